@@ -1,0 +1,2 @@
+# Home Assistant aliases voluptuous to probatio on import.
+from probatio import *  # noqa: F403
