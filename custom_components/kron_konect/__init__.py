@@ -1,0 +1,1 @@
+"""The Kron Konect integration."""

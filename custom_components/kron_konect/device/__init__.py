@@ -1,0 +1,1 @@
+"""The Kron Konect meter, with no Home Assistant in it."""
