@@ -52,7 +52,7 @@ class Instance:
         self.login = Login("demo", _password(folder / "password"))
         self.log_file = folder / "console.log"
         self._configuration = configuration or {}
-        self._command = (python, "-I", *launcher, "--skip-pip", "--log-no-color")
+        self._command = (str(python), "-I", *launcher, "--skip-pip", "--log-no-color")
         self._process: asyncio.subprocess.Process | None = None
 
     async def __aenter__(self) -> Self:
