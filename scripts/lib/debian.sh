@@ -5,7 +5,7 @@
 # unpack_debian SUITE STATUS_FILE FOLDER PACKAGE...
 # Unpacks the packages, and those of their dependencies that STATUS_FILE does not list.
 unpack_debian() (
-  local suite=$1 status=$2 folder=$3 work mirror deb
+  suite=$1 status=$2 folder=$3
   shift 3
   work=$(mktemp -d)
   trap 'rm -rf "$work"' EXIT
@@ -18,7 +18,7 @@ unpack_debian() (
   echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $suite main" >"$work/sources.list"
   # The system's apt.conf names proxies, which are wanted, and hooks, which are not.
   printf '#clear APT::Update;\n' >"$work/apt.conf"
-  local apt=(apt-get -qq -c "$work/apt.conf"
+  apt=(apt-get -qq -c "$work/apt.conf"
     -o Dir::Etc::sourcelist="$work/sources.list" -o Dir::Etc::sourceparts=/dev/null
     -o Dir::State::lists="$work/lists" -o Dir::State::status="$work/status"
     -o Dir::Cache="$work/cache" -o Dir::Log="$work"
@@ -55,11 +55,10 @@ debian_python() {
   "$python" -c 'import ctypes, sqlite3, ssl'
 }
 
-# debian_chromium FOLDER: makes FOLDER/chromium, which finds its libraries and fonts there.
+# debian_chromium FOLDER: unpacks Chromium, and the library that Playwright's driver needs.
 debian_chromium() {
-  local libraries
-  libraries=$1/usr/lib/$(uname -m)-linux-gnu
-  unpack_debian "$(debian_suite)" /var/lib/dpkg/status "$1" chromium fonts-dejavu-core
+  unpack_debian "$(debian_suite)" /var/lib/dpkg/status "$1" --reinstall \
+    chromium chromium-common fonts-dejavu-core libatomic1
   cat >"$1/fonts.conf" <<EOF
 <fontconfig>
   <dir>/usr/share/fonts</dir>
@@ -67,11 +66,12 @@ debian_chromium() {
   <cachedir>$1/font-cache</cachedir>
 </fontconfig>
 EOF
-  cat >"$1/chromium" <<EOF
-#!/bin/sh
-export FONTCONFIG_FILE="$1/fonts.conf"
-export LD_LIBRARY_PATH="$libraries:$libraries/pulseaudio:$libraries/nss:$1/lib/$(uname -m)-linux-gnu"
-exec "$1/usr/lib/chromium/chromium" "\$@"
-EOF
-  chmod +x "$1/chromium"
+}
+
+# use_debian_chromium FOLDER: lets that Chromium find its libraries and fonts.
+use_debian_chromium() {
+  local libraries
+  libraries=lib/$(uname -m)-linux-gnu
+  export CHROMIUM=$1/usr/lib/chromium/chromium FONTCONFIG_FILE=$1/fonts.conf
+  export LD_LIBRARY_PATH=$1/$libraries:$1/usr/$libraries:$1/usr/$libraries/pulseaudio
 }

@@ -82,17 +82,15 @@ use_environment() {
   export PATH=$root/.venv/bin:$PATH
 }
 
-# Sets CHROMIUM to a browser, or leaves it empty for Playwright's own.
+# Finds or installs a browser. Tests take it from CHROMIUM, from PATH or from Playwright.
 use_browser() {
-  CHROMIUM=${CHROMIUM:-$(command -v chromium || command -v google-chrome || true)}
-  if [ -n "$CHROMIUM" ]; then
-    :
+  if [ -n "${CHROMIUM:-}" ] || command -v chromium google-chrome >/dev/null; then
+    return
   elif is_debian; then
     once "$cache/chromium" "Unpacking Chromium from Debian's packages..." \
       debian_chromium "$cache/chromium"
-    CHROMIUM=$cache/chromium/chromium
+    use_debian_chromium "$cache/chromium"
   else
     playwright install --only-shell chromium
   fi
-  export CHROMIUM
 }
