@@ -2,6 +2,11 @@
 
 from .acf import AcfSimulator
 from .faults import FaultKind
+from .konect.encoding import encode_record
+from .konect.meter import KonectMeter
+from .konect.modbus_tcp import ModbusTcp
+from .konect.request import ModbusRequest
+from .konect.rtu import RtuBus
 from .line import Line
 from .pty_server import PtyServer
 from .request import Request
@@ -12,11 +17,16 @@ from .tcp_server import TcpServer
 __all__ = [
     "AcfSimulator",
     "FaultKind",
+    "KonectMeter",
     "Line",
+    "ModbusRequest",
+    "ModbusTcp",
     "PtyServer",
     "Request",
+    "RtuBus",
     "SdaEvent",
     "SdaSimulator",
     "SdaTimer",
     "TcpServer",
+    "encode_record",
 ]

@@ -35,6 +35,11 @@ class Endpoint(ABC):
     reply_end = -math.inf
     """The loop time at which the last punctual reply ended."""
 
+    @property
+    def boots(self) -> int:
+        """A number that changes whenever the endpoint forgets its sockets."""
+        return 0
+
     @abstractmethod
     def take_frame(self, buffer: bytearray) -> bytes | None:
         """Remove and return the next whole frame, dropping any junk before it."""
@@ -44,18 +49,35 @@ class Endpoint(ABC):
         """Handle a frame that arrived at `time` from a port set to `sender`."""
 
 
-class Device[R: Request](ABC):
-    """Power, faults and the logs that tests look at."""
+class RequestLog[R: Request]:
+    """The latest requests, and the count of all."""
 
     def __init__(self) -> None:
-        """Start switched on, with empty logs."""
-        self.powered = True
-        self.faults = Faults()
+        """Start empty."""
         self.requests: list[R] = []
-        self.writes: list[R] = []
         self.request_count = 0
         self.log_limit = 20_000
         """Each log keeps at least this many entries, and at most twice as many."""
+
+    def _log_request(self, request: R) -> None:
+        self.request_count += 1
+        self._log(self.requests, request)
+
+    def _log(self, log: list[R], request: R) -> None:
+        log.append(request)
+        if len(log) > 2 * self.log_limit:
+            del log[: len(log) - self.log_limit]
+
+
+class Device[R: Request](RequestLog[R], ABC):
+    """Power, faults, and the writes that were carried out."""
+
+    def __init__(self) -> None:
+        """Start switched on."""
+        super().__init__()
+        self.powered = True
+        self.faults = Faults()
+        self.writes: list[R] = []
 
     def power_off(self) -> None:
         """Fall silent."""
@@ -67,8 +89,7 @@ class Device[R: Request](ABC):
 
     def receive(self, request: R) -> Reply | None:
         """Log a request and, unless it is ignored or lost, carry it out."""
-        self.request_count += 1
-        self._log(self.requests, request)
+        self._log_request(request)
         if not self.powered:
             request.ignored = "off"
         if request.ignored:
@@ -96,14 +117,9 @@ class Device[R: Request](ABC):
             frames = [fault.data]
         return Reply(frames, self.faults, fault)
 
-    def _prepare_fault(self, fault: Fault) -> None:  # noqa: B027
+    def _prepare_fault(self, fault: Fault) -> None:
         """Start a fault that lies in the device, not on the wire."""
 
     @abstractmethod
     def _carry_out(self, request: R) -> list[bytes]:
         """Do what a request asks, and return the frames of the reply."""
-
-    def _log(self, log: list[R], request: R) -> None:
-        log.append(request)
-        if len(log) > 2 * self.log_limit:
-            del log[: len(log) - self.log_limit]

@@ -41,6 +41,10 @@ class PtyServer:
         self._connection: Connection | None = None
         self._device_end = self._client_end = -1
 
+    def __str__(self) -> str:
+        """Return the port's path."""
+        return self.path
+
     async def __aenter__(self) -> Self:
         """Create the port."""
         if not self.path:

@@ -20,6 +20,7 @@ class _Socket(asyncio.Protocol):
         self._server = server
         self._sockets = sockets
         self._connection: Connection | None = None
+        self._boots = server.endpoint.boots
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         server, endpoint = self._server, self._server.endpoint
@@ -37,8 +38,12 @@ class _Socket(asyncio.Protocol):
         )
 
     def data_received(self, data: bytes) -> None:
-        if self._connection:
+        if not self._connection:
+            return
+        if self._boots == self._server.endpoint.boots:
             self._connection.feed(data, self._server.line)
+        else:
+            self.drop()
 
     def eof_received(self) -> None:
         self.connection_lost(None)
@@ -46,6 +51,10 @@ class _Socket(asyncio.Protocol):
     def connection_lost(self, exc: Exception | None) -> None:
         self.fall_silent()
         self._sockets.discard(self)
+
+    def drop(self) -> None:
+        self.connection_lost(None)
+        self.transport.abort()
 
     def fall_silent(self) -> None:
         if self._connection:
@@ -88,6 +97,10 @@ class TcpServer:
         self.refused_sockets = 0
         self._sockets: set[_Socket] = set()
         self._server: asyncio.Server | None = None
+
+    def __str__(self) -> str:
+        """Return the host and port."""
+        return f"{self.host}:{self.port}"
 
     async def __aenter__(self) -> Self:
         """Start listening."""
@@ -132,8 +145,7 @@ class TcpServer:
     def drop(self) -> None:
         """Close every socket."""
         for socket in list(self._sockets):
-            socket.connection_lost(None)
-            socket.transport.abort()
+            socket.drop()
 
     def vanish(self) -> None:
         """Leave the open sockets unanswered for good, as after a gateway's reboot."""
