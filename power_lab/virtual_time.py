@@ -8,6 +8,7 @@ import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 import select
+import selectors
 from typing import Any
 from unittest.mock import patch
 
@@ -38,18 +39,18 @@ class _Clock:
             return ready
         if self._jobs or timeout is None:
             return self._select(None)
-        self._flush_terminals()
-        if not (ready := self._select(0)):
+        if not self._bytes_under_way():
             self._now += timeout
         return ready
 
-    def _flush_terminals(self) -> None:
+    def _bytes_under_way(self) -> bool:
         # A kernel worker carries a pseudo-terminal's bytes across. poll() waits for
         # it; epoll does not, and the clock would jump over bytes still on their way.
         poll = select.poll()
-        for descriptor in self.selector.get_map():
-            poll.register(descriptor, select.POLLIN)
-        poll.poll(0)
+        for descriptor, key in self.selector.get_map().items():
+            if key.events & selectors.EVENT_READ:
+                poll.register(descriptor, select.POLLIN)
+        return any(events & select.POLLIN for _, events in poll.poll(0))
 
 
 @contextmanager
