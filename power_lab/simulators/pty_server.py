@@ -2,7 +2,6 @@
 
 import asyncio
 from contextlib import ExitStack, suppress
-import errno
 import fcntl
 import os
 from pathlib import Path
@@ -16,6 +15,7 @@ from .connection import Connection
 from .device import Endpoint
 from .line import Line
 
+_TERMINALS = ("/dev/pts/", "/dev/ttys")
 _BAUDRATES = {
     getattr(termios, name): int(name[1:])
     for name in dir(termios)
@@ -108,12 +108,11 @@ class PtyServer:
     @staticmethod
     def _remove_stale_link(link: Path) -> None:
         """Remove what a killed run left behind, and nothing else."""
-        if link.is_symlink() and str(link.readlink()).startswith(
-            ("/dev/pts/", "/dev/ttys")
-        ):
+        if not link.is_symlink() or not str(link.readlink()).startswith(_TERMINALS):
+            return
+        # A terminal that is younger than its link has only been given the same name.
+        if not link.exists() or link.stat().st_ctime > link.lstat().st_ctime:
             link.unlink()
-        elif link.exists(follow_symlinks=False):
-            raise FileExistsError(errno.EEXIST, "Something else is there", str(link))
 
     def _close_ends(self) -> None:
         os.close(self._device_end)

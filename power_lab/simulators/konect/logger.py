@@ -81,7 +81,8 @@ class Logger:
         """Append a record, by default of the present time and values."""
         meter = self._meter
         if values is None:
-            values = [meter.reading(address) for address in self.quantities]
+            meter.measure()
+            values = self._values()
         elif len(values) != meter.memory.quantities:
             raise ValueError(
                 f"The meter logs {meter.memory.quantities} values, not {len(values)}"
@@ -117,9 +118,9 @@ class Logger:
         if count is None:
             count = sum(meter.memory.capacities)
         self.catch_up(running=False)
-        quantities = self.quantities
-        values = [meter.reading(address) for address in quantities]
-        rising = [(i, a) for i, a in enumerate(quantities) if a in reg.ENERGIES]
+        meter.measure()
+        values = self._values()
+        rising = [(i, a) for i, a in enumerate(self.quantities) if a in reg.ENERGIES]
         step = abs(meter.site.load_watts) / 1000 * period / 3600
         shares = dict(zip(reg.ENERGIES, (1, 1 / 4, 1 / 8, 1 / 16), strict=True))
         last = self.position - meter.clock.local_seconds(self.position) % period
@@ -129,6 +130,9 @@ class Logger:
                 values[index] = meter.reading(address)
             seconds = round(meter.clock.local_seconds(last - age * period))
             meter.memory.append(encode_record(to_local_time(seconds), values))
+
+    def _values(self) -> list[float]:
+        return [self._meter.reading(address) for address in self.quantities]
 
     def _registers(self) -> range:
         return (
@@ -151,4 +155,4 @@ class Logger:
                 # The zone's offset may have changed at this very moment.
                 local = math.floor(meter.clock.local_seconds(start))
                 meter.measurements.sample(local)
-                self.log(to_local_time(local))
+                self.log(to_local_time(local), self._values())

@@ -241,6 +241,7 @@ class KonectMeter(Device[ModbusRequest]):
     def load(self, path: str | os.PathLike[str]) -> None:
         """Take the state that `save` wrote, and live through the time since."""
         storage.load(self, Path(path))
+        self.measure()
         self.catch_up()
 
     def _prepare_fault(self, fault: Fault) -> None:
