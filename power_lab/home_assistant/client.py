@@ -1,7 +1,7 @@
 """A small client for Home Assistant's REST and WebSocket interfaces."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ import aiohttp
 
 from power_lab.errors import LabError
 
+_ENTRIES = "/api/config/config_entries/entry"
 _FLOWS = "/api/config/config_entries/flow"
 _OPTIONS_FLOWS = "/api/config/config_entries/options/flow"
 
@@ -132,6 +133,29 @@ class Client:
             if entity["config_entry_id"] == entry_id
         }
 
+    async def enable(self, entry_id: str, entity_ids: Collection[str]) -> None:
+        """Enable some of an entry's entities, and reload it so that they appear."""
+        for entity_id in entity_ids:
+            await self.command(
+                "config/entity_registry/update", entity_id=entity_id, disabled_by=None
+            )
+        if entity_ids:
+            await self.post(f"{_ENTRIES}/{entry_id}/reload", {})
+
+    async def device_id(self, entry_id: str) -> str:
+        """Return the id of a config entry's device."""
+        return str(next(iter((await self.entities(entry_id)).values()))["device_id"])
+
+    async def statistics(self, statistic_id: str) -> list[dict[str, Any]]:
+        """Return all the hours of a long-term statistic, oldest first."""
+        found = await self.command(
+            "recorder/statistics_during_period",
+            start_time="2000-01-01T00:00:00Z",
+            statistic_ids=[statistic_id],
+            period="hour",
+        )
+        return list(found.get(statistic_id, ()))
+
     async def entries(self, domain: str) -> list[dict[str, Any]]:
         """Return an integration's config entries."""
         return list(await self.command("config_entries/get", domain=domain))
@@ -155,7 +179,7 @@ class Client:
 
     async def remove_entry(self, entry_id: str) -> None:
         """Delete a config entry."""
-        await self._request("DELETE", f"/api/config/config_entries/entry/{entry_id}")
+        await self._request("DELETE", f"{_ENTRIES}/{entry_id}")
 
     async def _walk(
         self,

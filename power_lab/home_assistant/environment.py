@@ -1,12 +1,12 @@
 """Installs the current Home Assistant release into an environment of its own."""
 
+import asyncio
 from collections.abc import Callable, Iterable
 import json
 from pathlib import Path
-import subprocess
 import sys
 
-from filelock import FileLock
+from filelock import AsyncFileLock
 from uv import find_uv_bin
 
 from power_lab import paths
@@ -25,10 +25,10 @@ _LIST_DEFAULT_COMPONENTS = (
 _VOICE_LIBRARIES = {"pymicro-vad": "MicroVad", "pyspeex-noise": "AudioProcessor"}
 
 
-def install(progress: Callable[[str], None] = lambda _: None) -> Path:
+async def install(progress: Callable[[str], None] = lambda _: None) -> Path:
     """Return the Python of an environment that can run the integrations.
 
-    Blocks while it installs what is missing. Safe to call from several processes.
+    Installs what is missing. Safe to call from several processes.
     """
     folder = paths.cache_dir() / f"home-assistant-{VERSION}"
     python = folder / "bin" / "python"
@@ -41,20 +41,22 @@ def install(progress: Callable[[str], None] = lambda _: None) -> Path:
     installed = folder / "installed.json"
 
     folder.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(folder.parent / f"{folder.name}.lock"):
+    async with AsyncFileLock(folder.parent / f"{folder.name}.lock"):
         if python.exists() and installed.exists() and installed.read_text() == wanted:
             return python
         progress(f"Installing Home Assistant {VERSION}...")
         if not python.exists():
-            _run(find_uv_bin(), "venv", "--clear", "--python", sys.executable, folder)
+            await _run(
+                find_uv_bin(), "venv", "--clear", "--python", sys.executable, folder
+            )
         pip_install = (find_uv_bin(), "pip", "install", "--python", python)
-        _run(*pip_install, f"homeassistant=={VERSION}")
+        await _run(*pip_install, f"homeassistant=={VERSION}")
 
         progress("Installing its frontend and the integrations' libraries...")
         (package,) = folder.glob("lib/*/site-packages/homeassistant")
-        components += _run(python, "-I", "-c", _LIST_DEFAULT_COMPONENTS).split()
+        components += (await _run(python, "-I", "-c", _LIST_DEFAULT_COMPONENTS)).split()
         requirements += _requirements_of(components, package / "components")
-        _run(
+        await _run(
             *pip_install,
             "--constraints",
             (package / "package_constraints.txt").as_uri(),
@@ -88,8 +90,19 @@ def _requirements_of(components: Iterable[str], folder: Path) -> list[str]:
     return _collect(manifests.values(), "requirements")
 
 
-def _run(*command: str | Path) -> str:
-    result = subprocess.run(command, capture_output=True, text=True, check=False)
-    if result.returncode:
-        raise LabError(f"Could not install Home Assistant:\n{result.stderr}")
-    return result.stdout
+async def _run(*command: str | Path) -> str:
+    process = await asyncio.create_subprocess_exec(
+        *command,
+        stdout=asyncio.subprocess.PIPE,
+        stderr=asyncio.subprocess.PIPE,
+        start_new_session=True,
+    )
+    try:
+        output, errors = await process.communicate()
+    except asyncio.CancelledError:
+        process.terminate()
+        await process.wait()
+        raise
+    if process.returncode:
+        raise LabError(f"Could not install Home Assistant:\n{errors.decode()}")
+    return output.decode()

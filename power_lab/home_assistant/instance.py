@@ -47,7 +47,7 @@ class Instance:
         """
         folder.mkdir(parents=True, exist_ok=True)
         self.folder = folder
-        self.port = port or next(filter(_is_free, random.sample(_SPARE_PORTS, 100)))
+        self.port = port or _spare_port()
         self.url = f"http://{HOST}:{self.port}"
         self.login = Login("demo", _password(folder / "password"))
         self.log_file = folder / "console.log"
@@ -78,8 +78,8 @@ class Instance:
     async def start(self) -> Client:
         """Start Home Assistant and return a signed-in client once it is running."""
         # Home Assistant would otherwise fall back to port 8123 on every interface.
-        if not _is_free(self.port):
-            raise LabError(f"Port {self.port} is in use. Choose another with --port.")
+        if problem := _port_problem(self.port):
+            raise LabError(f"Cannot use port {self.port}: {problem}. Choose another.")
         write_configuration(self.folder, self.port, self._configuration)
         with self.log_file.open("ab") as log:
             self._process = await asyncio.create_subprocess_exec(
@@ -150,12 +150,16 @@ class Instance:
             await self._process.wait()
 
 
-def _is_free(port: int) -> bool:
+def _port_problem(port: int) -> str | None:
     try:
         socket.create_server((HOST, port)).close()
-    except OSError:
-        return False
-    return True
+    except OSError as error:
+        return os.strerror(error.errno or 0)
+    return None
+
+
+def _spare_port() -> int:
+    return next(p for p in random.sample(_SPARE_PORTS, 100) if not _port_problem(p))
 
 
 def _password(file: Path) -> str:
