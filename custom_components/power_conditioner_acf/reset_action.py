@@ -1,0 +1,85 @@
+"""The action that resets blocks or banks. The same file in both conditioners."""
+
+import asyncio
+
+from homeassistant.const import STATE_UNAVAILABLE
+from homeassistant.core import HomeAssistant, ServiceCall, callback
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.entity import Entity
+from homeassistant.helpers.entity_platform import async_get_platforms
+from homeassistant.helpers.service import batched_entity_service_call
+from homeassistant.helpers.target import (
+    TargetSelection,
+    async_extract_referenced_entity_ids,
+)
+import voluptuous as vol
+
+from .const import DOMAIN, OUTLET
+from .controls import OutletSwitch
+from .device.models import MAX_OFF_TIME
+from .helpers import whole_number
+
+_ATTR_SECONDS = "seconds"
+_SCHEMA = cv.make_entity_service_schema(
+    {vol.Required(_ATTR_SECONDS): vol.Coerce(float)}
+)
+
+
+@callback
+def async_register_reset_action(hass: HomeAssistant) -> None:
+    """Register the action."""
+    hass.services.async_register(DOMAIN, f"reset_{OUTLET}", _async_reset, _SCHEMA)
+
+
+async def _async_reset(call: ServiceCall) -> None:
+    seconds = whole_number(call.data[_ATTR_SECONDS], MAX_OFF_TIME, "seconds")
+    outlets = _targeted_outlets(call)
+
+    async def reset_all(permitted: list[Entity], call: ServiceCall) -> None:
+        for outlet in permitted:
+            outlet.async_set_context(call.context)
+        # One failure must not leave the other resets running after the call has ended.
+        results = await asyncio.gather(
+            *(o.async_reset(seconds) for o in outlets.values() if o in permitted),
+            return_exceptions=True,
+        )
+        for result in results:
+            if result is not None:
+                raise result
+
+    # Checks the caller's permissions.
+    await batched_entity_service_call(call.hass, outlets, reset_all, call)
+
+
+def _targeted_outlets(call: ServiceCall) -> dict[str, OutletSwitch]:
+    """Return the targets in order, raising where Home Assistant would skip one."""
+    hass = call.hass
+    selected = async_extract_referenced_entity_ids(hass, TargetSelection(call.data))
+    targets = selected.referenced | selected.indirectly_referenced
+    outlets = {
+        entity_id: entity
+        for platform in async_get_platforms(hass, DOMAIN)
+        for entity_id, entity in platform.entities.items()
+        if isinstance(entity, OutletSwitch) and entity_id in targets
+    }
+    for entity_id in sorted(selected.referenced | outlets.keys()):
+        if hass.states.is_state(entity_id, STATE_UNAVAILABLE):
+            raise HomeAssistantError(
+                translation_domain=DOMAIN,
+                translation_key="outlet_unavailable",
+                translation_placeholders={"entity_id": entity_id},
+            )
+        if entity_id not in outlets:
+            raise ServiceValidationError(
+                translation_domain=DOMAIN,
+                translation_key="not_an_outlet",
+                translation_placeholders={"entity_id": entity_id},
+            )
+    if not outlets:
+        raise ServiceValidationError(
+            translation_domain=DOMAIN, translation_key="no_outlet"
+        )
+    return dict(
+        sorted(outlets.items(), key=lambda item: item[1].entity_description.outlet)
+    )

@@ -1,0 +1,66 @@
+"""The switches of an ACF power conditioner."""
+
+from homeassistant.components.switch import SwitchDeviceClass
+from homeassistant.const import EntityCategory
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .controls import (
+    ConditionerSwitch,
+    ConditionerSwitchDescription,
+    OutletSwitch,
+    WriteOnlySwitch,
+)
+from .coordinator import ConditionerConfigEntry
+from .device.models import OUTLETS, Switch
+from .entity import async_add_when_found
+
+PARALLEL_UPDATES = 0
+
+
+def _bank(bank: int) -> ConditionerSwitchDescription:
+    return ConditionerSwitchDescription(
+        key=f"bank_{bank}",
+        translation_key="bank",
+        outlet=bank,
+        device_class=SwitchDeviceClass.OUTLET,
+        exists_fn=lambda state: bank in state.banks,
+        is_on_fn=lambda state: state.banks[bank][Switch.POWER],
+        set_fn=lambda client, on: client.set_switch(bank, Switch.POWER, on),
+    )
+
+
+def _protection(bank: int, protection: Switch) -> ConditionerSwitchDescription:
+    return ConditionerSwitchDescription(
+        key=f"bank_{bank}_{protection}",
+        translation_key=protection.value,
+        outlet=bank,
+        entity_category=EntityCategory.CONFIG,
+        exists_fn=lambda state: bank in state.banks,
+        is_on_fn=lambda state: state.banks[bank][protection],
+        set_fn=lambda client, on: client.set_switch(bank, protection, on),
+    )
+
+
+PROTECTIONS = tuple(
+    _protection(bank, protection)
+    for bank in OUTLETS
+    for protection in (Switch.OVERVOLTAGE_PROTECTION, Switch.UNDERVOLTAGE_PROTECTION)
+)
+
+LED_DIMMING = ConditionerSwitchDescription(
+    key="led_dimming",
+    entity_category=EntityCategory.CONFIG,
+    set_fn=lambda client, on: client.set_led_dimming(on),
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: ConditionerConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Set up the switches."""
+    async_add_when_found(entry, async_add_entities, OutletSwitch, map(_bank, OUTLETS))
+    async_add_when_found(entry, async_add_entities, ConditionerSwitch, PROTECTIONS)
+    async_add_when_found(entry, async_add_entities, WriteOnlySwitch, [LED_DIMMING])

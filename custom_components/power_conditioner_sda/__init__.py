@@ -1,0 +1,62 @@
+"""The SDA power conditioner integration."""
+
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import ConfigType
+
+from .const import DOMAIN
+from .coordinator import ConditionerConfigEntry, ConditionerCoordinator
+from .device.client import Client
+from .helpers import endpoint_from
+from .mains_events import FiredEvents
+from .scales import async_delete_scale_issue, async_update_scale_issue
+from .services import async_setup_services
+from .settings_poll import async_poll_settings
+
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+PLATFORMS = [
+    Platform.BINARY_SENSOR,
+    Platform.BUTTON,
+    Platform.EVENT,
+    Platform.NUMBER,
+    Platform.SENSOR,
+    Platform.SWITCH,
+    Platform.TIME,
+]
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Register the actions."""
+    async_setup_services(hass)
+    return True
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: ConditionerConfigEntry) -> bool:
+    """Set up a conditioner from its status. Its other features are found later."""
+    coordinator = ConditionerCoordinator(hass, entry, Client(endpoint_from(entry.data)))
+    await coordinator.async_config_entry_first_refresh()
+    entry.runtime_data = coordinator
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    async_update_scale_issue(hass, entry)
+    entry.async_create_background_task(
+        hass, async_poll_settings(coordinator), f"{DOMAIN} settings"
+    )
+    return True
+
+
+async def async_unload_entry(
+    hass: HomeAssistant, entry: ConditionerConfigEntry
+) -> bool:
+    """Unload a conditioner."""
+    # First, so that nothing is sent or found while the platforms unload.
+    await entry.runtime_data.async_shutdown()
+    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+
+
+async def async_remove_entry(
+    hass: HomeAssistant, entry: ConditionerConfigEntry
+) -> None:
+    """Forget what was kept about a conditioner."""
+    async_delete_scale_issue(hass, entry)
+    await FiredEvents(hass, entry).async_remove()

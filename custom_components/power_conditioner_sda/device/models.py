@@ -1,0 +1,132 @@
+"""What an SDA reports."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, time
+from enum import StrEnum
+
+from .conditioner import Mains
+
+OUTLETS = range(1, 5)
+MAX_OFF_TIME = 180
+MAX_SLEEP_MINUTES = 90
+
+
+class BlockState(StrEnum):
+    """The state of a block of outlets."""
+
+    OFF = "off"
+    ON = "on"
+    RESETTING = "resetting"
+
+
+class ProtectionMode(StrEnum):
+    """Whether one pair of voltage limits serves all blocks."""
+
+    GENERAL = "general"
+    PER_BLOCK = "per_block"
+
+
+class Feature(StrEnum):
+    """What only some models can be asked for. Each names a field of Settings."""
+
+    VERSION = "version"
+    PROTECTION = "protection"
+    SLEEP = "sleep"
+    POWER_ON = "power_on"
+    POWER_OFF = "power_off"
+    EVENTS = "events"
+
+
+TIMERS = (Feature.POWER_ON, Feature.POWER_OFF)
+
+
+@dataclass(frozen=True)
+class Status:
+    """The blocks and the mains. The protocol gives current and power no unit."""
+
+    blocks: Mapping[int, BlockState]
+    mains: Mains
+    voltage: int
+    raw_current: int
+    raw_power: int
+    frequency: int
+
+
+@dataclass(frozen=True)
+class Version:
+    """The model's name and its firmware."""
+
+    model: str
+    firmware: str
+
+
+@dataclass(frozen=True)
+class Protection:
+    """The voltages at which each block is cut off."""
+
+    mode: ProtectionMode
+    overvoltage: Mapping[int, int]
+    undervoltage: Mapping[int, int]
+
+
+@dataclass(frozen=True)
+class Sleep:
+    """The countdown to switching off."""
+
+    minutes: int
+    enabled: bool
+
+
+@dataclass(frozen=True)
+class Timer:
+    """A daily switching time, by the conditioner's clock."""
+
+    at: time
+    enabled: bool
+
+
+@dataclass(frozen=True)
+class MainsEvent:
+    """A logged over- or undervoltage. A time that cannot be is None."""
+
+    type: Mains
+    start: datetime | None
+    start_voltage: int
+    end: datetime | None
+    end_voltage: int | None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What changes seldom. A field is None unless the device answers for it."""
+
+    version: Version | None = None
+    protection: Protection | None = None
+    sleep: Sleep | None = None
+    power_on: Timer | None = None
+    power_off: Timer | None = None
+    # Oldest first.
+    events: tuple[MainsEvent, ...] | None = None
+
+    @property
+    def has_firmware_1_19(self) -> bool:
+        """Return whether a read that came with 1.19, or later, is answered."""
+        return self.protection is not None or self.version is not None
+
+    def timer(self, timer: Feature) -> Timer | None:
+        """Return the power-on or the power-off timer."""
+        return self.power_on if timer is Feature.POWER_ON else self.power_off
+
+
+@dataclass(frozen=True)
+class State:
+    """All that is known of the conditioner."""
+
+    status: Status
+    master: bool
+    settings: Settings
+
+    def can_reset(self, block: int) -> bool:
+        """Return whether the block can be reset."""
+        return block in self.status.blocks and self.settings.has_firmware_1_19

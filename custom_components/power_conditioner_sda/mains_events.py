@@ -1,0 +1,77 @@
+"""Logged events in Home Assistant's terms, and which of them it has fired."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime
+
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.storage import Store
+from homeassistant.util import dt as dt_util
+from homeassistant.util.json import JsonObjectType
+
+from .const import DOMAIN
+from .coordinator import ConditionerConfigEntry
+from .device.models import MainsEvent
+
+_STORAGE_VERSION = 1
+
+
+def local_time(moment: datetime) -> datetime:
+    """Take the conditioner's clock to be in Home Assistant's zone."""
+    return moment.replace(tzinfo=dt_util.get_default_time_zone())
+
+
+def describe(event: MainsEvent) -> JsonObjectType:
+    """Return an event's times and voltages."""
+    return {
+        "start": local_time(event.start).isoformat() if event.start else None,
+        "start_voltage": event.start_voltage,
+        "end": local_time(event.end).isoformat() if event.end else None,
+        "end_voltage": event.end_voltage,
+    }
+
+
+def _identity(event: MainsEvent) -> str:
+    # An event's number can shift, and its end and peak can change while it lasts.
+    return f"{event.type} {event.start}"
+
+
+class FiredEvents:
+    """Remembers, across restarts, the events that the log held when last seen."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConditionerConfigEntry) -> None:
+        """Prepare the store, without reading it."""
+        self._hass = hass
+        self._entry = entry
+        self._store = Store[dict[str, list[str]]](
+            hass, _STORAGE_VERSION, f"{DOMAIN}.{entry.entry_id}", atomic_writes=True
+        )
+        self._seen: list[str] | None = None
+
+    async def async_load(self) -> None:
+        """Read the store."""
+        if stored := await self._store.async_load():
+            self._seen = stored["seen"]
+
+    async def async_remove(self) -> None:
+        """Delete the store."""
+        await self._store.async_remove()
+
+    @callback
+    def async_take_new(self, events: Sequence[MainsEvent]) -> list[MainsEvent]:
+        """Return the events not seen before: none, the first time ever."""
+        identities = [_identity(event) for event in events]
+        if identities == self._seen:
+            return []
+        # Counted, because two events can start in the same minute.
+        unmatched = Counter(identities if self._seen is None else self._seen)
+        new = []
+        for identity, event in zip(identities, events, strict=True):
+            unmatched[identity] -= 1
+            if unmatched[identity] < 0:
+                new.append(event)
+        self._seen = identities
+        self._entry.async_create_task(
+            self._hass, self._store.async_save({"seen": identities})
+        )
+        return new

@@ -1,0 +1,85 @@
+"""The actions of the SDA power conditioner integration."""
+
+from homeassistant.const import ATTR_DEVICE_ID, ATTR_TIME
+from homeassistant.core import (
+    HomeAssistant,
+    ServiceCall,
+    ServiceResponse,
+    SupportsResponse,
+    callback,
+)
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.service import async_get_device_and_config_entry
+import voluptuous as vol
+
+from .const import DOMAIN
+from .coordinator import ConditionerCoordinator
+from .device.models import MAX_SLEEP_MINUTES, TIMERS, Feature
+from .helpers import whole_number
+from .mains_events import describe
+from .reset_action import async_register_reset_action
+
+_ATTR_ENABLED = "enabled"
+_ATTR_MINUTES = "minutes"
+_ATTR_TIMER = "timer"
+
+_DEVICE_SCHEMA = vol.Schema({vol.Required(ATTR_DEVICE_ID): cv.string})
+_SETTING_SCHEMA = _DEVICE_SCHEMA.extend(
+    {vol.Optional(_ATTR_ENABLED, default=True): cv.boolean}
+)
+_SLEEP_SCHEMA = _SETTING_SCHEMA.extend({vol.Required(_ATTR_MINUTES): vol.Coerce(float)})
+_TIMER_SCHEMA = _SETTING_SCHEMA.extend(
+    {
+        vol.Required(_ATTR_TIMER): vol.In([timer.value for timer in TIMERS]),
+        vol.Required(ATTR_TIME): cv.time,
+    }
+)
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register the actions."""
+    async_register_reset_action(hass)
+    hass.services.async_register(DOMAIN, "set_sleep", _async_set_sleep, _SLEEP_SCHEMA)
+    hass.services.async_register(DOMAIN, "set_timer", _async_set_timer, _TIMER_SCHEMA)
+    hass.services.async_register(
+        DOMAIN,
+        "get_event_log",
+        _async_get_event_log,
+        _DEVICE_SCHEMA,
+        supports_response=SupportsResponse.ONLY,
+    )
+
+
+def _coordinator(call: ServiceCall) -> ConditionerCoordinator:
+    _, entry = async_get_device_and_config_entry(
+        call.hass, DOMAIN, call.data[ATTR_DEVICE_ID]
+    )
+    coordinator: ConditionerCoordinator = entry.runtime_data
+    return coordinator
+
+
+async def _async_set_sleep(call: ServiceCall) -> None:
+    minutes = whole_number(call.data[_ATTR_MINUTES], MAX_SLEEP_MINUTES, "minutes")
+    coordinator = _coordinator(call)
+    with coordinator.translated_errors():
+        await coordinator.client.settings.set_sleep(
+            minutes=minutes, enabled=call.data[_ATTR_ENABLED]
+        )
+
+
+async def _async_set_timer(call: ServiceCall) -> None:
+    coordinator = _coordinator(call)
+    with coordinator.translated_errors():
+        await coordinator.client.settings.set_timer(
+            Feature(call.data[_ATTR_TIMER]),
+            at=call.data[ATTR_TIME],
+            enabled=call.data[_ATTR_ENABLED],
+        )
+
+
+async def _async_get_event_log(call: ServiceCall) -> ServiceResponse:
+    coordinator = _coordinator(call)
+    with coordinator.translated_errors():
+        events = await coordinator.client.settings.read_events()
+    return {"events": [{"type": e.type.value, **describe(e)} for e in events]}

@@ -1,0 +1,1 @@
+"""What both conditioner integrations do alike."""

@@ -1,0 +1,203 @@
+"""A simulated conditioner, its line, and its entry in Home Assistant."""
+
+import asyncio
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+
+from homeassistant.const import EVENT_STATE_CHANGED
+from homeassistant.core import callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import device_registry as dr, entity_registry as er
+import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
+
+from power_lab.simulators import AcfSimulator, PtyServer, SdaSimulator, TcpServer
+
+ENTRY_ID = "01K0000000000000000000RACK"
+# Long enough for the oldest SDA to be asked, three times, for all that it lacks.
+PROBING_TIME = 45
+
+
+def now():
+    return asyncio.get_running_loop().time()
+
+
+async def until(condition, timeout=120):
+    """Wait for a condition, and return the seconds that it took."""
+    start = now()
+    async with asyncio.timeout(timeout):
+        while not condition():  # noqa: ASYNC110
+            await asyncio.sleep(0.005)
+    return now() - start
+
+
+@contextmanager
+def raises(key, kind=HomeAssistantError):
+    """Expect an error with this translation key, and a message for it."""
+    with pytest.raises(kind) as caught:
+        yield caught
+    assert caught.value.translation_key == key
+    assert str(caught.value) != key
+    assert "{" not in str(caught.value)
+
+
+class Rack:
+    """Subclasses hold what differs between the two families."""
+
+    def __init__(self, hass, transport, stack):
+        self.hass = hass
+        self.transport = transport
+        self.domain = f"power_conditioner_{self.family}"
+        self.device = self.simulator(moving=False)
+        self.server = None
+        self.entry = None
+        self._stack = stack
+
+    @classmethod
+    @asynccontextmanager
+    async def built(cls, hass, transport):
+        async with AsyncExitStack() as stack:
+            yield cls(hass, transport, stack)
+            for entry in hass.config_entries.async_entries():
+                await hass.config_entries.async_unload(entry.entry_id)
+
+    async def serve(self, device=None, transport=None, **options):
+        """Put a device on a line, and return the entry data that reaches it."""
+        is_serial = (transport or self.transport) == "serial"
+        server = (PtyServer if is_serial else TcpServer)(
+            device or self.device, **{"line_speed": True, **options}
+        )
+        self.server = await self._stack.enter_async_context(server)
+        if is_serial:
+            return {"device": server.path}
+        return {"host": server.host, "port": server.port}
+
+    async def add_entry(self, **options):
+        self.entry = MockConfigEntry(
+            domain=self.domain,
+            title=self.family.upper(),
+            entry_id=ENTRY_ID,
+            data=await self.serve(),
+            options=options,
+        )
+        self.entry.add_to_hass(self.hass)
+
+    async def start(self, probing_time=PROBING_TIME, **options):
+        """Set the entry up, and let it find the device's features."""
+        await self.add_entry(**options)
+        assert await self.hass.config_entries.async_setup(ENTRY_ID)
+        await asyncio.sleep(probing_time)
+
+    async def reload(self, probing_time=PROBING_TIME):
+        assert await self.hass.config_entries.async_reload(ENTRY_ID)
+        await asyncio.sleep(probing_time)
+
+    async def disconnect(self):
+        if self.transport == "serial":
+            self.server.unplug()
+        else:
+            await self.server.stop()
+
+    async def reconnect(self):
+        if self.transport == "serial":
+            self.server.plug()
+        else:
+            await self.server.start()
+
+    async def is_line_held(self):
+        await asyncio.sleep(0.01)
+        if self.transport == "serial":
+            return self.server.in_use
+        return self.server.open_sockets > 0
+
+    async def next_request(self, command=None):
+        """Wait until the device gets a request, and return it."""
+        requests, start = self.device.requests, len(self.device.requests)
+
+        def found():
+            return [r for r in requests[start:] if command in (None, r.command)]
+
+        await until(found, 4000)
+        return found()[0]
+
+    async def poll(self):
+        await self.call("homeassistant.update_entity", "sensor.voltage")
+
+    @property
+    def device_entry(self):
+        return dr.async_entries_for_config_entry(dr.async_get(self.hass), ENTRY_ID)[0]
+
+    @property
+    def keys(self):
+        """Return the key of every entity in the registry."""
+        entries = er.async_entries_for_config_entry(er.async_get(self.hass), ENTRY_ID)
+        return {entry.unique_id.removeprefix(f"{ENTRY_ID}_") for entry in entries}
+
+    @property
+    def written(self):
+        """Return, in hex, the commands that the device has carried out."""
+        return [request.frame.hex(" ") for request in self.device.writes]
+
+    def entity_id(self, name):
+        """Turn `switch.{outlet}_1` into `switch.sda_block_1`."""
+        return name.format(outlet=self.outlet).replace(".", f".{self.family}_")
+
+    def state(self, name):
+        return self.hass.states.get(self.entity_id(name)).state
+
+    def watch(self, name):
+        """Return a list that collects the entity's states from now on."""
+        states = []
+
+        @callback
+        def collect(event):
+            if event.data["entity_id"] == self.entity_id(name):
+                states.append(event.data["new_state"].state)
+
+        self.hass.bus.async_listen(EVENT_STATE_CHANGED, collect)
+        return states
+
+    async def call(self, action, *names, **data):
+        domain, _, service = action.rpartition(".")
+        if names:
+            data["entity_id"] = [self.entity_id(name) for name in names]
+        return await self.hass.services.async_call(
+            domain or self.domain,
+            service,
+            data,
+            blocking=True,
+            return_response=service.startswith("get_"),
+        )
+
+    async def switch(self, number, on):
+        action = "switch.turn_on" if on else "switch.turn_off"
+        await self.call(action, f"switch.{self.outlet}_{number}")
+
+    async def reset(self, *numbers, seconds):
+        names = (f"switch.{self.outlet}_{number}" for number in numbers)
+        await self.call(f"reset_{self.outlet}", *names, seconds=seconds)
+
+
+class SdaRack(Rack):
+    family = "sda"
+    outlet = "block"
+    simulator = SdaSimulator
+    other_simulator = AcfSimulator
+    max_off_time = 180
+    STATUS, SWITCH, RESET = 0x00, 0x02, 0x0E
+
+    @property
+    def outlets(self):
+        return self.device.blocks
+
+
+class AcfRack(Rack):
+    family = "acf"
+    outlet = "bank"
+    simulator = AcfSimulator
+    other_simulator = SdaSimulator
+    max_off_time = 255
+    STATUS, SWITCH, RESET = b"GBR"
+
+    @property
+    def outlets(self):
+        return self.device.banks
