@@ -1,0 +1,155 @@
+"""One serial line or socket, shared by the meters on it."""
+
+import asyncio
+from collections import Counter, deque
+
+from .errors import GarbledAnswerError, RefusedError
+from .modbus import EXCEPTION_FLAG, Framing, Request
+from .wire.connection import Connection
+from .wire.endpoint import Endpoint, SerialEndpoint
+from .wire.errors import NoAnswerError
+from .wire.turns import Turns
+
+# How long a meter may think, beyond the time that the bytes take.
+_SERIAL_PATIENCE = 1.0
+_NETWORK_PATIENCE = 1.5
+_BROADCAST_TURNAROUND = 0.2
+_SHORTEST_SILENCE = 0.00175
+_SHORTEST_FRAME = 5
+_LONGEST_FRAME = 260
+# A gateway's own line is out of sight: take it to be as slow as a Konect can be.
+_SLOWEST_LINE = SerialEndpoint("", 9600, "8N2")
+# Exception codes by which a gateway says that the meter kept silent.
+_GATEWAY_SILENCE = (10, 11)
+
+
+class Bus:
+    """Exchanges one request for its reply. Callers hold a turn while they do."""
+
+    def __init__(self, endpoint: Endpoint, framing: Framing) -> None:
+        """Prepare the bus, without opening it."""
+        self.endpoint = endpoint
+        self.framing = framing
+        self.turns = Turns()
+        self.counters: Counter[str] = Counter()
+        # Units that owe no reply, and have told who they are on this connection.
+        self.in_step: set[int] = set()
+        self._connection = Connection(endpoint)
+        self._loop = asyncio.get_running_loop()
+        line = endpoint if isinstance(endpoint, SerialEndpoint) else _SLOWEST_LINE
+        self._is_local = line is endpoint and "://" not in line.path
+        self._character_time = line.character_time
+        self._silence = max(3.5 * line.character_time, _SHORTEST_SILENCE)
+        self._recent: deque[tuple[bytes, bytes]] = deque(maxlen=4)
+        self._last_unit = 0
+        self._opened_at = float("-inf")
+        self._timed_out_at = float("-inf")
+
+    async def connect(self) -> None:
+        """Open the port or socket, unless it is open."""
+        if not self._connection.is_open:
+            self.in_step.clear()
+            await self._connection.open()
+            self._timed_out_at = float("-inf")
+            self._opened_at = self._loop.time()
+            self.counters["connections"] += 1
+
+    async def close(self) -> None:
+        """Release the port or socket for good, failing whoever waits."""
+        self.turns.close()
+        await self._connection.close()
+
+    async def settle(self) -> None:
+        """Discard stray bytes and, on RTU, wait until the line has been silent."""
+        give_up = self._loop.time() + _SERIAL_PATIENCE
+        stray = len(self._connection.take())
+        while self.framing.is_rtu:
+            # A reply may have just gone by, to whoever held the port before.
+            quiet_at = (
+                max(self._connection.received_at, self._opened_at) + self._silence
+            )
+            if self._loop.time() >= quiet_at:
+                break
+            if quiet_at > give_up:
+                self.in_step.clear()
+                raise GarbledAnswerError(str(self.endpoint))
+            stray += len(await self._connection.receive(quiet_at))
+        self._note_stray(stray)
+
+    async def exchange(
+        self, unit_id: int, request: Request, *, is_write: bool = False
+    ) -> bytes:
+        """Send a request once, on a settled line, and return its reply's data."""
+        frame = self.framing.wrap(unit_id, request.body)
+        self._last_unit = unit_id
+        self.counters["requests"] += 1
+        try:
+            self._connection.write(frame)
+            reply = await self._receive(frame, request)
+        except BaseException as err:
+            # The reply may yet come, and only an identity read tells when it has.
+            self.in_step.discard(unit_id)
+            if self._should_redial(err, is_write):
+                await self._connection.drop()
+            raise
+        if not reply[0] & EXCEPTION_FLAG:
+            return reply[len(request.reply_head) :]
+        self.counters["refusals"] += 1
+        if reply[1] in _GATEWAY_SILENCE:
+            self.in_step.discard(unit_id)
+            raise NoAnswerError(str(self.endpoint))
+        raise RefusedError(f"Modbus exception {reply[1]}")
+
+    async def broadcast(self, body: bytes) -> None:
+        """Send to every unit, and give them time to act."""
+        self._connection.write(self.framing.wrap(0, body))
+        await asyncio.sleep(_BROADCAST_TURNAROUND)
+
+    def forget_replies(self) -> None:
+        """Stop watching for copies of replies, once none can still be on its way."""
+        self._recent.clear()
+
+    async def _receive(self, frame: bytes, request: Request) -> bytes:
+        size = len(request.reply_head) + (request.reply_size or 0) + 3
+        patience = _SERIAL_PATIENCE if self._is_local else _NETWORK_PATIENCE
+        deadline = (
+            self._loop.time() + (len(frame) + size) * self._character_time + patience
+        )
+        received = b""
+        while self._loop.time() < deadline and (
+            data := await self._connection.receive(deadline)
+        ):
+            received = received[-_LONGEST_FRAME:] + data
+            for reply in self.framing.replies(frame, received):
+                if request.is_answered_by(reply):
+                    if self.framing.is_rtu:
+                        self._reject_copy(frame, reply)
+                        self._note_stray(len(received) - len(reply) - 3)
+                    return reply
+        self.counters["bad_frames" if received else "timeouts"] += 1
+        raise (GarbledAnswerError if received else NoAnswerError)(str(self.endpoint))
+
+    def _reject_copy(self, frame: bytes, reply: bytes) -> None:
+        """Refuse what may be the second copy of another request's reply."""
+        addressed = frame[:1] + reply
+        if any(seen == addressed and asked != frame for asked, seen in self._recent):
+            self.counters["possible_copies"] += 1
+            raise GarbledAnswerError(str(self.endpoint))
+        self._recent.append((frame, addressed))
+
+    def _note_stray(self, size: int) -> None:
+        if size:
+            self.counters["stray_bytes"] += size
+        # Many RS-485 adapters make a byte of noise each time they turn around.
+        if size >= _SHORTEST_FRAME and self.framing.is_rtu:
+            self.in_step.discard(self._last_unit)
+
+    def _should_redial(self, error: BaseException, is_write: bool) -> bool:
+        """Return whether the socket may be dead, or may hold an undelivered write."""
+        if self._is_local:
+            return False
+        if not isinstance(error, NoAnswerError):
+            return is_write
+        # One silent meter is no reason to cut off the others behind a gateway.
+        previous, self._timed_out_at = self._timed_out_at, self._loop.time()
+        return is_write or previous > self._connection.received_at

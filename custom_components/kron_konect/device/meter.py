@@ -1,0 +1,194 @@
+"""One Konect: its readings, its commands, its settings and its memory."""
+
+from contextlib import suppress
+from datetime import datetime, tzinfo
+from enum import IntEnum
+from itertools import batched
+
+from . import modbus
+from .clock import read_zone
+from .errors import (
+    AddressTakenError,
+    GarbledAnswerError,
+    InvalidInputError,
+    NotAppliedError,
+    RefusedError,
+)
+from .floats import FloatOrder, decode_float
+from .memory import MassMemory
+from .plan import MOST_INPUT_REGISTERS
+from .poller import Poller
+from .quantities import MAC_ADDRESSES, QUANTITIES, Hardware, Measure
+from .settings import Settings
+from .unit import Unit, firmware_name
+from .wire.errors import (
+    ConnectionLostError,
+    LinkError,
+    NoAnswerError,
+    OutcomeUnknownError,
+)
+from .wire.turns import Priority
+
+HARMONIC_CHANNELS = tuple(
+    f"{kind}_l{phase}" for kind in ("voltage", "current") for phase in (1, 2, 3)
+)
+HARMONIC_ORDERS = 40
+_HARMONICS = range(4000, 4000 + 2 * HARMONIC_ORDERS * len(HARMONIC_CHANNELS))
+
+type Harmonics = dict[str, list[float | None]]
+
+
+class Command(IntEnum):
+    """Commands, numbered as in the manual: one more than their coil."""
+
+    RESTART = 6
+    SYNC_DEMAND = 7
+    RESET_MIN_MAX = 53
+    FACTORY_RESET = 90
+
+
+_OUTPUT_COMMANDS = {"output_1": 31, "output_2": 32}
+OUTPUTS = tuple(_OUTPUT_COMMANDS)
+ALL_COUNTERS = "all"
+COUNTER_COMMANDS = {
+    "active_energy_import": 5,
+    "active_energy_export": 51,
+    "reactive_energy_import": 50,
+    "reactive_energy_export": 52,
+    "active_demand": 1,
+    "apparent_demand": 2,
+    "active_demand_max": 3,
+    "apparent_demand_max": 4,
+    "pulse_count_1": 21,
+    "pulse_count_2": 22,
+    "pulse_count_3": 23,
+    "hour_meter": 62,
+    ALL_COUNTERS: 40,
+}
+
+
+def counters_reset_by(counter: str) -> list[str]:
+    """Return the keys of the quantities that a reset clears."""
+    if counter != ALL_COUNTERS:
+        return [counter]
+    return [
+        key
+        for key in COUNTER_COMMANDS
+        if key != ALL_COUNTERS and QUANTITIES[key].measure is not Measure.HOURS
+    ]
+
+
+class Meter:
+    """What Home Assistant can ask of a meter."""
+
+    def __init__(self, unit: Unit) -> None:
+        """Wrap a unit that has been identified."""
+        self.unit = unit
+        self.poller = Poller(unit)
+        self.settings = Settings(unit)
+        self.memory = MassMemory(unit, self.settings)
+
+    async def set_output(self, key: str, on: bool) -> None:
+        """Switch an output."""
+        try:
+            await self.unit.write(modbus.write_coil(_OUTPUT_COMMANDS[key] - 1, on))
+        except OutcomeUnknownError as err:
+            try:
+                await self.poller.read_digital(Priority.COMMAND)
+            except LinkError:
+                raise err from None
+            if self.poller.values[key] != on:
+                raise NotAppliedError(key) from err
+        self.poller.values[key] = on
+
+    async def send(self, command: int) -> None:
+        """Send a command, once."""
+        try:
+            await self.unit.write(modbus.write_coil(command - 1, True))
+        finally:
+            self.poller.expire()
+
+    async def reset_counter(self, counter: str) -> None:
+        """Set a counter, or all of them, to zero."""
+        since = QUANTITIES[counter].since if counter in QUANTITIES else 0
+        if self.unit.identity.firmware < since:
+            firmware = firmware_name(since)
+            raise InvalidInputError("needs_firmware", name=counter, firmware=firmware)
+        await self.send(COUNTER_COMMANDS[counter])
+
+    async def send_and_restart(self, command: Command) -> None:
+        """Send a command that the meter may be too quick to echo."""
+        await self.unit.identify(Priority.COMMAND)
+        try:
+            await self.send(command)
+        except OutcomeUnknownError:
+            # It answered a moment ago. If it has fallen silent, it is restarting.
+            try:
+                await self.unit.identify(Priority.COMMAND)
+            except LinkError:
+                return
+            raise
+
+    async def set_clock(self, local_zone: tzinfo) -> None:
+        """Set the meter's clock to now."""
+        zone = await read_zone(self.unit, Priority.COMMAND, local_zone)
+        await self.settings.write_clock(lambda: datetime.now(zone))
+        self.poller.expire()
+
+    async def set_address(self, unit_id: int) -> None:
+        """Move the meter to a free address."""
+        if await self._is_taken(unit_id):
+            raise AddressTakenError(str(unit_id))
+        serial_number = self.unit.identity.serial_number
+        await self.unit.broadcast(modbus.set_address(serial_number, unit_id))
+        moved = Unit(self.unit.bus, unit_id, serial_number)
+        try:
+            await moved.read(modbus.READ_STATUS, Priority.COMMAND)
+        except (NoAnswerError, ConnectionLostError) as err:
+            raise OutcomeUnknownError(str(self.unit.bus.endpoint)) from err
+        self.unit.unit_id = unit_id
+
+    async def _is_taken(self, unit_id: int) -> bool:
+        """Ask twice, as a reply can be lost. Any answer counts, even a garbled one."""
+        bus = self.unit.bus
+        for _ in range(2):
+            async with bus.turns.turn(Priority.COMMAND):
+                await bus.connect()
+                await bus.settle()
+                try:
+                    await bus.exchange(unit_id, modbus.READ_STATUS)
+                except RefusedError, GarbledAnswerError:
+                    return True
+                except NoAnswerError:
+                    continue
+                return True
+        return False
+
+    async def read_harmonics(self) -> Harmonics:
+        """Return harmonics 1 to 40 of each channel."""
+        # Its own, since the poller's must see every change for itself.
+        float_order = FloatOrder(self.unit)
+        await float_order.confirm(Priority.POLL)
+        data = b""
+        for chunk in batched(_HARMONICS, MOST_INPUT_REGISTERS - 1, strict=False):
+            request = modbus.read_inputs(chunk[0], len(chunk))
+            data += await self.unit.read(request, Priority.POLL)
+        if (order := await float_order.confirm(Priority.POLL)) is None:
+            return await self.read_harmonics()
+        values = [
+            decode_float(bytes(four), order) for four in batched(data, 4, strict=True)
+        ]
+        spectra = map(list, batched(values, HARMONIC_ORDERS, strict=True))
+        return dict(zip(HARMONIC_CHANNELS, spectra, strict=True))
+
+    async def read_mac_addresses(self) -> dict[Hardware, str]:
+        """Return the address of each network module that the meter has."""
+        found = {}
+        for quantity in MAC_ADDRESSES:
+            if quantity.hardware and self.unit.identity.firmware >= quantity.since:
+                request = modbus.read_inputs(quantity.address, 3)
+                with suppress(RefusedError):
+                    data = await self.unit.read(request, Priority.POLL)
+                    if address := quantity.encoding.decode(data):
+                        found[quantity.hardware] = str(address)
+        return found
