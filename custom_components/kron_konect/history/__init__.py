@@ -1,0 +1,1 @@
+"""Stored records: the archive, its CSV exports and its long-term statistics."""

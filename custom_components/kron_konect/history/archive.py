@@ -1,0 +1,89 @@
+"""Runs archive queries off the event loop, and holds writes back during a backup."""
+
+import asyncio
+from collections.abc import Callable
+from pathlib import Path
+from sqlite3 import Connection
+from typing import Any, Concatenate
+
+from .database import transaction
+
+
+class BackupGate:
+    """Lets a backup copy the archives while none is being written."""
+
+    def __init__(self) -> None:
+        """Start open."""
+        self._open = asyncio.Event()
+        self._open.set()
+        self.writes: set[asyncio.Future[Any]] = set()
+
+    @property
+    def is_open(self) -> bool:
+        """Return whether a write may start now."""
+        return self._open.is_set()
+
+    async def wait(self) -> None:
+        """Wait until a write may start."""
+        while not self.is_open:
+            await self._open.wait()
+
+    async def close(self) -> None:
+        """Stop new writes, and wait for those under way."""
+        self._open.clear()
+        if self.writes:
+            await asyncio.wait(self.writes)
+
+    def open(self) -> None:
+        """Let writes go on."""
+        self._open.set()
+
+
+class Archive:
+    """One meter's file. Each call is one transaction, and leaves nothing open."""
+
+    def __init__(self, path: Path, gate: BackupGate) -> None:
+        """Name the file, without touching it."""
+        self.path = path
+        self.gate = gate
+
+    async def read[**P, T](
+        self,
+        query: Callable[Concatenate[Connection, P], T],
+        *args: P.args,
+        **kwargs: P.kwargs,
+    ) -> T:
+        """Run a function that only reads."""
+        return await _finish(self._start(False, lambda db: query(db, *args, **kwargs)))
+
+    async def write[**P, T](
+        self,
+        query: Callable[Concatenate[Connection, P], T],
+        *args: P.args,
+        **kwargs: P.kwargs,
+    ) -> T:
+        """Run a function that writes, all or nothing."""
+        await self.gate.wait()
+        job = self._start(True, lambda db: query(db, *args, **kwargs))
+        self.gate.writes.add(job)
+        job.add_done_callback(self.gate.writes.discard)
+        return await _finish(job)
+
+    def _start[T](
+        self, write: bool, query: Callable[[Connection], T]
+    ) -> asyncio.Future[T]:
+        def run() -> T:
+            with transaction(self.path, write=write) as database:
+                return query(database)
+
+        return asyncio.get_running_loop().run_in_executor(None, run)
+
+
+async def _finish[T](job: asyncio.Future[T]) -> T:
+    """Outlast the job even if cancelled, so that it cannot race what comes next."""
+    try:
+        await asyncio.wait([job])
+    except asyncio.CancelledError:
+        await asyncio.gather(job, return_exceptions=True)
+        raise
+    return job.result()

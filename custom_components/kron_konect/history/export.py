@@ -1,0 +1,91 @@
+"""An export: fetch what the archive lacks, write the file, sign its link."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+import re
+
+from homeassistant.util import dt as dt_util
+
+from ..device.errors import InvalidInputError
+from ..device.wire.errors import LinkClosedError, LinkError
+from . import runs
+from .copier import Span
+from .csv_file import DIALECTS, CsvFile
+from .downloads import new_export_path, prune_exports, signed_url
+from .sync import History
+
+_MOMENT = re.compile(
+    r"(\d{4}-\d\d-\d\d)"
+    r"(?:(?:T| +)(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)"
+    r" *(Z|[+-]\d\d(?::?\d\d)?)?)?",
+    re.ASCII,
+)
+
+
+@dataclass(frozen=True)
+class Export:
+    """A finished export."""
+
+    path: Path
+    url: str
+    records: int
+    bad_checksums: int
+    # The meter's record at which a fault in its memory ended the read, counted from 1.
+    stopped_at: int | None
+
+
+def parse_span(start: object, end: object) -> Span:
+    """Understand the ends of a range as people type them. Either may be None."""
+    span = Span(
+        Span.start if start is None else _parse_moment(start),
+        Span.end if end is None else _parse_moment(end),
+    )
+    if span.end < span.start:
+        raise InvalidInputError("end_before_start")
+    return span
+
+
+def _parse_moment(value: object) -> float:
+    text = value.isoformat() if isinstance(value, date) else str(value).strip().upper()
+    if match := _MOMENT.fullmatch(text):
+        day, time, offset = match.groups(default="")
+        hour, _, rest = (time or "0:00").partition(":")
+        with suppress(ValueError, OverflowError):
+            moment = datetime.fromisoformat(f"{day}T{hour:0>2}:{rest}{offset}")
+            return dt_util.as_utc(moment).timestamp()
+    raise InvalidInputError("invalid_time", value=str(value))
+
+
+async def export(history: History, span: Span, dialect: str) -> Export:
+    """Write the records of a span to a new file."""
+    return await history.run_job(_export(history, span, dialect))
+
+
+async def _export(history: History, span: Span, dialect: str) -> Export:
+    hass, archive = history.hass, history.archive
+    stopped_at = None
+    try:
+        stopped_at = await history.fetch(span)
+    except LinkError as err:
+        # A meter that is away has nothing to add to a span that has been read past.
+        settled = await archive.read(
+            lambda db: runs.newest_time(db, runs.settled_end(db))
+        )
+        if isinstance(err, LinkClosedError) or settled is None or settled < span.end:
+            raise
+    path = new_export_path(hass, history.serial_number)
+    file = CsvFile(path, DIALECTS[dialect], span, dt_util.get_default_time_zone())
+    try:
+        await archive.read(file.begin)
+        while await archive.read(file.write_batch):
+            pass
+    finally:
+        with suppress(OSError):
+            await hass.async_add_executor_job(file.discard)
+    # Another export's pruning may take a file from under this one's.
+    with suppress(FileNotFoundError):
+        await hass.async_add_executor_job(prune_exports, path)
+    url = signed_url(hass, path)
+    return Export(path, url, file.records, file.bad_checksums, stopped_at)

@@ -1,0 +1,42 @@
+"""The repairs about the logger and the archive."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+
+from ..device.memory import LONGEST_INTERVAL
+from ..issues import Issue, clear_issue, raise_issue, set_issue
+from .database import ArchiveError
+from .statistics import PRICED_KEY
+from .tracker import Tracker
+
+_NEARLY_FULL = 0.9
+
+
+@callback
+def report_logger(
+    hass: HomeAssistant, entry: ConfigEntry, tracker: Tracker, mode: str
+) -> None:
+    """Raise or clear the repairs for a logger that cannot fill holes."""
+    is_logging = 0 < tracker.interval <= LONGEST_INTERVAL
+    logs_energy = is_logging and PRICED_KEY in tracker.run.keys
+    set_issue(hass, entry, Issue.NO_ENERGY_LOGGED, not logs_energy)
+    is_full = len(tracker.window) >= _NEARLY_FULL * tracker.run.ring.size > 0
+    set_issue(hass, entry, Issue.MEMORY_NEARLY_FULL, is_full and mode == "linear")
+
+
+@contextmanager
+def report_archive_error(
+    hass: HomeAssistant, entry: ConfigEntry, *, clear: bool = False
+) -> Iterator[None]:
+    """Raise a repair for the archive's failure; with clear, drop it on success."""
+    try:
+        yield
+    except ArchiveError as err:
+        raise_issue(hass, entry, Issue(err.reason), {"detail": str(err)})
+        raise
+    if clear:
+        clear_issue(hass, entry, Issue.ARCHIVE_UNUSABLE)
+        clear_issue(hass, entry, Issue.ARCHIVE_TOO_NEW)

@@ -1,0 +1,96 @@
+"""When the archive catches up by itself: at start, after an outage, and hourly."""
+
+from contextlib import suppress
+import logging
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.helpers.event import async_call_later, async_track_utc_time_change
+from homeassistant.helpers.start import async_at_started
+
+from ..const import CONF_SYNC_HISTORY
+from ..coordinator import KonectCoordinator
+from ..device.wire.errors import LinkError
+from .database import ArchiveDamagedError, ArchiveError
+from .sync import CancelledJobError, History
+
+_LOGGER = logging.getLogger(__name__)
+# Just after the record on the hour, which closes the hour before.
+_SYNC_MINUTE = 2
+_RETRY_AFTER = 60
+
+
+class Schedule:
+    """Starts the background syncs of one entry."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        coordinator: KonectCoordinator,
+        history: History,
+    ) -> None:
+        """Prepare the schedule, without starting it."""
+        self._hass = hass
+        self._entry = entry
+        self._coordinator = coordinator
+        self._history = history
+        self._was_available = True
+        self._cancel_retry: CALLBACK_TYPE | None = None
+
+    @callback
+    def start(self) -> None:
+        """Begin once Home Assistant has started, and end with the entry."""
+        self._entry.async_on_unload(async_at_started(self._hass, self._begin))
+        self._entry.async_on_unload(self._forget_retry)
+
+    @callback
+    def _begin(self, _: HomeAssistant) -> None:
+        entry = self._entry
+        if not entry.options.get(CONF_SYNC_HISTORY, True):
+            entry.async_create_background_task(self._hass, self._load(), "load history")
+            return
+        entry.async_on_unload(self._coordinator.async_add_listener(self._on_poll))
+        entry.async_on_unload(
+            async_track_utc_time_change(
+                self._hass, self._trigger, None, _SYNC_MINUTE, 0
+            )
+        )
+        self._trigger()
+
+    @callback
+    def _on_poll(self) -> None:
+        was_available = self._was_available
+        self._was_available = self._coordinator.last_update_success
+        if not was_available:
+            self._trigger()
+
+    @callback
+    def _trigger(self, *_: object) -> None:
+        self._forget_retry()
+        if self._coordinator.last_update_success:
+            self._entry.async_create_background_task(self._hass, self._sync(), "sync")
+
+    @callback
+    def _forget_retry(self) -> None:
+        if self._cancel_retry:
+            self._cancel_retry()
+            self._cancel_retry = None
+
+    async def _load(self) -> None:
+        # A repair has been raised.
+        with suppress(ArchiveError):
+            await self._history.load()
+
+    async def _sync(self) -> None:
+        try:
+            await self._history.sync()
+        except CancelledJobError:
+            pass
+        except (LinkError, ArchiveError) as err:
+            # The coordinator logs an outage, and a repair tells of a bad archive.
+            _LOGGER.debug("Sync of %s failed: %r", self._entry.title, err)
+            if isinstance(err, LinkError | ArchiveDamagedError):
+                self._forget_retry()
+                retry = HassJob(self._trigger, cancel_on_shutdown=True)
+                self._cancel_retry = async_call_later(self._hass, _RETRY_AFTER, retry)

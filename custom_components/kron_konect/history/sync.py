@@ -1,0 +1,204 @@
+"""The jobs on one meter's memory: one reads at a time, and any can be cancelled."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.util import dt as dt_util
+
+from ..const import CONF_ENERGY_PRICE
+from ..device.clock import read_zone
+from ..device.errors import MemoryUnreadableError
+from ..device.memory import MassMemory
+from ..device.wire.errors import LinkError
+from ..device.wire.turns import Priority
+from . import runs
+from .archive import Archive
+from .copier import Copier, Span
+from .database import ArchiveError
+from .health import report_archive_error, report_logger
+from .prices import note_price
+from .statistics import Statistics
+from .status import StatusCoordinator
+from .tracker import RunEndedError, Tracker
+
+_MOST_RESTARTS = 5
+
+
+class CancelledJobError(LinkError):
+    """The cancel button, a reload or a shutdown ended the job."""
+
+    reason = "cancelled"
+
+
+class History:
+    """One meter's archive, and the reads that fill it."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        memory: MassMemory,
+        archive: Archive,
+    ) -> None:
+        """Prepare the history, without reading anything."""
+        self.hass = hass
+        self.memory = memory
+        self.archive = archive
+        self.serial_number = memory.unit.identity.serial_number
+        self.status = StatusCoordinator(hass, entry)
+        self._entry = entry
+        self._jobs: set[asyncio.Task[Any]] = set()
+        self._sync: asyncio.Task[int] | None = None
+        self._reading = asyncio.Lock()
+        self._waiting = 0
+        self._added = 0
+        self._stopped_at: int | None = None
+
+    async def load(self) -> None:
+        """Note the price, and show what the archive already holds."""
+        price = self._entry.options.get(CONF_ENERGY_PRICE)
+        with report_archive_error(self.hass, self._entry):
+            await self.archive.write(note_price, price, dt_util.utcnow().timestamp())
+            await self._show_newest()
+
+    async def sync(self) -> int:
+        """Archive and import everything new; return how many records that was."""
+        if self._sync is None or self._sync.done():
+            self._sync = self._start(self._run_sync())
+        return await _outcome(self._sync)
+
+    async def fetch(self, span: Span) -> int | None:
+        """Archive the records of a span; return where a memory fault stopped that."""
+        if span == Span():
+            await self._catch_up()
+        else:
+            async with self._exclusive():
+                await self._copy(lambda copier: copier.copy_span(span))
+        return self._stopped_at
+
+    @asynccontextmanager
+    async def before_erasing(self, *, discard_unread: bool) -> AsyncIterator[None]:
+        """Keep reads off the memory, once the archive has all that it holds."""
+        if not discard_unread:
+            await self._catch_up()
+        async with self._exclusive():
+            if not discard_unread:
+                await self._copy(lambda copier: copier.copy_all(lambda: False))
+                if self._stopped_at is not None:
+                    raise MemoryUnreadableError(f"#{self._stopped_at}")
+            yield
+
+    async def look(self) -> None:
+        """Bring the sensors and the repairs up to date, without copying."""
+        async with self._exclusive():
+            await self._copy(Copier.find_gaps)
+
+    async def run_job[T](self, job: Coroutine[Any, Any, T]) -> T:
+        """Run a job that the cancel button and an unload can end."""
+        task = self._start(job)
+        try:
+            return await _outcome(task)
+        finally:
+            task.cancel()
+
+    async def cancel(self) -> None:
+        """End every job. What has been read is kept."""
+        for task in self._jobs:
+            task.cancel()
+        if self._jobs:
+            await asyncio.wait(self._jobs)
+
+    @callback
+    def _start[T](self, job: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
+        name = f"{self._entry.title} history"
+        task = self._entry.async_create_background_task(self.hass, job, name)
+        self._jobs.add(task)
+        task.add_done_callback(self._forget)
+        return task
+
+    @callback
+    def _forget(self, task: asyncio.Task[Any]) -> None:
+        self._jobs.discard(task)
+        # Whoever asked may have gone, and the failure is no news to the log then.
+        if not task.cancelled():
+            task.exception()
+
+    async def _run_sync(self) -> int:
+        before = self._added
+        await self.load()
+        await self._catch_up()
+        statistics = Statistics(
+            self.hass, self.archive, self.serial_number, self._entry.title
+        )
+        with report_archive_error(self.hass, self._entry, clear=True):
+            await statistics.update()
+        return self._added - before
+
+    async def _catch_up(self) -> None:
+        """Copy everything, standing aside whenever a shorter job waits."""
+        done = False
+        while not done:
+            async with self._reading:
+                done = await self._copy(
+                    lambda copier: copier.copy_all(lambda: self._waiting > 0)
+                )
+
+    @asynccontextmanager
+    async def _exclusive(self) -> AsyncIterator[None]:
+        self._waiting += 1
+        try:
+            await self._reading.acquire()
+        finally:
+            self._waiting -= 1
+        try:
+            yield
+        finally:
+            self._reading.release()
+
+    async def _copy[T](self, work: Callable[[Copier], Awaitable[T]]) -> T:
+        with report_archive_error(self.hass, self._entry):
+            for _ in range(_MOST_RESTARTS):
+                with suppress(RunEndedError):
+                    return await self._copy_run(work)
+        raise MemoryUnreadableError(str(_MOST_RESTARTS))
+
+    async def _copy_run[T](self, work: Callable[[Copier], Awaitable[T]]) -> T:
+        local_zone = dt_util.get_default_time_zone()
+        zone = await read_zone(self.memory.unit, Priority.BULK, local_zone)
+        tracker = Tracker(self.memory, self.archive, zone)
+        copier = Copier(self.memory, self.archive, tracker, self.status.count_read)
+        try:
+            await tracker.start()
+            report_logger(
+                self.hass, self._entry, tracker, await self.memory.read_mode()
+            )
+            await self._show_newest()
+            self.status.begin()
+            result = await work(copier)
+            self._stopped_at = await copier.stopped_at()
+        except BaseException:
+            self.status.change(time_left=None)
+            with suppress(ArchiveError):
+                await tracker.suspend()
+            raise
+        finally:
+            self._added += tracker.added
+        self.status.report(copier)
+        await self._show_newest()
+        return result
+
+    async def _show_newest(self) -> None:
+        if (time := await self.archive.read(runs.newest_time)) is not None:
+            self.status.change(newest_record=dt_util.utc_from_timestamp(time))
+
+
+async def _outcome[T](task: asyncio.Task[T]) -> T:
+    """Wait for a task, which goes on even if the one who waits is cancelled."""
+    await asyncio.wait([task])
+    if task.cancelled():
+        raise CancelledJobError
+    return task.result()
