@@ -1,1 +1,109 @@
 """The Kron Konect integration."""
+
+from contextlib import AsyncExitStack, suppress
+from pathlib import Path
+
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
+from homeassistant.core import Event, HomeAssistant
+from homeassistant.exceptions import ConfigEntryNotReady
+from homeassistant.helpers import config_validation as cv, device_registry as dr
+from homeassistant.helpers.typing import ConfigType
+
+from .backup import backup_gate
+from .connection import open_unit
+from .const import DOMAIN
+from .coordinator import KonectCoordinator
+from .device.errors import WrongMeterError
+from .device.meter import Meter
+from .device.quantities import Hardware
+from .device.wire.errors import LinkError
+from .errors import translated_errors
+from .history.archive import Archive
+from .history.downloads import ExportView
+from .history.schedule import Schedule
+from .history.sync import History
+from .issues import Issue, clear_issue, raise_issue
+from .runtime import KonectEntry, Runtime
+from .services import async_setup_services
+from .spectrum import Spectrum
+
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+PLATFORMS = [
+    Platform.BINARY_SENSOR,
+    Platform.BUTTON,
+    Platform.IMAGE,
+    Platform.SENSOR,
+    Platform.SWITCH,
+]
+_CONNECTIONS = {
+    Hardware.ETHERNET: dr.CONNECTION_NETWORK_MAC,
+    Hardware.WIFI: dr.CONNECTION_NETWORK_MAC,
+    Hardware.BLUETOOTH: dr.CONNECTION_BLUETOOTH,
+}
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Register the actions and the download of exports."""
+    async_setup_services(hass)
+    hass.http.register_view(ExportView())
+    return True
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
+    """Set up a meter. Nothing is written to it."""
+    serial_number = int(entry.unique_id or 0)
+    # Home Assistant runs this after a failed set-up too, which frees the port.
+    resources = AsyncExitStack()
+    entry.async_on_unload(resources.aclose)
+    with translated_errors(ConfigEntryNotReady):
+        unit = await resources.enter_async_context(
+            open_unit(hass, entry.data, serial_number)
+        )
+        try:
+            await unit.identify()
+        except WrongMeterError as err:
+            raise_issue(hass, entry, Issue.WRONG_METER, {"found": str(err)})
+            raise
+
+    meter = Meter(unit)
+    coordinator = KonectCoordinator(hass, entry, meter)
+    await coordinator.async_config_entry_first_refresh()
+    path = Path(hass.config.path(DOMAIN, f"{serial_number}.db"))
+    history = History(hass, entry, meter.memory, Archive(path, backup_gate(hass)))
+    entry.runtime_data = Runtime(meter, coordinator, history, Spectrum(meter))
+    resources.push_async_callback(history.cancel)
+
+    async def release(_: Event) -> None:
+        await resources.aclose()
+
+    # Shutdown does not unload entries.
+    entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, release))
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    entry.async_create_background_task(hass, _probe_hardware(hass, entry), "probe")
+    Schedule(hass, entry, coordinator, history).start()
+    return True
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
+    """Unload a meter."""
+    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: KonectEntry) -> None:
+    """Drop a removed meter's repairs. Its archive and statistics stay."""
+    for issue in Issue:
+        clear_issue(hass, entry, issue)
+
+
+async def _probe_hardware(hass: HomeAssistant, entry: KonectEntry) -> None:
+    """Read what only some meters have. Those without it may be slow to say so."""
+    coordinator, meter = entry.runtime_data.coordinator, entry.runtime_data.meter
+    if not coordinator.data.keys() >= set(coordinator.async_contexts()):
+        await coordinator.async_refresh()
+    with suppress(LinkError):
+        addresses = await meter.read_mac_addresses()
+        dr.async_get(hass).async_get_or_create(
+            config_entry_id=entry.entry_id,
+            identifiers={(DOMAIN, str(entry.unique_id))},
+            connections={(_CONNECTIONS[part], mac) for part, mac in addresses.items()},
+        )

@@ -1,0 +1,142 @@
+"""Buttons: the harmless commands, the export, and the end of a sync."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from html import escape
+from typing import override
+
+from homeassistant.components import persistent_notification
+from homeassistant.components.button import (
+    ButtonDeviceClass,
+    ButtonEntity,
+    ButtonEntityDescription,
+)
+from homeassistant.const import EntityCategory
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.translation import async_get_translations
+
+from .const import DOMAIN
+from .device.meter import COUNTER_COMMANDS, Command
+from .entity import MeterEntity
+from .errors import translated_errors
+from .history.copier import Span
+from .history.export import export
+from .moves import restart_and_follow
+from .runtime import KonectEntry
+
+PARALLEL_UPDATES = 0
+
+
+async def _send(entry: KonectEntry, *commands: int) -> None:
+    for command in commands:
+        await entry.runtime_data.meter.send(command)
+    await entry.runtime_data.coordinator.async_refresh()
+
+
+async def _export_everything(hass: HomeAssistant, entry: KonectEntry) -> None:
+    # Spreadsheets set to Portuguese read a comma as the decimal mark.
+    is_portuguese = hass.config.language.startswith("pt")
+    dialect = "csv_semicolon" if is_portuguese else "csv"
+    result = await export(entry.runtime_data.history, Span(), dialect)
+    texts = await async_get_translations(hass, hass.config.language, "common", [DOMAIN])
+
+    def text(key: str, **placeholders: object) -> str:
+        return texts[f"component.{DOMAIN}.common.{key}"].format_map(placeholders)
+
+    lines = [
+        text("export_ready", records=result.records, bad=result.bad_checksums),
+        # A Markdown link would be routed inside the frontend, and download nothing.
+        f'<a href="{escape(result.url)}" target="_blank">{text("export_link")}</a>',
+    ]
+    if result.stopped_at is not None:
+        lines.insert(1, text("export_stopped", record=result.stopped_at))
+    persistent_notification.async_create(
+        hass,
+        "\n\n".join(lines),
+        text("export_title", serial=entry.unique_id),
+        f"{DOMAIN}_export_{entry.unique_id}",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class KonectButtonDescription(ButtonEntityDescription):
+    """A button, and what it does."""
+
+    press_fn: Callable[[HomeAssistant, KonectEntry], Awaitable[None]]
+    entity_category: EntityCategory | None = EntityCategory.CONFIG
+    entity_registry_enabled_default: bool = False
+
+
+BUTTONS = (
+    KonectButtonDescription(
+        key="restart",
+        device_class=ButtonDeviceClass.RESTART,
+        press_fn=restart_and_follow,
+    ),
+    KonectButtonDescription(
+        key="set_clock",
+        translation_key="set_clock",
+        press_fn=lambda _, entry: entry.runtime_data.coordinator.set_clock(),
+    ),
+    KonectButtonDescription(
+        key="sync_demand",
+        translation_key="sync_demand",
+        press_fn=lambda _, entry: _send(entry, Command.SYNC_DEMAND),
+    ),
+    KonectButtonDescription(
+        key="reset_min_max",
+        translation_key="reset_min_max",
+        press_fn=lambda _, entry: _send(entry, Command.RESET_MIN_MAX),
+    ),
+    KonectButtonDescription(
+        key="reset_peak_demands",
+        translation_key="reset_peak_demands",
+        press_fn=lambda _, entry: _send(
+            entry,
+            COUNTER_COMMANDS["active_demand_max"],
+            COUNTER_COMMANDS["apparent_demand_max"],
+        ),
+    ),
+    KonectButtonDescription(
+        key="export_history",
+        translation_key="export_history",
+        entity_category=None,
+        entity_registry_enabled_default=True,
+        press_fn=_export_everything,
+    ),
+    KonectButtonDescription(
+        key="cancel_sync",
+        translation_key="cancel_sync",
+        entity_registry_enabled_default=True,
+        press_fn=lambda _, entry: entry.runtime_data.history.cancel(),
+    ),
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: KonectEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add a meter's buttons."""
+    async_add_entities(KonectButton(entry, description) for description in BUTTONS)
+
+
+class KonectButton(MeterEntity, ButtonEntity):
+    """A button of the meter."""
+
+    entity_description: KonectButtonDescription
+
+    def __init__(
+        self, entry: KonectEntry, description: KonectButtonDescription
+    ) -> None:
+        """Describe the button."""
+        super().__init__(entry, description.key)
+        self.entity_description = description
+        self._entry = entry
+
+    @override
+    async def async_press(self) -> None:
+        with translated_errors():
+            await self.entity_description.press_fn(self.hass, self._entry)

@@ -1,0 +1,148 @@
+"""Polls a meter for what its enabled entities need."""
+
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
+import logging
+from typing import override
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_SCAN_INTERVAL
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
+from homeassistant.util import dt as dt_util
+
+from .const import DEFAULT_SCAN_INTERVAL
+from .defaults import default_keys
+from .device.encodings import Value
+from .device.errors import WrongMeterError
+from .device.meter import Meter, counters_reset_by
+from .device.poller import CLOCK_DRIFT
+from .device.quantities import QUANTITIES
+from .device.settings_table import SETTINGS
+from .device.totals import BELIEVE_AFTER
+from .device.wire.errors import LinkError
+from .device.wire.turns import Priority
+from .errors import translated_errors
+from .issues import Issue, clear_issue, raise_issue, set_issue
+
+_LOGGER = logging.getLogger(__name__)
+_FAILURES_TOLERATED = 2
+# A dead meter is asked less and less often, up to this many seconds less.
+_LONGEST_BACKOFF = 24
+_MOST_DRIFT = 120
+_FAULT_ISSUES = (Issue.PHASE_FAULT, Issue.CLOCK_BATTERY, Issue.MEMORY_FAULT)
+_WIRING = {"type": SETTINGS["measurement"]["connection_type"]}
+
+
+class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
+    """The latest readings, by key. An entity's context is the key that it needs."""
+
+    config_entry: ConfigEntry
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, meter: Meter) -> None:
+        """Prepare polling."""
+        self._interval = entry.options.get(CONF_SCAN_INTERVAL, DEFAULT_SCAN_INTERVAL)
+        super().__init__(
+            hass,
+            _LOGGER,
+            config_entry=entry,
+            name=entry.title,
+            update_interval=timedelta(seconds=self._interval),
+        )
+        self.meter = meter
+        self.default_keys: frozenset[str] = frozenset()
+        self.failures = 0
+        # When each value in the data was read, by the loop's clock.
+        self.read_at: Mapping[str, float] = {}
+        self._reset_at: dict[str, float] = {}
+
+    async def set_output(self, key: str, on: bool) -> None:
+        """Switch an output, and show it at once."""
+        await self.meter.set_output(key, on)
+        self.data = {**self.data, key: on}
+        self.async_update_listeners()
+
+    async def set_clock(self) -> None:
+        """Set the meter's clock, and show its drift anew."""
+        await self.meter.set_clock(dt_util.get_default_time_zone())
+        await self.async_refresh()
+
+    async def reset_counter(self, counter: str) -> None:
+        """Reset a counter, whose fall is then believed at once."""
+        await self.meter.reset_counter(counter)
+        now = self.hass.loop.time()
+        self._reset_at.update(dict.fromkeys(counters_reset_by(counter), now))
+        await self.async_refresh()
+
+    @callback
+    def claim_reset(self, key: str) -> bool:
+        """Return whether a reset sent from here explains a fall; each explains one."""
+        sent_at = self._reset_at.pop(key, None)
+        return sent_at is not None and self.hass.loop.time() - sent_at < BELIEVE_AFTER
+
+    @override
+    async def _async_setup(self) -> None:
+        with translated_errors(UpdateFailed):
+            wiring = await self.meter.settings.read(_WIRING, Priority.POLL)
+        self.default_keys = default_keys(wiring["type"])
+
+    @override
+    async def _async_update_data(self) -> Mapping[str, Value]:
+        poller = self.meter.poller
+        is_first = self.data is None
+        wanted = set(self._first_keys() if is_first else self.async_contexts())
+        with translated_errors(UpdateFailed):
+            try:
+                await poller.poll(wanted, dt_util.get_default_time_zone())
+            except LinkError as err:
+                if self._tolerate(err) and not is_first:
+                    return self.data
+                raise
+        self.failures = 0
+        self.update_interval = timedelta(seconds=self._interval)
+        self._report_issues()
+        self.read_at = dict(poller.read_at)
+        return dict(poller.values)
+
+    def _first_keys(self) -> Iterable[str]:
+        """Yield what the entities will need, before any of them exists."""
+        registry = er.async_get(self.hass)
+        prefix = f"{self.config_entry.unique_id}_"
+        enabled = dict.fromkeys(self.default_keys, True) | {
+            entity.unique_id.removeprefix(prefix): not entity.disabled
+            for entity in er.async_entries_for_config_entry(
+                registry, self.config_entry.entry_id
+            )
+        }
+        for key, is_enabled in enabled.items():
+            # Hardware that is absent may keep silent, which would hold up the set-up.
+            is_core = key in QUANTITIES and not QUANTITIES[key].hardware
+            if is_enabled and (is_core or key == CLOCK_DRIFT):
+                yield key
+
+    def _tolerate(self, error: LinkError) -> bool:
+        """Count a failed poll; return whether the entities keep their state."""
+        self.failures += 1
+        if isinstance(error, WrongMeterError):
+            found = {"found": str(error)}
+            raise_issue(self.hass, self.config_entry, Issue.WRONG_METER, found)
+        elif self.failures <= _FAILURES_TOLERATED:
+            return True
+        backoff = min(2 ** min(self.failures - 1, 8), _LONGEST_BACKOFF)
+        self.update_interval = timedelta(seconds=self._interval + backoff)
+        # What was read before an outage must not come back as if it were new.
+        self.meter.poller.forget()
+        return False
+
+    def _report_issues(self) -> None:
+        hass, entry, poller = self.hass, self.config_entry, self.meter.poller
+        clear_issue(hass, entry, Issue.WRONG_METER)
+        set_issue(hass, entry, Issue.FLOAT_ORDER, poller.float_error is not None)
+        if isinstance(faults := poller.values.get("problem"), tuple):
+            for issue in _FAULT_ISSUES:
+                set_issue(hass, entry, issue, issue in faults)
+        if CLOCK_DRIFT in poller.values:
+            drift = poller.values[CLOCK_DRIFT]
+            is_right = isinstance(drift, int) and abs(drift) <= _MOST_DRIFT
+            set_issue(hass, entry, Issue.CLOCK_DRIFT, not is_right)

@@ -1,0 +1,77 @@
+"""What every entity of a meter shares."""
+
+from typing import override
+
+from homeassistant.const import EntityCategory
+from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.entity import Entity
+from homeassistant.helpers.update_coordinator import CoordinatorEntity
+
+from . import naming
+from .const import DOMAIN
+from .coordinator import KonectCoordinator
+from .device.encodings import Value
+from .device.quantities import QUANTITIES, Measure, Quantity
+from .runtime import KonectEntry
+
+_DIAGNOSTIC = (Measure.COUNT, Measure.TEXT, Measure.FAULTS)
+
+
+def quantities_of(entry: KonectEntry) -> list[Quantity]:
+    """Return the quantities that a meter's firmware has."""
+    firmware = entry.runtime_data.meter.unit.identity.firmware
+    return [quantity for quantity in QUANTITIES.values() if firmware >= quantity.since]
+
+
+class KonectEntity(Entity):
+    """An entity of one meter."""
+
+    _attr_has_entity_name = True
+
+    def _identify(self, entry: KonectEntry, key: str) -> None:
+        identity = entry.runtime_data.meter.unit.identity
+        serial_number = str(identity.serial_number)
+        self._attr_unique_id = f"{serial_number}_{key}"
+        self._attr_device_info = DeviceInfo(
+            identifiers={(DOMAIN, serial_number)},
+            manufacturer="Kron",
+            model="Konect",
+            serial_number=serial_number,
+            sw_version=identity.version,
+        )
+
+
+class MeterEntity(CoordinatorEntity[KonectCoordinator], KonectEntity):
+    """An entity that is available while the meter answers."""
+
+    def __init__(self, entry: KonectEntry, key: str, needs: str | None = None) -> None:
+        """Name the entity, and the reading that it needs polled."""
+        super().__init__(entry.runtime_data.coordinator, needs)
+        self._identify(entry, key)
+
+
+class ReadingEntity(MeterEntity):
+    """An entity that shows one reading, which is polled only while it is enabled."""
+
+    def __init__(self, entry: KonectEntry, key: str) -> None:
+        """Describe the entity from its quantity's row."""
+        super().__init__(entry, key, needs=key)
+        self.key = key
+        self._attr_entity_registry_enabled_default = (
+            key in self.coordinator.default_keys
+        )
+        if quantity := QUANTITIES.get(key):
+            self._attr_translation_key = naming.translation_key(quantity)
+            self._attr_translation_placeholders = naming.placeholders(quantity)
+            if quantity.measure in _DIAGNOSTIC:
+                self._attr_entity_category = EntityCategory.DIAGNOSTIC
+
+    @property
+    def reading(self) -> Value:
+        """Return the latest reading."""
+        return self.coordinator.data.get(self.key)
+
+    @property
+    @override
+    def available(self) -> bool:
+        return super().available and self.key in self.coordinator.data

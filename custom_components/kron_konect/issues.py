@@ -1,0 +1,87 @@
+"""The repairs that a meter can have, and how each is raised."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import issue_registry as ir
+
+from .const import DOMAIN
+
+
+class Issue(StrEnum):
+    """Each is also its translation key."""
+
+    WRONG_METER = "wrong_meter"
+    FLOAT_ORDER = "float_order"
+    PHASE_FAULT = "phase_fault"
+    CLOCK_BATTERY = "clock_battery"
+    MEMORY_FAULT = "memory_fault"
+    CLOCK_DRIFT = "clock_drift"
+    METER_MOVING = "meter_moving"
+    METER_MAY_MOVE = "meter_may_move"
+    NO_ENERGY_LOGGED = "no_energy_logged"
+    MEMORY_NEARLY_FULL = "memory_nearly_full"
+    ARCHIVE_UNUSABLE = "archive_unusable"
+    ARCHIVE_TOO_NEW = "archive_too_new"
+    ARCHIVE_DAMAGED = "archive_damaged"
+
+
+# These tell of something that happened once, which no later reading shows again.
+NOTICES = (Issue.METER_MOVING, Issue.METER_MAY_MOVE, Issue.ARCHIVE_DAMAGED)
+_FIXABLE = (Issue.CLOCK_DRIFT, Issue.NO_ENERGY_LOGGED, *NOTICES)
+_ERRORS = (
+    Issue.WRONG_METER,
+    Issue.FLOAT_ORDER,
+    Issue.MEMORY_FAULT,
+    Issue.ARCHIVE_UNUSABLE,
+    Issue.ARCHIVE_TOO_NEW,
+)
+
+type IssueData = dict[str, str | int | float | None]
+
+
+def issue_id(entry: ConfigEntry, issue: Issue) -> str:
+    """Return the id of one meter's repair."""
+    return f"{issue}_{entry.unique_id}"
+
+
+@callback
+def raise_issue(
+    hass: HomeAssistant,
+    entry: ConfigEntry,
+    issue: Issue,
+    placeholders: Mapping[str, str] | None = None,
+    data: IssueData | None = None,
+) -> None:
+    """Raise a repair, or bring it up to date."""
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        issue_id(entry, issue),
+        data={"entry_id": entry.entry_id, **(data or {})},
+        is_fixable=issue in _FIXABLE,
+        is_persistent=issue in NOTICES,
+        severity=ir.IssueSeverity.ERROR
+        if issue in _ERRORS
+        else ir.IssueSeverity.WARNING,
+        translation_key=issue,
+        # The serial number, since an entry's title could hold Markdown.
+        translation_placeholders={
+            "serial": str(entry.unique_id),
+            **(placeholders or {}),
+        },
+    )
+
+
+@callback
+def clear_issue(hass: HomeAssistant, entry: ConfigEntry, issue: Issue) -> None:
+    """Drop a repair, if it is there."""
+    ir.async_delete_issue(hass, DOMAIN, issue_id(entry, issue))
+
+
+@callback
+def set_issue(hass: HomeAssistant, entry: ConfigEntry, issue: Issue, on: bool) -> None:
+    """Raise or drop a repair that needs no details."""
+    (raise_issue if on else clear_issue)(hass, entry, issue)

@@ -1,0 +1,197 @@
+"""Follows a meter whose new settings move it, or tells the owner where it went.
+
+Line and network settings apply at the meter's next restart, which may be a power cut
+weeks from now. Until then the new place is kept in a repair.
+"""
+
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.const import CONF_HOST, CONF_PORT, CONF_TYPE
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import issue_registry as ir
+
+from .connection import endpoint_of
+from .const import (
+    CONF_BAUDRATE,
+    CONF_FRAMING,
+    CONF_UNIT_ID,
+    DOMAIN,
+    FACTORY_BAUDRATE,
+    FACTORY_FRAMING,
+    FACTORY_TCP_UNIT_ID,
+    FACTORY_UNIT_ID,
+    MODBUS_PORT,
+    Transport,
+)
+from .device.meter import Command
+from .device.wire.endpoint import TcpEndpoint
+from .device.wire.errors import (
+    ConnectionLostError,
+    HostUnreachableError,
+    LinkError,
+    NoAnswerError,
+    RefusedConnectionError,
+)
+from .issues import Issue, IssueData, clear_issue, issue_id, raise_issue
+from .runtime import KonectEntry
+
+_FACTORY_LINE: IssueData = {
+    CONF_BAUDRATE: FACTORY_BAUDRATE,
+    CONF_FRAMING: FACTORY_FRAMING,
+    CONF_UNIT_ID: FACTORY_UNIT_ID,
+}
+_FACTORY_NETWORK: IssueData = {
+    CONF_HOST: "10.0.0.1",
+    CONF_PORT: MODBUS_PORT,
+    CONF_UNIT_ID: FACTORY_TCP_UNIT_ID,
+}
+_REACH = ("enabled", "ssid", "dhcp", "ip_address", "subnet_mask", "gateway")
+_GONE = (
+    NoAnswerError,
+    ConnectionLostError,
+    HostUnreachableError,
+    RefusedConnectionError,
+)
+_MOVING_GROUPS = ("serial", "ethernet", "wifi")
+
+
+@asynccontextmanager
+async def watching(
+    hass: HomeAssistant, entry: KonectEntry, group: str, values: Mapping[str, Any]
+) -> AsyncIterator[None]:
+    """Raise the repair that a write of some settings calls for, even if it fails."""
+    if group not in _MOVING_GROUPS:
+        yield
+        return
+    settings = entry.runtime_data.meter.settings
+    before = await settings.read_group(group)
+    after = before | dict(values)
+    try:
+        yield
+    except LinkError:
+        # Part of it may have been written. If the meter will not say, assume all.
+        with suppress(LinkError):
+            after = await settings.read_group(group)
+        raise
+    finally:
+        await _note_new_settings(hass, entry, group, before, after)
+
+
+async def _note_new_settings(
+    hass: HomeAssistant,
+    entry: KonectEntry,
+    group: str,
+    before: Mapping[str, Any],
+    after: Mapping[str, Any],
+) -> None:
+    transport = entry.data[CONF_TYPE]
+    changed = {name: value for name, value in after.items() if before[name] != value}
+    if group == "serial":
+        line = {CONF_BAUDRATE: after["baudrate"], CONF_FRAMING: after["framing"]}
+        if transport == Transport.SERIAL:
+            _plan(hass, entry, line)
+        elif changed and _is_behind_gateway(entry):
+            warn(hass, entry, line)
+    elif transport == Transport.TCP and changed.keys() & _REACH:
+        places = {*await endpoint_of(entry.data).aliases()}
+        if planned := _planned(hass, entry).get(CONF_HOST):
+            places.add(str(TcpEndpoint(str(planned), entry.data[CONF_PORT])))
+        was_here = (
+            str(TcpEndpoint(before["ip_address"], entry.data[CONF_PORT])) in places
+        )
+        if was_here and not after["dhcp"] and not changed.keys() & {"enabled", "ssid"}:
+            _plan(hass, entry, {CONF_HOST: after["ip_address"]})
+        else:
+            if was_here:
+                clear_issue(hass, entry, Issue.METER_MOVING)
+            shown = _REACH[:3] if after["dhcp"] else _REACH
+            warn(hass, entry, {name: after[name] for name in shown if name in after})
+
+
+@callback
+def note_new_wifi_password(hass: HomeAssistant, entry: KonectEntry) -> None:
+    """Warn that a meter reached over Wi-Fi depends on the password just set."""
+    if entry.data[CONF_TYPE] == Transport.TCP:
+        warn(hass, entry, {"wifi_password": "***"})
+
+
+@callback
+def note_factory_reset(hass: HomeAssistant, entry: KonectEntry) -> None:
+    """Raise the repair that a factory reset calls for."""
+    clear_moves(hass, entry)
+    if entry.data[CONF_TYPE] == Transport.SERIAL:
+        _plan(hass, entry, _FACTORY_LINE)
+    else:
+        warn(
+            hass,
+            entry,
+            _FACTORY_LINE if _is_behind_gateway(entry) else _FACTORY_NETWORK,
+        )
+
+
+async def restart_and_follow(hass: HomeAssistant, entry: KonectEntry) -> None:
+    """Restart the meter, and move the entry to where it will then be."""
+    move = _planned(hass, entry)
+    if entry.state is ConfigEntryState.LOADED:
+        # A meter that is already silent here has restarted by itself.
+        with suppress(*(_GONE if move else ())):
+            await entry.runtime_data.meter.send_and_restart(Command.RESTART)
+    if move:
+        clear_issue(hass, entry, Issue.METER_MOVING)
+        follow(hass, entry, move)
+
+
+@callback
+def follow(hass: HomeAssistant, entry: KonectEntry, move: Mapping[str, Any]) -> None:
+    """Point the entry at the meter's new place."""
+    hass.config_entries.async_update_entry(entry, data={**entry.data, **move})
+    hass.config_entries.async_schedule_reload(entry.entry_id)
+
+
+@callback
+def warn(hass: HomeAssistant, entry: KonectEntry, settings: Mapping[str, Any]) -> None:
+    """Tell the owner of settings that the entry cannot follow by itself."""
+    raise_issue(hass, entry, Issue.METER_MAY_MOVE, _describe(settings))
+
+
+@callback
+def clear_moves(hass: HomeAssistant, entry: KonectEntry) -> None:
+    """Drop the repairs about where the meter is."""
+    clear_issue(hass, entry, Issue.METER_MOVING)
+    clear_issue(hass, entry, Issue.METER_MAY_MOVE)
+
+
+def _is_behind_gateway(entry: KonectEntry) -> bool:
+    """Return whether requests reach the meter's RS-485 port by way of the network."""
+    is_own_port = entry.data[CONF_UNIT_ID] == FACTORY_TCP_UNIT_ID
+    return entry.data[CONF_TYPE] == Transport.RTU_OVER_TCP or not is_own_port
+
+
+def _planned(hass: HomeAssistant, entry: KonectEntry) -> IssueData:
+    issue = ir.async_get(hass).async_get_issue(
+        DOMAIN, issue_id(entry, Issue.METER_MOVING)
+    )
+    data = issue.data if issue and issue.data else {}
+    return {name: value for name, value in data.items() if name in entry.data}
+
+
+def _plan(hass: HomeAssistant, entry: KonectEntry, place: IssueData) -> None:
+    place = _planned(hass, entry) | place
+    if move := {
+        name: value for name, value in place.items() if entry.data[name] != value
+    }:
+        raise_issue(hass, entry, Issue.METER_MOVING, _describe(move), move)
+    else:
+        clear_issue(hass, entry, Issue.METER_MOVING)
+
+
+def _describe(settings: Mapping[str, Any]) -> dict[str, str]:
+    """List settings as an indented code block, in which an SSID is only text."""
+    lines = (
+        "".join(filter(str.isprintable, f"    {name}: {value}"))
+        for name, value in settings.items()
+    )
+    return {"settings": "\n".join(lines)}

@@ -1,0 +1,208 @@
+"""Sensors: the meter's readings, its clock's drift, and the archive's progress."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import override
+
+from homeassistant.components.sensor import (
+    RestoreSensor,
+    SensorDeviceClass,
+    SensorEntity,
+    SensorEntityDescription,
+    SensorExtraStoredData,
+    SensorStateClass,
+)
+from homeassistant.const import PERCENTAGE, EntityCategory, UnitOfTime
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.typing import StateType
+from homeassistant.helpers.update_coordinator import CoordinatorEntity
+
+from .device.poller import CLOCK_DRIFT
+from .device.quantities import Measure, Quantity
+from .device.totals import TotalGuard
+from .entity import KonectEntity, ReadingEntity, quantities_of
+from .history.status import HistoryStatus, StatusCoordinator
+from .runtime import KonectEntry
+
+PARALLEL_UPDATES = 0
+
+_DEVICE_CLASSES = {
+    Measure.VOLTAGE: SensorDeviceClass.VOLTAGE,
+    Measure.CURRENT: SensorDeviceClass.CURRENT,
+    Measure.FREQUENCY: SensorDeviceClass.FREQUENCY,
+    Measure.ACTIVE_POWER: SensorDeviceClass.POWER,
+    Measure.REACTIVE_POWER: SensorDeviceClass.REACTIVE_POWER,
+    Measure.APPARENT_POWER: SensorDeviceClass.APPARENT_POWER,
+    Measure.POWER_FACTOR: SensorDeviceClass.POWER_FACTOR,
+    Measure.PULSE_WIDTH: SensorDeviceClass.DURATION,
+    Measure.HOURS: SensorDeviceClass.DURATION,
+    Measure.DAYS: SensorDeviceClass.DURATION,
+    Measure.ACTIVE_ENERGY: SensorDeviceClass.ENERGY,
+    Measure.REACTIVE_ENERGY: SensorDeviceClass.REACTIVE_ENERGY,
+    Measure.ENERGY_AMOUNT: SensorDeviceClass.ENERGY,
+    Measure.ACTIVE_DEMAND: SensorDeviceClass.POWER,
+    Measure.APPARENT_DEMAND: SensorDeviceClass.APPARENT_POWER,
+    Measure.TEMPERATURE: SensorDeviceClass.TEMPERATURE,
+    Measure.DATE: SensorDeviceClass.DATE,
+}
+_WITHOUT_STATISTICS = (Measure.ENERGY_AMOUNT, Measure.DAYS, Measure.DATE, Measure.TEXT)
+
+
+@dataclass(frozen=True, kw_only=True)
+class HistorySensorDescription(SensorEntityDescription):
+    """A sensor of the archive's status."""
+
+    value_fn: Callable[[HistoryStatus], StateType | datetime]
+
+
+HISTORY_SENSORS = (
+    HistorySensorDescription(
+        key="sync_progress",
+        native_unit_of_measurement=PERCENTAGE,
+        value_fn=lambda status: status.progress,
+    ),
+    HistorySensorDescription(
+        key="sync_time_left",
+        device_class=SensorDeviceClass.DURATION,
+        native_unit_of_measurement=UnitOfTime.SECONDS,
+        suggested_display_precision=0,
+        value_fn=lambda status: status.time_left,
+    ),
+    HistorySensorDescription(
+        key="memory_used",
+        native_unit_of_measurement=PERCENTAGE,
+        value_fn=lambda status: status.memory_used,
+    ),
+    HistorySensorDescription(
+        key="newest_record",
+        device_class=SensorDeviceClass.TIMESTAMP,
+        value_fn=lambda status: status.newest_record,
+    ),
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: KonectEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add a meter's sensors."""
+    async_add_entities(
+        [
+            *(
+                (TotalSensor if quantity.measure.is_total else ReadingSensor)(
+                    entry, quantity
+                )
+                for quantity in quantities_of(entry)
+                if quantity.measure not in (Measure.STATE, Measure.FAULTS)
+            ),
+            ClockDriftSensor(entry, CLOCK_DRIFT),
+            *(HistorySensor(entry, description) for description in HISTORY_SENSORS),
+        ]
+    )
+
+
+class _ValueSensor(ReadingEntity, SensorEntity):
+    @property
+    @override
+    def native_value(self) -> StateType | date:
+        return None if isinstance(value := self.reading, tuple) else value
+
+
+class ReadingSensor(_ValueSensor):
+    """One quantity of the meter."""
+
+    def __init__(self, entry: KonectEntry, quantity: Quantity) -> None:
+        """Describe the sensor by what its quantity measures."""
+        super().__init__(entry, quantity.key)
+        measure = quantity.measure
+        self._attr_device_class = _DEVICE_CLASSES.get(measure)
+        self._attr_native_unit_of_measurement = measure.unit
+        self._attr_suggested_display_precision = measure.digits
+        if measure.is_total:
+            self._attr_state_class = SensorStateClass.TOTAL_INCREASING
+        elif measure not in _WITHOUT_STATISTICS:
+            self._attr_state_class = SensorStateClass.MEASUREMENT
+
+
+class TotalSensor(ReadingSensor, RestoreSensor):
+    """A total, which holds its value through a dip, across a restart too."""
+
+    def __init__(self, entry: KonectEntry, quantity: Quantity) -> None:
+        """Start with nothing believed."""
+        super().__init__(entry, quantity)
+        self._guard = TotalGuard()
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        last = await self.async_get_last_sensor_data()
+        if last and isinstance(last.native_value, int | float):
+            self._guard.believe(last.native_value)
+        self._take_reading()
+        await super().async_added_to_hass()
+
+    @property
+    @override
+    def native_value(self) -> float | None:
+        return None if self.reading is None else self._guard.believed
+
+    @property
+    @override
+    def extra_restore_state_data(self) -> SensorExtraStoredData:
+        return SensorExtraStoredData(
+            self._guard.believed, self.native_unit_of_measurement
+        )
+
+    @callback
+    @override
+    def _handle_coordinator_update(self) -> None:
+        self._take_reading()
+        super()._handle_coordinator_update()
+
+    def _take_reading(self) -> None:
+        coordinator, guard, value = self.coordinator, self._guard, self.reading
+        if not self.available or not isinstance(value, int | float):
+            guard.interrupt()
+        elif guard.is_fall(value) and coordinator.claim_reset(self.key):
+            guard.believe(value)
+        else:
+            guard.update(
+                value,
+                coordinator.read_at[self.key],
+                # With nothing to compare, only a meter that reads all zero is suspect.
+                doubt_zero=coordinator.data.get("active_energy_import") == 0,
+            )
+
+
+class ClockDriftSensor(_ValueSensor):
+    """How far the meter's clock is ahead."""
+
+    _attr_translation_key = CLOCK_DRIFT
+    _attr_device_class = SensorDeviceClass.DURATION
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+    _attr_native_unit_of_measurement = UnitOfTime.SECONDS
+    _attr_state_class = SensorStateClass.MEASUREMENT
+    _attr_suggested_display_precision = 0
+
+
+class HistorySensor(CoordinatorEntity[StatusCoordinator], KonectEntity, SensorEntity):
+    """One figure of the archive's status."""
+
+    entity_description: HistorySensorDescription
+    _attr_entity_category = EntityCategory.DIAGNOSTIC
+
+    def __init__(
+        self, entry: KonectEntry, description: HistorySensorDescription
+    ) -> None:
+        """Describe the sensor."""
+        super().__init__(entry.runtime_data.history.status)
+        self.entity_description = description
+        self._attr_translation_key = description.key
+        self._identify(entry, description.key)
+
+    @property
+    @override
+    def native_value(self) -> StateType | datetime:
+        return self.entity_description.value_fn(self.coordinator.data)

@@ -1,0 +1,292 @@
+export_mass_memory:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    start:
+      example: '2026-12-01'
+      selector:
+        datetime:
+    end:
+      example: 2026-12-25 14:30
+      selector:
+        datetime:
+    format:
+      default: csv
+      selector:
+        select:
+          translation_key: format
+          options:
+            - csv
+            - csv_semicolon
+
+sync_mass_memory:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+
+get_harmonics:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+
+get_settings:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    group:
+      required: true
+      selector:
+        select:
+          translation_key: group
+          options:
+            - measurement
+            - serial
+            - ethernet
+            - wifi
+            - bluetooth
+            - time
+            - mqtt
+            - lora
+            - solar
+
+set_settings:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    group:
+      required: true
+      selector:
+        select:
+          translation_key: group
+          options:
+            - measurement
+            - serial
+            - ethernet
+            - wifi
+            - bluetooth
+            - time
+            - mqtt
+            - lora
+            - solar
+    settings:
+      required: true
+      example: 'current_ratio: 40'
+      selector:
+        object:
+    confirm:
+      required: true
+      default: false
+      selector:
+        boolean:
+
+configure_logging:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    interval:
+      required: true
+      example: 15
+      selector:
+        number:
+          min: 0
+          max: 540
+          mode: box
+          unit_of_measurement: min
+    quantities:
+      selector:
+        select:
+          multiple: true
+          options:
+            - voltage
+            - voltage_l1_l2
+            - voltage_l2_l3
+            - voltage_l3_l1
+            - voltage_l1
+            - voltage_l2
+            - voltage_l3
+            - current
+            - current_neutral
+            - current_l1
+            - current_l2
+            - current_l3
+            - frequency_l1
+            - frequency_l2
+            - frequency_l3
+            - frequency_iec
+            - active_power
+            - active_power_l1
+            - active_power_l2
+            - active_power_l3
+            - reactive_power
+            - reactive_power_l1
+            - reactive_power_l2
+            - reactive_power_l3
+            - apparent_power
+            - apparent_power_l1
+            - apparent_power_l2
+            - apparent_power_l3
+            - power_factor
+            - power_factor_l1
+            - power_factor_l2
+            - power_factor_l3
+            - displacement_power_factor
+            - displacement_power_factor_l1
+            - displacement_power_factor_l2
+            - displacement_power_factor_l3
+            - voltage_unbalance
+            - k_factor_l1
+            - k_factor_l2
+            - k_factor_l3
+            - pulse_count_1
+            - pulse_count_2
+            - pulse_count_3
+            - input_1
+            - input_2
+            - input_3
+            - output_1
+            - output_2
+            - pulse_width_1
+            - pulse_width_2
+            - pulse_width_3
+            - load_status
+            - hour_meter
+            - active_energy_import
+            - reactive_energy_import
+            - active_energy_export
+            - reactive_energy_export
+            - active_demand_max
+            - active_demand
+            - apparent_demand_max
+            - apparent_demand
+            - thd_voltage_l1
+            - thd_voltage_l2
+            - thd_voltage_l3
+            - thd_current_l1
+            - thd_current_l2
+            - thd_current_l3
+            - thd_group_voltage_l1
+            - thd_group_voltage_l2
+            - thd_group_voltage_l3
+            - thd_group_current_l1
+            - thd_group_current_l2
+            - thd_group_current_l3
+    mode:
+      selector:
+        select:
+          translation_key: mode
+          options:
+            - circular
+            - linear
+    change_feed:
+      default: false
+      selector:
+        boolean:
+    discard_unread:
+      default: false
+      selector:
+        boolean:
+    confirm:
+      required: true
+      default: false
+      selector:
+        boolean:
+
+reset_counter:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    counter:
+      required: true
+      selector:
+        select:
+          translation_key: counter
+          options:
+            - active_energy_import
+            - active_energy_export
+            - reactive_energy_import
+            - reactive_energy_export
+            - active_demand
+            - apparent_demand
+            - active_demand_max
+            - apparent_demand_max
+            - pulse_count_1
+            - pulse_count_2
+            - pulse_count_3
+            - hour_meter
+            - all
+    confirm:
+      required: true
+      default: false
+      selector:
+        boolean:
+
+erase_mass_memory:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    discard_unread:
+      default: false
+      selector:
+        boolean:
+    confirm:
+      required: true
+      default: false
+      selector:
+        boolean:
+
+factory_reset:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    confirm:
+      required: true
+      default: false
+      selector:
+        boolean:
+
+set_address:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    unit_id:
+      required: true
+      selector:
+        number:
+          min: 1
+          max: 247
+          mode: box
+    confirm:
+      required: true
+      default: false
+      selector:
+        boolean:

@@ -1,0 +1,1 @@
+"""Tests of the archive, the exports and the statistics."""
