@@ -47,7 +47,7 @@ class Instance:
         """
         folder.mkdir(parents=True, exist_ok=True)
         self.folder = folder
-        self.port = port or _spare_port()
+        self.port = port or spare_port()
         self.url = f"http://{HOST}:{self.port}"
         self.login = Login("demo", _password(folder / "password"))
         self.log_file = folder / "console.log"
@@ -158,7 +158,8 @@ def _port_problem(port: int) -> str | None:
     return None
 
 
-def _spare_port() -> int:
+def spare_port() -> int:
+    """Return a loopback port that is free, and likely to stay so."""
     return next(p for p in random.sample(_SPARE_PORTS, 100) if not _port_problem(p))
 
 

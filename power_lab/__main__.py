@@ -1,0 +1,5 @@
+"""Runs `power-lab` as `python -m power_lab`."""
+
+from .cli import main
+
+raise SystemExit(main())

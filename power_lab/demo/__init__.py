@@ -1,0 +1,1 @@
+"""Home Assistant with the three simulated devices, ready to use."""
