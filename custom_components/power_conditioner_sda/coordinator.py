@@ -42,7 +42,6 @@ class ConditionerCoordinator(DataUpdateCoordinator[State]):
             config_entry=entry,
             name=DOMAIN,
             update_interval=self._scan_interval,
-            always_update=False,
         )
         self.client = client
         # The seconds for which each outlet's reset button switches it off.

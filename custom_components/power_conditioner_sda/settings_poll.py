@@ -7,6 +7,7 @@ from homeassistant.helpers import device_registry as dr
 
 from .const import DOMAIN, LOGGER
 from .coordinator import ConditionerCoordinator
+from .device.models import Version
 from .device.wire.errors import LinkClosedError, LinkError
 
 # With the reads themselves, a change on the front panel shows within a minute.
@@ -16,9 +17,7 @@ _INTERVAL = 30
 async def async_poll_settings(coordinator: ConditionerCoordinator) -> None:
     """Find the conditioner's features and follow them, until the link is closed."""
     client, entry = coordinator.client, coordinator.config_entry
-    entry.async_on_unload(
-        coordinator.async_add_listener(lambda: _register_version(coordinator))
-    )
+    _async_follow_version(coordinator)
     with suppress(LinkClosedError):
         while True:
             is_wanted = client.settings.is_probing or not entry.pref_disable_polling
@@ -35,12 +34,21 @@ async def async_poll_settings(coordinator: ConditionerCoordinator) -> None:
 
 
 @callback
-def _register_version(coordinator: ConditionerCoordinator) -> None:
-    if version := coordinator.data.settings.version:
-        entry_id = coordinator.config_entry.entry_id
-        dr.async_get(coordinator.hass).async_get_or_create(
-            config_entry_id=entry_id,
-            identifiers={(DOMAIN, entry_id)},
-            model=version.model,
-            sw_version=version.firmware,
-        )
+def _async_follow_version(coordinator: ConditionerCoordinator) -> None:
+    """Put the model and firmware in the device registry once they are known."""
+    entry = coordinator.config_entry
+    registered: Version | None = None
+
+    @callback
+    def register() -> None:
+        nonlocal registered
+        if (version := coordinator.data.settings.version) and version != registered:
+            registered = version
+            dr.async_get(coordinator.hass).async_get_or_create(
+                config_entry_id=entry.entry_id,
+                identifiers={(DOMAIN, entry.entry_id)},
+                model=version.model,
+                sw_version=version.firmware,
+            )
+
+    entry.async_on_unload(coordinator.async_add_listener(register))

@@ -48,6 +48,7 @@ class Rack:
         self.transport = transport
         self.domain = f"power_conditioner_{self.family}"
         self.device = self.simulator(moving=False)
+        self.line_speed = True
         self.server = None
         self.entry = None
         self._stack = stack
@@ -60,11 +61,11 @@ class Rack:
             for entry in hass.config_entries.async_entries():
                 await hass.config_entries.async_unload(entry.entry_id)
 
-    async def serve(self, device=None, transport=None, **options):
+    async def serve(self, device=None, transport=None):
         """Put a device on a line, and return the entry data that reaches it."""
         is_serial = (transport or self.transport) == "serial"
         server = (PtyServer if is_serial else TcpServer)(
-            device or self.device, **{"line_speed": True, **options}
+            device or self.device, line_speed=self.line_speed
         )
         self.server = await self._stack.enter_async_context(server)
         if is_serial:
@@ -118,9 +119,6 @@ class Rack:
 
         await until(found, 4000)
         return found()[0]
-
-    async def poll(self):
-        await self.call("homeassistant.update_entity", "sensor.voltage")
 
     @property
     def device_entry(self):
@@ -184,6 +182,7 @@ class SdaRack(Rack):
     other_simulator = AcfSimulator
     max_off_time = 180
     STATUS, SWITCH, RESET = 0x00, 0x02, 0x0E
+    status_reply = bytes.fromhex("02 10 00 01 01 02 01 03 01 04 01 00 7f 02 dc 3c")
 
     @property
     def outlets(self):
@@ -197,7 +196,18 @@ class AcfRack(Rack):
     other_simulator = SdaSimulator
     max_off_time = 255
     STATUS, SWITCH, RESET = b"GBR"
+    status_reply = b"uC4" + b"".join(b"%d601270000OOOLLL" % n for n in range(1, 5))
 
     @property
     def outlets(self):
         return self.device.banks
+
+
+def assert_platform_snapshot(rack, platform, snapshot):
+    entries = er.async_entries_for_config_entry(er.async_get(rack.hass), ENTRY_ID)
+    entries = [entry for entry in entries if entry.domain == platform]
+    assert entries
+    for entry in entries:
+        state = rack.hass.states.get(entry.entity_id)
+        assert entry == snapshot(name=f"{entry.entity_id}-entry")
+        assert state == snapshot(name=f"{entry.entity_id}-state")

@@ -4,6 +4,7 @@ import asyncio
 
 from homeassistant.core import Context
 from homeassistant.exceptions import ServiceValidationError, Unauthorized
+from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import MockUser
 
@@ -42,6 +43,17 @@ async def test_poll_under_way_does_not_flick_a_switch_back(rack, delay):
     await rack.switch(1, False)
     await asyncio.sleep(60)
     assert states == ["off"]
+
+
+async def test_poll_under_way_can_undo_a_command_that_went_before_it(hass, rack):
+    await async_setup_component(hass, "homeassistant", {})
+    await rack.start(scan_interval=3600)
+    reset = asyncio.create_task(rack.reset(1, seconds=0))
+    await asyncio.sleep(0)
+    await rack.call("homeassistant.update_entity", "sensor.voltage")
+    await reset
+    await asyncio.sleep(10)
+    assert rack.state("switch.{outlet}_1") == "on"
 
 
 async def test_reset_shows_the_outlet_off_and_on_again(rack):

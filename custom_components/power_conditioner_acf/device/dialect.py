@@ -37,8 +37,6 @@ class Dialect:
     status: Request
     # The other family's status read, which tells a mix-up from a dead line.
     foreign_status: bytes
-    # How long a reply may take. It gets as long again while no command waits.
-    reply_window: float
     frame_gap: float = 0
     # The silence that must follow a reply whose last bytes can have any value.
     settle_time: float = 0

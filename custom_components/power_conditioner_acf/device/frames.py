@@ -59,7 +59,6 @@ DIALECT = Dialect(
     is_well_formed=_is_well_formed,
     status=READ_STATUS,
     foreign_status=bytes.fromhex("02 03 00"),
-    reply_window=0.5,
 )
 
 

@@ -1,14 +1,11 @@
-"""Requests and replies on a conditioner's line. The same file in both integrations.
-
-Frames carry no request number, but a line keeps its order. So after a request goes
-unanswered, a reply of that form is in doubt until a later request has been answered.
-"""
+"""Requests and replies on a conditioner's line. The same file in both integrations."""
 
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
 from .dialect import Dialect, Kind, Request
+from .strays import Strays
 from .traffic import Traffic
 from .wire.connection import Connection
 from .wire.endpoint import Endpoint
@@ -24,6 +21,9 @@ from .wire.errors import (
 from .wire.turns import COMMAND_LIMIT, Priority, Turns
 
 _SILENCE = (NoAnswerError, ConnectionLostError)
+# Seconds for a reply, and as many again while no command waits. No longer than the
+# SDA's gap between frames, so that silence never delays a command.
+_REPLY_WINDOW = 0.6
 # The device counts its gap from when a frame reached it: after the frame's own time
 # on the wire at the soonest, and later when its reply shows that it was held up.
 _LEAST_TRANSIT = 0.01
@@ -43,7 +43,7 @@ class SerialLink:
         self._turns = Turns()
         self._closed = asyncio.Event()
         self._free_at = 0.0
-        self._in_doubt: set[bytes] = set()
+        self._strays = Strays(dialect.status)
 
     async def identify(self) -> None:
         """Check, with reads only, that a conditioner of this family answers."""
@@ -64,17 +64,17 @@ class SerialLink:
         self, request: Request, priority: Priority = Priority.POLL
     ) -> list[bytes]:
         """Return the replies to a read, giving way to commands before each frame."""
-        if self._turns.waiting(priority) >= COMMAND_LIMIT:
-            raise QueueFullError
         while True:
+            await self.pause(self._time_for_strays())
+            if self._turns.waiting(priority) >= COMMAND_LIMIT:
+                raise QueueFullError
             async with self._turns.turn(priority):
                 await self._wait_for_line()
-                if self._turns.waiting(Priority.COMMAND):
+                if self._turns.waiting(Priority.COMMAND) or self._time_for_strays():
                     continue
-                if self._in_doubt.isdisjoint(request.reply_prefixes):
+                if not self._strays.could_answer(request):
                     return await self._exchange(request, gives_way=True)
                 await self._resynchronise(gives_way=True)
-            await self.pause(self._dialect.reply_window)
 
     @asynccontextmanager
     async def command(self) -> AsyncIterator[None]:
@@ -84,7 +84,7 @@ class SerialLink:
                 yield
             except BaseException:
                 # What is reported as failed must not be delivered later.
-                if self._in_doubt:
+                if self._strays:
                     await self.connection.drop()
                 raise
 
@@ -101,15 +101,15 @@ class SerialLink:
                 raise OutcomeUnknownError(str(self.connection.endpoint)) from err
             raise
         # This may have been the first try's reply, with the second's still to come.
-        self._in_doubt.update(request.reply_prefixes)
+        self._strays.expect(request)
         return reply
 
     async def prepare(self, request: Request) -> None:
         """Within a command, get to where the request can go out at once."""
         await self._wait_for_line()
-        if not self._in_doubt.isdisjoint(request.reply_prefixes):
+        if self._strays.could_answer(request):
             await self._resynchronise()
-            await self.pause(self._dialect.reply_window)
+            await self.pause(_REPLY_WINDOW)
             await self._wait_for_line()
 
     async def send_once(self, request: Request) -> bool:
@@ -153,6 +153,11 @@ class SerialLink:
         self.traffic.counters.update(resynchronisations=1)
         await self._exchange(self._dialect.status, gives_way=gives_way)
 
+    def _time_for_strays(self) -> float:
+        left = self._strays.passed_at(self.connection.received_at) - self._loop.time()
+        # A timer may fire a hair early.
+        return max(0, round(left, 3))
+
     async def _exchange(
         self, request: Request, *, gives_way: bool = False
     ) -> list[bytes]:
@@ -160,7 +165,7 @@ class SerialLink:
         self.connection.write(request.frame)
         sent_at = self._loop.time()
         self._keep_gap(sent_at + _LEAST_TRANSIT)
-        self._in_doubt.update(request.reply_prefixes)
+        self._strays.note_sent(request, sent_at)
         heard = bytearray()
         replies = None
         try:
@@ -171,15 +176,14 @@ class SerialLink:
         if not replies:
             raise NoAnswerError(str(self.connection.endpoint))
         self._keep_gap(min(self.connection.received_at, sent_at + _MOST_TRANSIT))
-        self._in_doubt = set(request.reply_prefixes if request.has_lookalike else ())
+        self._strays.note_answered(request, self._loop.time())
         return replies
 
     async def _listen(
         self, request: Request, heard: bytearray, gives_way: bool
     ) -> list[bytes] | None:
         """Wait for the replies. Each new one starts the time-out afresh."""
-        window = self._dialect.reply_window
-        deadline = self._loop.time() + window
+        deadline = self._loop.time() + _REPLY_WINDOW
         # A reset that is not echoed must be looked for before it is over.
         may_extend = request.kind is not Kind.RESET
         count = 0
@@ -190,13 +194,13 @@ class SerialLink:
             if request.is_complete(replies):
                 return replies
             if len(replies) > count:
-                count, deadline = len(replies), self._loop.time() + window
+                count, deadline = len(replies), self._loop.time() + _REPLY_WINDOW
             elif not in_time:
                 if gives_way and self._turns.waiting(Priority.COMMAND):
                     return None
                 if not may_extend:
                     break
-                may_extend, deadline = False, deadline + window
+                may_extend, deadline = False, deadline + _REPLY_WINDOW
         # A gateway can vanish without closing its socket.
         if request.kind in (Kind.READ, Kind.WRITE):
             await self.connection.drop()

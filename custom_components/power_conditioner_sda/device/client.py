@@ -17,12 +17,6 @@ _SWITCHING_TIME = 30
 _MASTER = "master"
 # The seconds by which a reset may outlast its off time.
 _RESET_OVERRUN = 2
-# By a block's state before a reset, the states that prove the reset.
-_SIGNS_OF_A_RESET = {
-    BlockState.ON: (BlockState.OFF, BlockState.RESETTING),
-    BlockState.OFF: (BlockState.ON, BlockState.RESETTING),
-    BlockState.RESETTING: (),
-}
 
 
 class Client(Conditioner):
@@ -92,15 +86,15 @@ class Client(Conditioner):
             await self.link.prepare(request)
             before = self._status.blocks[block]
             end = self._loop.time() + seconds + _RESET_OVERRUN
-            echoed = await self.link.send_once(request)
-            # Before firmware 1.33 the echo is faulty: prefer what the status can show.
-            can_be_seen = before is BlockState.ON and seconds > 1
-            if not echoed or (can_be_seen and not self.settings.current.version):
+            # Before firmware 1.33 the echo is faulty, and a resetting block reads as
+            # off. There, the status counts whenever it can show the reset.
+            goes_by_off = not self.settings.current.version and before is BlockState.ON
+            signs = {BlockState.RESETTING} - {before}
+            if goes_by_off:
+                signs.add(BlockState.OFF)
+            if not await self.link.send_once(request) or (goes_by_off and seconds > 1):
                 await self._look_for_reset(
-                    lambda frame: (
-                        frames.decode_status(frame).blocks[block]
-                        in _SIGNS_OF_A_RESET[before]
-                    )
+                    lambda frame: frames.decode_status(frame).blocks[block] in signs
                 )
         self._commanded.forget(block)
         self._resets_end[block] = end

@@ -145,8 +145,6 @@ DIALECT = Dialect(
     is_well_formed=_is_well_formed,
     status=READ_STATUS,
     foreign_status=bytes.fromhex("55 03 47"),
-    # No longer than the gap, so that silence never delays a command.
-    reply_window=0.6,
     frame_gap=0.6,
     settle_time=0.02,
 )
