@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
-from datetime import timedelta, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,20 @@ from power_lab.simulators import (
     KonectMeter,
     PtyServer,
     RtuBus,
+    SdaEvent,
     SdaSimulator,
 )
 
-HISTORY = timedelta(weeks=3)
+_at = datetime.fromisoformat
+
+_HISTORY = timedelta(weeks=3)
 # The meter's top speed keeps the first read of its memory short.
 _BAUDRATE = 57600
+# Fixed, or each start of the demo would announce them as new.
+_MAINS_EVENTS = (
+    SdaEvent("undervoltage", _at("2026-11-03 18:42"), 94, _at("2026-11-03 18:45"), 98),
+    SdaEvent("overvoltage", _at("2026-11-27 02:10"), 148, _at("2026-11-27 02:11"), 143),
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,8 @@ async def serve_devices(folder: Path, zone: tzinfo) -> AsyncIterator[Devices]:
     """Serve the devices at paths in `folder`, where the meter also keeps its memory."""
     memory = folder / "meter.json.gz"
     sda, acf, meter = SdaSimulator(), AcfSimulator(), _meter(memory, zone)
+    for event in _MAINS_EVENTS:
+        sda.log.add(event)
     async with AsyncExitStack() as stack:
         stack.callback(meter.save, memory)
         sda_port, acf_port, meter_port = [
@@ -65,7 +75,7 @@ async def serve_devices(folder: Path, zone: tzinfo) -> AsyncIterator[Devices]:
 def _meter(memory: Path, zone: tzinfo) -> KonectMeter:
     meter = KonectMeter(baudrate=_BAUDRATE, zone=zone)
     if not memory.exists():
-        meter.logger.backfill(HISTORY)
+        meter.logger.backfill(_HISTORY)
         meter.save(memory)
         return meter
     try:

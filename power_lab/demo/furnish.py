@@ -4,53 +4,59 @@ import asyncio
 from collections.abc import Callable
 
 from power_lab.errors import LabError
-from power_lab.home_assistant import Client
+from power_lab.home_assistant import Client, Instance
 
 from . import dashboard
 from .devices import Devices
 
-_ENERGY_PRICE = 0.95
+_OPTIONS = {
+    "kron_konect": {"energy_price": 0.95},
+    # The simulator has no front panel to compare the scales with.
+    "power_conditioner_sda": {"current_scale": 1, "power_scale": 1},
+}
 _STATISTICS_TIMEOUT = 120
 
 
-async def furnish(
-    client: Client, devices: Devices, progress: Callable[[str], None]
-) -> None:
-    """Add the devices, their history and the dashboards, on the first run."""
+async def start_furnished(
+    instance: Instance, devices: Devices, progress: Callable[[str], None]
+) -> Client:
+    """Start Home Assistant; on the first run, add the devices and the dashboards."""
+    client = await instance.start()
     known = await client.command("lovelace/dashboards/list")
     if any(board["url_path"] == dashboard.URL_PATH for board in known):
-        return
+        return client
     progress("Adding the devices through their config flows...")
-    entries = await asyncio.gather(
-        *(_add_device(client, domain, devices) for domain in devices.answers)
-    )
-    meter = dict(zip(devices.answers, entries, strict=True))["kron_konect"]
-    await client.set_options(meter, {"energy_price": _ENERGY_PRICE})
-    await asyncio.gather(*(_enable_shown_entities(client, entry) for entry in entries))
+    entries = {
+        domain: await _add_device(client, domain, devices) for domain in devices.answers
+    }
+    await _enable_shown_entities(client)
+    # Enabled entities would otherwise appear only with a reload half a minute later.
+    await instance.stop()
+    client = await instance.start()
 
     progress("Reading the meter's memory into the Energy dashboard...")
-    await _fill_energy_dashboard(client, meter, devices.meter.serial_number)
+    serial = devices.meter.serial_number
+    await _fill_energy_dashboard(client, entries["kron_konect"], serial)
     # Last, because it marks the set-up as complete.
     await _add_dashboard(client)
+    return client
 
 
 async def _add_device(client: Client, domain: str, devices: Devices) -> str:
     if entries := await client.entries(domain):
-        return str(entries[0]["entry_id"])
-    return await client.add_entry(domain, *devices.answers[domain])
+        entry_id = str(entries[0]["entry_id"])
+    else:
+        entry_id = await client.add_entry(domain, *devices.answers[domain])
+    if options := _OPTIONS.get(domain):
+        await client.set_options(entry_id, options)
+    return entry_id
 
 
-async def _enable_shown_entities(client: Client, entry_id: str) -> None:
+async def _enable_shown_entities(client: Client) -> None:
     shown = dashboard.entity_ids()
-    entities = (await client.entities(entry_id)).values()
-    await client.enable(
-        entry_id,
-        [
-            e["entity_id"]
-            for e in entities
-            if e["disabled_by"] and e["entity_id"] in shown
-        ],
-    )
+    for entity in await client.command("config/entity_registry/list"):
+        if entity["disabled_by"] and entity["entity_id"] in shown:
+            await client.enable(entity["entity_id"])
 
 
 async def _fill_energy_dashboard(client: Client, entry_id: str, serial: int) -> None:

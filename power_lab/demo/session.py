@@ -16,7 +16,7 @@ from power_lab.errors import LabError
 from power_lab.home_assistant import Client, Instance, install
 
 from .devices import Devices, serve_devices
-from .furnish import furnish
+from .furnish import start_furnished
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ async def run_demo(
     """Run the demo, with all its state in `folder`."""
     zone = get_localzone_name() or "UTC"
     settings = {
-        "name": "Power devices demo",
+        "name": "Demo",
         "time_zone": zone,
         "country": "BR",
         "currency": "BRL",
@@ -51,8 +51,7 @@ async def run_demo(
         await asyncio.to_thread(_copy_project, instance)
         async with serve_devices(folder, ZoneInfo(zone)) as devices, instance:
             progress("Starting Home Assistant...")
-            client = await instance.start()
-            await furnish(client, devices, progress)
+            client = await start_furnished(instance, devices, progress)
             yield Demo(instance, client, devices)
 
 

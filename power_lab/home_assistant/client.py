@@ -1,7 +1,7 @@
 """A small client for Home Assistant's REST and WebSocket interfaces."""
 
 import asyncio
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -133,14 +133,11 @@ class Client:
             if entity["config_entry_id"] == entry_id
         }
 
-    async def enable(self, entry_id: str, entity_ids: Collection[str]) -> None:
-        """Enable some of an entry's entities, and reload it so that they appear."""
-        for entity_id in entity_ids:
-            await self.command(
-                "config/entity_registry/update", entity_id=entity_id, disabled_by=None
-            )
-        if entity_ids:
-            await self.post(f"{_ENTRIES}/{entry_id}/reload", {})
+    async def enable(self, entity_id: str) -> None:
+        """Enable an entity. It appears when its entry is next loaded."""
+        await self.command(
+            "config/entity_registry/update", entity_id=entity_id, disabled_by=None
+        )
 
     async def device_id(self, entry_id: str) -> str:
         """Return the id of a config entry's device."""
@@ -165,17 +162,12 @@ class Client:
 
         Each answer is a menu option or the fields of a form.
         """
-        step = await self._walk(_FLOWS, {"handler": domain}, answers, "create_entry")
+        step = await self._walk(_FLOWS, domain, answers)
         return str(step["result"]["entry_id"])
-
-    async def reconfigure(self, domain: str, entry_id: str, *answers: _Answer) -> None:
-        """Walk an entry's reconfigure flow."""
-        start = {"handler": domain, "entry_id": entry_id}
-        await self._walk(_FLOWS, start, answers, "reconfigure_successful")
 
     async def set_options(self, entry_id: str, *answers: _Answer) -> None:
         """Walk an entry's options flow."""
-        await self._walk(_OPTIONS_FLOWS, {"handler": entry_id}, answers, "create_entry")
+        await self._walk(_OPTIONS_FLOWS, entry_id, answers)
 
     async def remove_entry(self, entry_id: str) -> None:
         """Delete a config entry."""
@@ -184,11 +176,10 @@ class Client:
     async def _walk(
         self,
         flows: str,
-        start: Mapping[str, str],
+        handler: str,
         answers: tuple[_Answer, ...],
-        outcome: str,
     ) -> Any:
-        step = await self.post(flows, start)
+        step = await self.post(flows, {"handler": handler})
         path = f"{flows}/{step['flow_id']}"
         for answer in answers:
             if step["type"] not in ("form", "menu") or step.get("errors"):
@@ -198,7 +189,7 @@ class Client:
             while step["type"] in ("progress", "progress_done"):
                 await asyncio.sleep(0.2)
                 step = await self.get(path)
-        if outcome not in (step["type"], step.get("reason")):
+        if step["type"] != "create_entry":
             cause = step.get("errors") or step.get("reason") or step.get("step_id")
-            raise ApiError(f"The flow of {start['handler']} stopped at: {cause}")
+            raise ApiError(f"The flow of {handler} stopped at: {cause}")
         return step
