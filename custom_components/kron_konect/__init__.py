@@ -60,7 +60,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
             open_unit(hass, entry.data, serial_number)
         )
         try:
-            await unit.identify()
+            # Once: a reload waits for this, and Home Assistant tries again by itself.
+            await unit.identify(attempts=1)
         except WrongMeterError as err:
             raise_issue(hass, entry, Issue.WRONG_METER, {"found": str(err)})
             raise

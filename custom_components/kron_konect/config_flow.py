@@ -171,7 +171,6 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         """Ask whether to keep the archive up to date."""
         if user_input is None:
             return self.async_show_form(step_id="history", data_schema=_HISTORY_SCHEMA)
-        self._abort_if_unique_id_configured()
         return self.async_create_entry(
             title=f"Konect {self.unique_id}", data=self._data, options=user_input
         )
@@ -246,9 +245,9 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             # Awaited, so that it cannot take the port from under a later step.
             await entries.async_reload(entry.entry_id)
 
-    async def _identify(self, data: dict[str, Any], *, retry: bool = True) -> Identity:
+    async def _identify(self, data: dict[str, Any], attempts: int = 2) -> Identity:
         async with open_unit(self.hass, data) as unit:
-            return await unit.identify(Priority.COMMAND, retry=retry)
+            return await unit.identify(Priority.COMMAND, attempts=attempts)
 
     async def _find_line(self) -> bool:
         lines = list(product(BAUDRATES, FRAMINGS))
@@ -257,7 +256,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
                 self.async_update_progress(done / len(lines))
                 data = {**self._data, CONF_BAUDRATE: baudrate, CONF_FRAMING: framing}
                 with suppress(LinkError):
-                    await self._identify(data, retry=False)
+                    await self._identify(data, attempts=1)
                     self._data = data
                     return True
         return False

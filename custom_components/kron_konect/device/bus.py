@@ -2,6 +2,8 @@
 
 import asyncio
 from collections import Counter, deque
+from contextlib import suppress
+from dataclasses import dataclass
 
 from .errors import GarbledAnswerError, RefusedError
 from .modbus import EXCEPTION_FLAG, Framing, Request
@@ -23,6 +25,16 @@ _SLOWEST_LINE = SerialEndpoint("", 9600, "8N2")
 _GATEWAY_SILENCE = (10, 11)
 
 
+@dataclass(slots=True)
+class _Asked:
+    """A request on the wire, and what has come back so far."""
+
+    frame: bytes
+    request: Request
+    deadline: float
+    received: bytes = b""
+
+
 class Bus:
     """Exchanges one request for its reply. Callers hold a turn while they do."""
 
@@ -41,6 +53,7 @@ class Bus:
         self._character_time = line.character_time
         self._silence = max(3.5 * line.character_time, _SHORTEST_SILENCE)
         self._recent: deque[tuple[bytes, bytes]] = deque(maxlen=4)
+        self._abandoned: _Asked | None = None
         self._last_unit = 0
         self._opened_at = float("-inf")
         self._timed_out_at = float("-inf")
@@ -61,6 +74,11 @@ class Bus:
 
     async def settle(self) -> None:
         """Discard stray bytes and, on RTU, wait until the line has been silent."""
+        if self._abandoned:
+            # Its sender was cancelled, and a request now would run into its reply.
+            with suppress(NoAnswerError):
+                await self._receive(self._abandoned)
+            self._abandoned = None
         give_up = self._loop.time() + _SERIAL_PATIENCE
         stray = len(self._connection.take())
         while self.framing.is_rtu:
@@ -81,14 +99,17 @@ class Bus:
     ) -> bytes:
         """Send a request once, on a settled line, and return its reply's data."""
         frame = self.framing.wrap(unit_id, request.body)
+        asked = _Asked(frame, request, self._deadline(frame, request))
         self._last_unit = unit_id
         self.counters["requests"] += 1
         try:
             self._connection.write(frame)
-            reply = await self._receive(frame, request)
+            reply = await self._receive(asked)
         except BaseException as err:
             # The reply may yet come, and only an identity read tells when it has.
             self.in_step.discard(unit_id)
+            if isinstance(err, asyncio.CancelledError):
+                self._abandoned = asked
             if self._should_redial(err, is_write):
                 await self._connection.drop()
             raise
@@ -109,25 +130,25 @@ class Bus:
         """Stop watching for copies of replies, once none can still be on its way."""
         self._recent.clear()
 
-    async def _receive(self, frame: bytes, request: Request) -> bytes:
-        size = len(request.reply_head) + (request.reply_size or 0) + 3
+    def _deadline(self, frame: bytes, request: Request) -> float:
+        size = len(frame) + len(request.reply_head) + (request.reply_size or 0) + 3
         patience = _SERIAL_PATIENCE if self._is_local else _NETWORK_PATIENCE
-        deadline = (
-            self._loop.time() + (len(frame) + size) * self._character_time + patience
-        )
-        received = b""
-        while self._loop.time() < deadline and (
-            data := await self._connection.receive(deadline)
+        return self._loop.time() + size * self._character_time + patience
+
+    async def _receive(self, asked: _Asked) -> bytes:
+        while self._loop.time() < asked.deadline and (
+            data := await self._connection.receive(asked.deadline)
         ):
-            received = received[-_LONGEST_FRAME:] + data
-            for reply in self.framing.replies(frame, received):
-                if request.is_answered_by(reply):
+            asked.received = asked.received[-_LONGEST_FRAME:] + data
+            for reply in self.framing.replies(asked.frame, asked.received):
+                if asked.request.is_answered_by(reply):
                     if self.framing.is_rtu:
-                        self._reject_copy(frame, reply)
-                        self._note_stray(len(received) - len(reply) - 3)
+                        self._reject_copy(asked.frame, reply)
+                        self._note_stray(len(asked.received) - len(reply) - 3)
                     return reply
-        self.counters["bad_frames" if received else "timeouts"] += 1
-        raise (GarbledAnswerError if received else NoAnswerError)(str(self.endpoint))
+        self.counters["bad_frames" if asked.received else "timeouts"] += 1
+        error = GarbledAnswerError if asked.received else NoAnswerError
+        raise error(str(self.endpoint))
 
     def _reject_copy(self, frame: bytes, reply: bytes) -> None:
         """Refuse what may be the second copy of another request's reply."""

@@ -117,7 +117,10 @@ class MassMemory:
 
     async def read_control(self) -> Control:
         """Return the control block."""
-        data = await self._read(modbus.read_inputs(_CONTROL_ADDRESS, 4))
+        try:
+            data = await self._read(modbus.read_inputs(_CONTROL_ADDRESS, 4))
+        except RefusedError as err:
+            raise MemoryUnreadableError(str(err)) from err
         control = Control(*struct.unpack(">BBIH", data))
         if (
             not control.first_sector < control.sectors <= _MOST_SECTORS

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 
 from . import modbus
@@ -68,20 +68,21 @@ class Unit:
         self._closed = True
 
     async def identify(
-        self, priority: Priority = Priority.POLL, *, retry: bool = True
+        self, priority: Priority = Priority.POLL, *, attempts: int = 2
     ) -> Identity:
         """Ask the meter who it is."""
         self._heard_at = float("-inf")
-        if retry and not self._is_silent:
-            with suppress(*_LOST):
-                return await self.identify(priority, retry=False)
-        async with self._turn(priority):
-            return self.identity
+        while True:
+            try:
+                async with self._turn(priority):
+                    return self.identity
+            except _LOST as err:
+                if self._gives_up(attempts := attempts - 1, err):
+                    raise
 
     async def read(self, request: Request, priority: Priority) -> bytes:
         """Return the data of a request that is safe to repeat."""
-        attempts = 1 if self._is_silent else _ATTEMPTS[priority]
-        misses = 0
+        attempts = _ATTEMPTS[priority]
         while True:
             was_sent = False
             try:
@@ -90,14 +91,10 @@ class Unit:
                     return await self._exchange(request)
             except _LOST as err:
                 attempts -= 1
-                misses += was_sent
-                # A silent meter that has just told who it is deserves a second try.
-                if attempts > 0 or (was_sent and misses == 1):
-                    continue
-                if was_sent and isinstance(err, NoAnswerError):
+                if not attempts and was_sent and isinstance(err, NoAnswerError):
                     raise UnansweredError("no reply") from err
-                self._is_silent = True
-                raise
+                if self._gives_up(attempts, err):
+                    raise
 
     async def write(self, request: Request) -> None:
         """Send a write exactly once."""
@@ -151,6 +148,13 @@ class Unit:
         self._heard_at = self._loop.time()
         self._is_silent = False
         return data
+
+    def _gives_up(self, attempts_left: int, error: Exception) -> bool:
+        """A meter that was silent already may hold up its bus for only one time-out."""
+        if attempts_left and not (self._is_silent and isinstance(error, NoAnswerError)):
+            return False
+        self._is_silent = True
+        return True
 
     def _check_open(self) -> None:
         if self._closed:

@@ -3,6 +3,7 @@
 import csv
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
+from decimal import Decimal
 from functools import lru_cache
 import math
 from pathlib import Path
@@ -119,7 +120,9 @@ class CsvFile:
                 datetime.fromtimestamp(time, self._zone), self._dialect.time_format
             ),
             *(
-                "" if index is None else _number(key, values[index]).replace(".", mark)
+                ""
+                if index is None
+                else format_number(key, values[index]).replace(".", mark)
                 for key, index in columns
             ),
             "true" if is_good else "false",
@@ -137,7 +140,7 @@ def _heading(key: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _number(key: str, stored: float | None) -> str:
+def format_number(key: str, stored: float | None) -> str:
     """Return the fewest digits that still tell a stored value from its neighbours."""
     if stored is None:
         return ""
@@ -149,5 +152,4 @@ def _number(key: str, stored: float | None) -> str:
     digits = math.floor(-math.log10(step))
     if abs(round(value, digits) - value) >= step / 2:
         digits += 1
-    text = f"{round(value, digits):.{max(digits, 0)}f}"
-    return text.rstrip("0").removesuffix(".") if digits > 0 else text
+    return f"{Decimal(repr(round(value, digits))).normalize():f}"

@@ -23,7 +23,7 @@ from .health import report_archive_error, report_logger
 from .prices import note_price
 from .statistics import Statistics
 from .status import StatusCoordinator
-from .tracker import RunEndedError, Tracker
+from .tracker import LostTrackError, Tracker
 
 _MOST_RESTARTS = 5
 
@@ -89,7 +89,7 @@ class History:
             if not discard_unread:
                 await self._copy(lambda copier: copier.copy_all(lambda: False))
                 if self._stopped_at is not None:
-                    raise MemoryUnreadableError(f"#{self._stopped_at}")
+                    raise MemoryUnreadableError(f"record {self._stopped_at}")
             yield
 
     async def look(self) -> None:
@@ -162,9 +162,9 @@ class History:
     async def _copy[T](self, work: Callable[[Copier], Awaitable[T]]) -> T:
         with report_archive_error(self.hass, self._entry):
             for _ in range(_MOST_RESTARTS):
-                with suppress(RunEndedError):
+                with suppress(LostTrackError):
                     return await self._copy_run(work)
-        raise MemoryUnreadableError(str(_MOST_RESTARTS))
+        raise MemoryUnreadableError("no stable record")
 
     async def _copy_run[T](self, work: Callable[[Copier], Awaitable[T]]) -> T:
         local_zone = dt_util.get_default_time_zone()

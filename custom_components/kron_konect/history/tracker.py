@@ -7,7 +7,6 @@ once a witness, a record from before they were read, is found still in its place
 from dataclasses import replace
 from datetime import tzinfo
 
-from ..device.errors import MemoryUnreadableError
 from ..device.memory import LONGEST_INTERVAL, Control, MassMemory, Ring
 from ..device.records import is_erased
 from . import runs
@@ -15,8 +14,8 @@ from .archive import Archive
 from .runs import Run
 
 
-class RunEndedError(Exception):
-    """The memory was erased, or overwritten whole, in the middle of a read."""
+class LostTrackError(Exception):
+    """The memory changed under a read, and must be looked at afresh."""
 
 
 class Tracker:
@@ -56,7 +55,7 @@ class Tracker:
         window = _window(self.run, control)
         held = {place: raw for place, raw in witness.items() if place in window}
         if not await self._any_in_place(self.run, held):
-            raise RunEndedError
+            raise LostTrackError
         await self._store(self.run, window, held)
 
     async def read(self, position: int) -> bytes | None:
@@ -74,7 +73,7 @@ class Tracker:
         is_same_run = await self._confirm(self.run, control, self.unconfirmed)
         self.unconfirmed = {}
         if not is_same_run:
-            raise RunEndedError
+            raise LostTrackError
 
     async def suspend(self) -> None:
         """Keep the blocks held for the next job to confirm."""
@@ -130,16 +129,14 @@ class Tracker:
         return Run(keys, ring, 0, start), witness
 
     async def _any_in_place(self, run: Run, witnesses: dict[int, bytes]) -> bool:
-        refused = None
+        was_refused = False
         for position, raw in witnesses.items():
             if (found := await self._read(run, position)) == raw:
                 return True
-            if found is None:
-                refused = position
-        # To call this a new run would archive every record a second time.
-        if refused is not None:
-            sector, block = run.ring.place(refused)
-            raise MemoryUnreadableError(f"{sector}/{block}")
+            was_refused |= found is None
+        # To call this a new run might archive every record a second time.
+        if was_refused:
+            raise LostTrackError
         return False
 
     async def _read(self, run: Run, position: int) -> bytes | None:

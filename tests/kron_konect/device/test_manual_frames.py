@@ -130,7 +130,7 @@ async def test_setting_the_quantities(replay, exchanges, interval, keys):
         *exchanges, frames.READ_LOGGING_PART_1, frames.READ_LOGGING_PART_2
     )
     new = Logger(interval, meter.memory.codes_for(keys.split()))
-    # The manual's read-back is of another set-up, so the write is seen not to have taken.
+    # The manual reads back another set-up, so the write is seen not to have taken.
     with pytest.raises(NotAppliedError):
         await meter.memory.write_logger(Logger(0, (UNUSED,) * 10), new)
 

@@ -1,0 +1,271 @@
+"""From records to the recorder's hourly statistics."""
+
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
+
+from homeassistant.components.recorder import get_instance
+from homeassistant.components.recorder.statistics import (
+    get_metadata,
+    statistics_during_period,
+)
+from homeassistant.util import dt as dt_util
+import pytest
+from pytest_homeassistant_custom_component.components.recorder.common import (
+    async_wait_recording_done,
+)
+
+from .support import ENERGY, EXPORT, START, THD, VOLTAGE, archive_path, log, sync
+
+# The recorder works in a thread of its own, which a skipping clock would not wait for.
+pytestmark = pytest.mark.real_time
+IMPORT = "active_energy_import"
+HOUR = timedelta(hours=1)
+
+
+@pytest.fixture
+def transport():
+    return "tcp"
+
+
+@pytest.fixture
+def mock_recorder_before_hass(recorder_db_url):
+    """Have the recorder's database named before Home Assistant starts."""
+
+
+@pytest.fixture(autouse=True)
+def recorder(recorder_mock):
+    return recorder_mock
+
+
+async def rows(rig, key=IMPORT):
+    """A statistic's rows, by hours since START."""
+    statistic_id = f"kron_konect:21000_{key}"
+    found = await get_instance(rig.hass).async_add_executor_job(
+        statistics_during_period,
+        rig.hass,
+        datetime(1999, 1, 1, tzinfo=UTC),
+        None,
+        {statistic_id},
+        "hour",
+        None,
+        {"change", "max", "mean", "min", "state", "sum"},
+    )
+    origin = START.replace(tzinfo=dt_util.get_default_time_zone()).timestamp()
+    return {
+        round((row["start"] - origin) / 3600): row
+        for row in found.get(statistic_id, [])
+    }
+
+
+async def bars(rig, key=IMPORT):
+    """What the Energy dashboard draws, after a sync."""
+    await sync(rig)
+    return {
+        hour: round(row["change"], 6) for hour, row in (await rows(rig, key)).items()
+    }
+
+
+async def test_every_logged_quantity_becomes_a_statistic(hass, build):
+    rig = await (
+        await build(quantities=[ENERGY, EXPORT, VOLTAGE, THD, 30095, 30111])
+    ).add()
+    voltages = (126, 124, 130, 128, 999)
+    log(
+        rig,
+        *(
+            (5000 + n, -20 - 2 * n, v, 30 + n, 7 * n, n % 2)
+            for n, v in enumerate(voltages)
+        ),
+    )
+    assert await bars(rig) == {0: 4}
+    assert (await rows(rig))[0]["state"] == 5004
+    assert await bars(rig, "active_energy_export") == {0: 8}
+    assert await bars(rig, "pulse_count_1") == {0: 28}
+    for key, expected in (
+        ("voltage_l1", [127, 124, 130]),
+        ("thd_voltage_l1", [3.15, 3, 3.3]),
+        ("input_1", [0.5, 0, 1]),
+    ):
+        ((hour, row),) = (await rows(rig, key)).items()
+        assert (hour, [row["mean"], row["min"], row["max"]]) == (
+            0,
+            pytest.approx(expected),
+        )
+
+    metadata = await get_instance(hass).async_add_executor_job(
+        lambda: get_metadata(hass, statistic_source="kron_konect")
+    )
+    described = {
+        key.partition(":21000_")[2]: (
+            m["name"],
+            m["unit_of_measurement"],
+            m["unit_class"],
+            m["has_sum"],
+        )
+        for key, (_, m) in metadata.items()
+    }
+    assert described[IMPORT] == (
+        "Konect 21000 Active energy import",
+        "kWh",
+        "energy",
+        True,
+    )
+    assert described["voltage_l1"] == ("Konect 21000 Voltage L1", "V", "voltage", False)
+    assert described["input_1"][0] == "Konect 21000 Input 1"
+
+
+async def test_an_hour_is_closed_by_the_record_on_the_next(rig):
+    time = log(rig, 100, 101, 102, 103)
+    assert await bars(rig) == {}
+    time = log(rig, 110, 111, start=time)
+    assert await bars(rig) == {0: 10}
+    log(rig, 112, 113, 115, start=time)
+    assert await bars(rig) == {0: 10, 1: 5}
+
+
+async def test_hours_without_a_record_on_them_are_interpolated(build):
+    rig = await (await build(quantities=[ENERGY], interval=150)).add()
+    log(rig, 100, 110, 135, start=START + HOUR / 2, minutes=150)
+    assert await bars(rig) == {0: 2, 1: 4, 2: 4, 3: 10, 4: 10}
+
+
+async def test_a_stopped_logger_is_interpolated_by_its_habit(rig):
+    log(rig, 0, 4, 8, 12, minutes=120)
+    rig.meter.logger.interval = 0
+    assert await bars(rig) == {1: 4, 2: 2, 3: 2, 4: 2, 5: 2}
+
+
+@pytest.mark.parametrize(
+    ("resumes", "expected"), [(0, {0: 4, 9: 50, 10: 4}), (15, {0: 4, 10: 53})]
+)
+async def test_a_gap_in_the_log_is_booked_where_logging_resumes(rig, resumes, expected):
+    log(rig, 100, 101, 102, 103, 104)
+    log(rig, *range(154, 159), start=START + 10 * HOUR + timedelta(minutes=resumes))
+    assert await bars(rig) == expected
+
+
+async def test_two_days_away_appear_hour_by_hour(rig):
+    time = log(rig, *range(1000, 1005))
+    await sync(rig)
+    await rig.unload()
+    totals = [1004 + sum(range(n + 1)) / 4 for n in range(1, 193)]
+    log(rig, *totals, start=time)
+    await rig.reload()
+    on_the_hour = [1000, 1004, *totals[3::4]]
+    assert list((await bars(rig)).values()) == [b - a for a, b in pairwise(on_the_hour)]
+
+
+async def test_flagged_and_impossible_records_stay_out(build):
+    rig = await (await build(quantities=[ENERGY, VOLTAGE])).add()
+    time = log(rig, (100, 120), (101, 120), (102, 120))
+    rig.meter.logger.log(datetime(2090, 1, 1), [9000, 999])
+    rig.meter.logger.log(time + HOUR / 4, [9000, 999], bad_checksum=True)
+    log(rig, (105, 120), (106, 120), (107, 120), (108, 120), start=time + HOUR / 2)
+    assert await bars(rig) == {0: 4, 1: 4}
+    assert {row["max"] for row in (await rows(rig, "voltage_l1")).values()} == {120}
+
+
+@pytest.mark.parametrize(
+    ("totals", "expected"),
+    [
+        pytest.param([5000, 5002, 0.5, 1.5, 3], [2, 0.5, 1, 1.5], id="reset"),
+        pytest.param([5000, 5002, 0, 0, 3], [2, 0, 0, 3], id="reset, then no load"),
+        pytest.param([5000, 0, 0, 5006, 5007], [2, 2, 2, 1], id="dip"),
+        pytest.param([5000, 4000, 5004, 5005], [2, 2, 1], id="glitch"),
+        pytest.param([5000, 5002, 4990, 4991, 4993], [2, 0, 1, 2], id="step back"),
+    ],
+)
+async def test_a_total_that_falls(build, totals, expected):
+    rig = await (await build(quantities=[ENERGY], interval=60)).add()
+    time = START
+    for total in totals:
+        time = log(rig, total, start=time, minutes=60)
+        await sync(rig)
+    assert list((await bars(rig)).values()) == expected
+
+
+async def test_the_sum_goes_on_through_erasing_and_reprogramming(rig):
+    time = log(rig, 100, 101, 102)
+    await sync(rig)
+    rig.meter.memory.erase()
+    time = log(rig, 103, 104, 105, start=time)
+    await sync(rig)
+    rig.meter.logger.quantities = [VOLTAGE, ENERGY]
+    log(rig, *((127, total) for total in (106, 107, 108)), start=time)
+    assert await bars(rig) == {0: 4, 1: 4}
+
+
+async def test_a_clock_set_back_loses_no_energy(rig):
+    log(rig, *range(100, 113))
+    assert await bars(rig) == {0: 4, 1: 4, 2: 4}
+    log(rig, *range(113, 125), start=START + HOUR * 1.25)
+    assert await bars(rig) == {0: 4, 1: 8, 2: 8, 3: 4}
+
+
+async def test_a_clock_that_restarts_in_2000_is_not_believed(rig):
+    time = log(rig, *range(100, 105))
+    log(rig, *range(105, 112), start=datetime(2000, 1, 1))
+    log(rig, 112, start=time + 7 * HOUR / 4)
+    assert await bars(rig) == {0: 4, 1: 4, 2: 4}
+
+
+async def test_an_export_of_a_range_leaves_no_false_gap(rig):
+    log(rig, *range(200))
+    await rig.act("export_mass_memory", start=START + 30 * HOUR, end=START + 31 * HOUR)
+    assert await rows(rig) == {}
+    assert await bars(rig) == dict.fromkeys(range(49), 4)
+
+
+async def test_importing_again_changes_nothing_and_a_lost_recorder_is_rebuilt(
+    hass, rig
+):
+    time = log(rig, *(100 + n * n / 8 for n in range(30)), minutes=14)
+    await sync(rig)
+    log(rig, 300, 301, 302, 303, start=time, minutes=14)
+    await sync(rig)
+    before = await rows(rig)
+    await rig.reload()
+    await sync(rig)
+    assert await rows(rig) == before
+
+    rig.meter.memory.erase()
+    get_instance(hass).async_clear_statistics([f"kron_konect:21000_{IMPORT}"])
+    await async_wait_recording_done(hass)
+    assert await rows(rig) == {}
+    await sync(rig)
+    assert await rows(rig) == before
+
+
+@pytest.mark.parametrize("gap", [0, 100])
+async def test_a_lost_archive_goes_on_from_the_recorders_sum(rig, gap):
+    log(rig, *range(100, 109))
+    await sync(rig)
+    archive_path(rig).unlink()
+    rig.meter.memory.erase()
+    log(rig, *range(108, 113), start=START + (1 if gap else 2) * HOUR + gap * HOUR)
+    assert list((await bars(rig)).values()) == [4, 4, 4]
+
+
+async def test_a_lost_archive_that_is_read_again_changes_nothing(rig):
+    log(rig, *range(100, 120))
+    before = await bars(rig)
+    archive_path(rig).unlink()
+    assert await bars(rig) == before
+
+
+async def test_the_first_price_covers_all_history_and_a_later_one_what_follows(
+    hass, rig
+):
+    this_hour = rig.meter.clock.time.replace(minute=0, second=0, microsecond=0)
+    time = log(rig, *range(100, 109), start=this_hour - 3 * HOUR)
+    assert await bars(rig, f"{IMPORT}_cost") == {}
+    await rig.reload(energy_price=0.5)
+    assert list((await bars(rig, f"{IMPORT}_cost")).values()) == [2, 2]
+
+    await rig.reload(energy_price=2.0)
+    log(rig, *range(109, 125), start=time)
+    costs = list((await bars(rig, f"{IMPORT}_cost")).values())
+    # The hour in which the test runs may end while it does.
+    assert costs[:3] + costs[4:] == [2, 2, 2, 8, 8]
+    get_instance(hass).async_clear_statistics([f"kron_konect:21000_{IMPORT}_cost"])
+    assert list((await bars(rig, f"{IMPORT}_cost")).values()) == costs

@@ -1,0 +1,117 @@
+"""Many meters on one line."""
+
+import asyncio
+from itertools import pairwise
+import os
+
+from homeassistant.config_entries import ConfigEntryState
+import pytest
+
+from .rig import every_transport
+
+RTU = pytest.mark.parametrize("transport", ["serial", "rtu_over_tcp"])
+
+
+@RTU
+async def test_meters_share_one_connection_until_the_last_lets_go(hass, rig):
+    if rig.transport == "serial":
+        other_name = {"device": await asyncio.to_thread(os.readlink, rig.server.path)}
+    else:
+        other_name = {"host": "localhost"}
+    second, third = rig.neighbour(21001, 1), rig.neighbour(21002, 2)
+    second.meter.pin(30011, 111)
+    third.meter.pin(30011, 122)
+    await asyncio.gather(second.add(data=other_name), third.add())
+    states = [second.watch("voltage_l1"), third.watch("voltage_l1")]
+
+    await hass.config_entries.async_remove(rig.entry.entry_id)
+    await rig.poll(4)
+    assert states == [["111.0"], ["122.0"]]
+    assert getattr(rig.server, "total_sockets", 1) == 1
+    await second.unload()
+    assert rig.is_connected
+    await third.unload()
+    await asyncio.sleep(0.01)
+    assert not rig.is_connected
+
+
+@RTU
+@pytest.mark.parametrize("line_speed", [False, True])
+async def test_the_silence_between_frames_is_kept(build, line_speed):
+    rig = await build(line_speed=line_speed)
+    rig.meter.logger.fill(200)
+    await asyncio.gather(rig.add(sync_history=True), rig.neighbour(21001, 1).add())
+    await rig.reload()
+    await rig.poll(3)
+    assert len(rig.bus.requests) > 250
+    assert rig.bus.too_soon == rig.bus.bad_frames == 0
+
+
+@RTU
+async def test_a_meter_unloaded_in_mid_exchange_does_not_disturb_the_next(build):
+    rig = await (await build(line_speed=True)).add()
+    leaving = await rig.neighbour(21001, 1).add()
+    leaving.meter.logger.fill(100)
+    job = asyncio.create_task(leaving.act("sync_mass_memory"))
+    await asyncio.sleep(2.02)
+    await asyncio.gather(
+        leaving.unload(), rig.use("output_1", "turn_on"), job, return_exceptions=True
+    )
+    assert (rig.state("output_1"), rig.bus.too_soon) == ("on", 0)
+
+
+async def test_a_second_speed_on_a_port_gets_a_clear_error(rig):
+    other = await rig.neighbour(21001, 1).add(data={"baudrate": 19200})
+    assert other.entry.state is ConfigEntryState.SETUP_RETRY
+    assert "9600 8N2" in other.entry.reason
+    await rig.poll()
+    assert rig.state("voltage_l1") == "127.0"
+
+
+@RTU
+async def test_a_dead_meter_is_asked_less_and_the_others_keep_their_rate(build):
+    rig = await (await build(line_speed=True)).add()
+    dead = await rig.neighbour(21001, 1).add()
+    dead.meter.power_off()
+    rig.bus.requests.clear()
+    rig.meter.requests.clear()
+    await asyncio.sleep(600)
+    asked = [request.time for request in rig.bus.requests if request.unit == 1]
+    pauses = [round(later - earlier) for earlier, later in pairwise(asked)]
+    pauses = [pause for pause in pauses if pause > 5]
+    assert pauses[0] <= 12 < pauses[3] < pauses[5]
+    assert min(pauses[6:]) >= 34
+    # Home Assistant counts an interval from the end of the last poll.
+    assert len(rig.requests(2)) >= 57
+
+
+@every_transport
+async def test_another_meter_at_the_same_address(rig):
+    states = rig.watch("active_energy_import")
+    rig.meter.power_off()
+    await rig.poll()
+    rig.meter.serial_number, rig.meter.totals[30201] = 21999, 9999
+    rig.meter.power_on()
+    await rig.poll(6)
+    assert states == ["1234.5", "unavailable"]
+    assert rig.issue("wrong_meter").translation_placeholders["found"] == "21999"
+
+    rig.meter.serial_number, rig.meter.totals[30201] = 21000, 1235
+    await rig.poll(4)
+    assert states[2:] == ["1235.0"]
+    assert not rig.issue("wrong_meter")
+
+
+async def test_a_meter_swapped_between_two_slow_polls(bare):
+    await bare.add(scan_interval=3600)
+    bare.meter.serial_number, bare.meter.totals[30201] = 21999, 9999
+    await asyncio.sleep(3602)
+    assert bare.state("active_energy_import") == "unavailable"
+
+
+async def test_another_meter_at_set_up(rig):
+    rig.meter.serial_number = 21999
+    await rig.hass.config_entries.async_reload(rig.entry.entry_id)
+    assert rig.entry.state is ConfigEntryState.SETUP_RETRY
+    assert rig.issue("wrong_meter")
+    assert not rig.server.in_use

@@ -1,0 +1,101 @@
+"""The options, and the secrets that pass through them."""
+
+import logging
+
+import pytest
+
+from .rig import every_transport
+
+KEY = "00112233445566778899AABBCCDDEEFF"
+
+
+async def choose(rig, **options):
+    flows = rig.hass.config_entries.options
+    step = await flows.async_init(rig.entry.entry_id)
+    step = await flows.async_configure(step["flow_id"], options)
+    await rig.settle()
+    return step
+
+
+async def give(rig, step, **secrets):
+    step = await rig.hass.config_entries.options.async_configure(
+        step["flow_id"], secrets
+    )
+    await rig.settle()
+    return step
+
+
+async def test_options_take_effect(rig):
+    await choose(rig, scan_interval=2, energy_price=0.95)
+    assert rig.entry.options == {
+        "scan_interval": 2,
+        "sync_history": False,
+        "energy_price": 0.95,
+    }
+    rig.meter.requests.clear()
+    await rig.poll()
+    assert len(rig.requests(2)) == 5
+
+    await choose(rig)
+    assert rig.entry.options == {"scan_interval": 2, "sync_history": False}
+
+
+@every_transport
+async def test_secrets_reach_the_meter_and_nothing_else(build, caplog, hass_storage):
+    caplog.set_level(logging.DEBUG)
+    rig = await (await build(hardware=("wifi", "bluetooth", "lora"))).add()
+    step = await give(
+        rig,
+        await choose(rig, set_secrets=True),
+        wifi_password="hunter2-hunter2-hunter2",
+        bluetooth_password="hunter2",
+        mqtt_token="hunter2!",
+        lora_application_key=KEY,
+        lora_network_session_key=KEY.lower(),
+        lora_application_session_key=KEY,
+    )
+    assert step["type"] == "create_entry"
+    assert rig.entry.options == {"scan_interval": 10, "sync_history": False}
+    settings = rig.meter.settings
+    texts = [settings.text(address) for address in (43161, 43011, 43518)]
+    assert texts == ["hunter2-hunter2-hunter2", "hunter2", "hunter2!"]
+    assert {settings.data(a).hex().upper() for a in (43620, 43628, 43636)} == {KEY}
+    assert not {r.address for r in rig.requests(3)} & {
+        3160,
+        3010,
+        3517,
+        3619,
+        3627,
+        3635,
+    }
+    assert "hunter2" not in caplog.text + str(hass_storage)
+    assert bool(rig.issue("meter_may_move")) == (rig.transport == "tcp")
+
+
+@pytest.mark.parametrize(
+    ("field", "text"),
+    [
+        ("bluetooth_password", "x" * 16),
+        ("mqtt_token", "senhação"),
+        ("lora_application_key", "00"),
+    ],
+)
+async def test_one_bad_secret_stops_all(rig, field, text):
+    step = await choose(rig, set_secrets=True)
+    step = await give(rig, step, wifi_password="fine", **{field: text})
+    assert step["errors"] == {field: "invalid_secret"}
+    assert not rig.written()
+    assert (await give(rig, step, wifi_password=""))["type"] == "create_entry"
+    assert not rig.written()
+
+
+async def test_a_secret_for_absent_hardware(rig):
+    step = await give(
+        rig, await choose(rig, set_secrets=True), lora_application_key=KEY
+    )
+    assert step["errors"] == {"lora_application_key": "secret_not_written"}
+
+
+async def test_secrets_need_the_meter(rig):
+    await rig.unload()
+    assert (await choose(rig, set_secrets=True))["reason"] == "not_loaded"

@@ -1,0 +1,79 @@
+"""Opening and closing sockets, in each integration's copy of the package."""
+
+import asyncio
+from importlib import import_module
+import socket
+from types import SimpleNamespace
+
+import pytest
+
+
+@pytest.fixture(
+    params=["kron_konect", "power_conditioner_acf", "power_conditioner_sda"]
+)
+def wire(request):
+    package = f"custom_components.{request.param}.device.wire"
+    modules = (
+        import_module(f"{package}.{n}") for n in ("connection", "endpoint", "errors")
+    )
+    return SimpleNamespace(
+        **{k: v for module in modules for k, v in vars(module).items()}
+    )
+
+
+@pytest.fixture
+def listener():
+    with socket.create_server(("127.0.0.1", 0), backlog=0) as server:
+        yield server
+
+
+@pytest.fixture
+def unresponsive(listener):
+    """An address whose queue is full, so that a new connection gets no answer."""
+    with socket.create_connection(listener.getsockname()):
+        yield listener.getsockname()
+
+
+async def test_a_host_that_does_not_respond(wire, unresponsive):
+    with pytest.raises(wire.HostUnreachableError):
+        await wire.Connection(wire.TcpEndpoint(*unresponsive)).open()
+
+
+async def test_closing_ends_an_opening_at_once(wire, unresponsive):
+    loop = asyncio.get_running_loop()
+    connection = wire.Connection(wire.TcpEndpoint(*unresponsive))
+    opening = asyncio.create_task(connection.open())
+    await asyncio.sleep(0.1)
+    start = loop.time()
+    await connection.close()
+    for attempt in (opening, connection.open()):
+        with pytest.raises(wire.LinkClosedError):
+            await attempt
+    assert loop.time() - start < 0.1
+
+
+async def test_what_is_undelivered_at_a_drop_is_never_delivered(wire, listener):
+    host, port = listener.getsockname()
+    connection = wire.Connection(wire.SerialEndpoint(f"socket://{host}:{port}"))
+    await connection.open()
+    peer, _ = listener.accept()
+    with peer:
+        # More than a peer that does not read will take.
+        connection.write(bytes(2_000_000) + b"command")
+        await connection.drop()
+        with pytest.raises(ConnectionResetError):
+            b"".join(iter(lambda: peer.recv(65536), b""))
+    with pytest.raises(wire.ConnectionLostError):
+        connection.write(b"more")
+    assert connection.take() == b""
+
+
+async def test_a_peer_that_floods_is_dropped(wire, listener):
+    connection = wire.Connection(wire.TcpEndpoint(*listener.getsockname()))
+    await connection.open()
+    peer, _ = listener.accept()
+    with peer:
+        peer.sendall(bytes(20_000))
+        await asyncio.sleep(1)
+        assert (connection.is_open, connection.take()) == (False, b"")
+    await connection.close()
