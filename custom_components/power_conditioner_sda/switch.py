@@ -46,7 +46,8 @@ def _timer(timer: Feature) -> ConditionerSwitchDescription:
 SWITCHES = (
     ConditionerSwitchDescription(
         key="master",
-        device_class=SwitchDeviceClass.OUTLET,
+        # Not an outlet, so that the reset action's picker does not offer it.
+        device_class=SwitchDeviceClass.SWITCH,
         is_on_fn=lambda state: state.master,
         set_fn=lambda client, on: client.set_master(on),
     ),

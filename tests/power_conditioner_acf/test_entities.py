@@ -2,9 +2,9 @@
 
 import asyncio
 
-from homeassistant.const import Platform
 import pytest
 
+from custom_components.power_conditioner_acf import PLATFORMS
 from power_lab.simulators import AcfSimulator
 from tests.conditioners.rack import assert_platform_snapshot
 
@@ -24,16 +24,7 @@ def keys_for(banks):
     return PER_DEVICE | {f"bank_{n}{key}" for n in numbers for key in PER_BANK}
 
 
-@pytest.mark.parametrize(
-    "platform",
-    [
-        Platform.BINARY_SENSOR,
-        Platform.BUTTON,
-        Platform.NUMBER,
-        Platform.SENSOR,
-        Platform.SWITCH,
-    ],
-)
+@pytest.mark.parametrize("platform", PLATFORMS)
 async def test_snapshot(rack, snapshot, platform):
     rack.device = AcfSimulator(2, reports_current=True, moving=False)
     await rack.start()

@@ -2,9 +2,9 @@
 
 import asyncio
 
-from homeassistant.const import Platform
 import pytest
 
+from custom_components.power_conditioner_sda import PLATFORMS
 from tests.conditioners.rack import assert_platform_snapshot, until
 
 from .events import BROWNOUT
@@ -31,18 +31,7 @@ OPTIONAL = {
 EVERYTHING = BASIC.union(SINCE_1_19, *OPTIONAL.values())
 
 
-@pytest.mark.parametrize(
-    "platform",
-    [
-        Platform.BINARY_SENSOR,
-        Platform.BUTTON,
-        Platform.EVENT,
-        Platform.NUMBER,
-        Platform.SENSOR,
-        Platform.SWITCH,
-        Platform.TIME,
-    ],
-)
+@pytest.mark.parametrize("platform", PLATFORMS)
 async def test_snapshot(rack, snapshot, all_entities_enabled, platform):
     rack.device.log.add(BROWNOUT)
     await rack.start()

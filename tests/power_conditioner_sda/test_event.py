@@ -126,6 +126,21 @@ async def test_incomplete_log_is_an_error(rack):
         await get_log(rack)
 
 
+async def test_reload_while_the_log_streams(rack, heard):
+    rack.device.log.events = [surge(number) for number in range(255)]
+    await rack.start()
+    reading = asyncio.create_task(get_log(rack))
+    await rack.next_request(0x0B)
+    await asyncio.sleep(0.5)
+    async with asyncio.timeout(2):
+        await rack.hass.config_entries.async_reload(ENTRY_ID)
+        with raises("link_closed"):
+            await reading
+    await asyncio.sleep(60)
+    assert rack.state("sensor.event_count") == "255"
+    assert heard == []
+
+
 async def test_log_reads_have_a_queue_limit(rack):
     await rack.start()
     results = await asyncio.gather(

@@ -13,6 +13,8 @@ from .wire.turns import Priority
 
 # Reading everything now and then catches what the spot checks cannot.
 _FULL_READ_INTERVAL = 3600
+# One bad frame spoils a whole read.
+_TRIES = 3
 
 
 def _age_order(event: MainsEvent) -> tuple[bool, object]:
@@ -58,11 +60,11 @@ class EventLog:
         return tuple(sorted((self._events or {}).values(), key=_age_order))
 
     async def _read_all(self) -> dict[int, MainsEvent]:
-        with suppress(NoAnswerError):
-            return frames.decode_log(
-                await self._link.read(frames.READ_LOG, Priority.BULK)
-            )
-        return frames.decode_log(await self._link.read(frames.READ_LOG, Priority.BULK))
+        for _ in range(_TRIES):
+            with suppress(NoAnswerError):
+                replies = await self._link.read(frames.READ_LOG, Priority.BULK)
+                return frames.decode_log(replies)
+        raise NoAnswerError
 
     async def _has_changed(self, events: dict[int, MainsEvent]) -> bool:
         """Check the places that change while the count stays the same."""
