@@ -279,3 +279,30 @@ async def test_peer_that_sends_without_end(rack, line_speed):
     rack.device.faults.clear()
     await asyncio.sleep(35)
     assert states == ["unavailable", "on"]
+
+
+async def test_command_that_has_waited_too_long_is_never_sent(rack):
+    await rack.start(scan_interval=3600)
+    rack.device.faults.add("request_lost", match=rack.SWITCH, times=math.inf)
+    start = now()
+    results = await asyncio.gather(
+        *(rack.switch(1, False) for _ in range(20)),
+        rack.switch(2, False),
+        return_exceptions=True,
+    )
+    assert now() - start < 35
+    assert results[-1].translation_key == "queue_full"
+    rack.device.faults.clear()
+    await asyncio.sleep(120)
+    assert rack.written == []
+
+
+async def test_cancelled_command_leaves_the_queue(rack):
+    await rack.start()
+    first, second, third = (
+        asyncio.create_task(rack.switch(number, False)) for number in (1, 2, 3)
+    )
+    await asyncio.sleep(0.001)
+    second.cancel()
+    await asyncio.gather(first, third)
+    assert [outlet.on for outlet in rack.outlets.values()] == [False, True, False, True]

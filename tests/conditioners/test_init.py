@@ -155,3 +155,11 @@ async def test_shutdown_during_set_up(hass, rack):
     assert not await setup
     assert now() - start < 0.1
     assert not await rack.is_line_held()
+
+
+async def test_command_after_shutdown_is_refused(hass, rack):
+    await rack.start()
+    await _stop(hass)
+    with raises("link_closed"):
+        await rack.switch(1, False)
+    assert not await rack.is_line_held()

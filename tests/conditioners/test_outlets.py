@@ -160,3 +160,14 @@ async def test_reset_respects_permissions_and_names_its_caller(hass, rack):
     assert rack.written == []
     await reset(allowed)
     assert hass.states.get(allowed).context.user_id == user.id
+
+
+async def test_flood_of_reads_is_bounded_and_holds_no_command_up(rack):
+    await rack.start()
+    client = rack.entry.runtime_data.client
+    polls = [asyncio.create_task(client.poll()) for _ in range(40)]
+    await asyncio.sleep(0.01)
+    await asyncio.wait_for(rack.switch(1, False), 0.7)
+    results = await asyncio.gather(*polls, return_exceptions=True)
+    assert {error.reason for error in results if error} == {"queue_full"}
+    assert results.count(None) >= 32

@@ -246,3 +246,11 @@ async def test_record_from_a_newer_release_is_left_alone(rack, hass_storage, cap
     assert "Mains events are off" in caplog.text
     assert hass_storage[STORE]["data"] == {"other": 1}
     assert rack.state("sensor.event_count") == "0"
+
+
+async def test_end_of_an_event_is_noticed_between_polls(rack):
+    rack.device.log.events = [surge(0), replace(surge(1), end=None)]
+    await rack.start()
+    before = full_reads(rack)
+    rack.device.log.events[1] = surge(1)
+    await until(lambda: full_reads(rack) > before, 40)
