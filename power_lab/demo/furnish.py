@@ -9,7 +9,7 @@ from power_lab.home_assistant import Client, Instance
 from . import dashboard
 from .devices import Devices
 
-_OPTIONS = {
+_OPTIONS: dict[str, dict[str, float]] = {
     "kron_konect": {"energy_price": 0.95},
     # The simulator has no front panel to compare the scales with.
     "power_conditioner_sda": {"current_scale": 1, "power_scale": 1},

@@ -35,6 +35,8 @@ def write_configuration(folder: Path, port: int, extra: Mapping[str, Any]) -> No
     # Stores are written in their oldest format, which Home Assistant completes.
     # A YAML `http:` section would be only a trial that reverts after five minutes.
     _store(folder, "http", 1, {"server_host": [HOST], "server_port": port})
+    # Its name resolver would otherwise take part in mDNS on the local network.
+    _store(folder, "core.network", 1, {"configured_adapters": ["lo", "lo0"]})
     if not (folder / ".storage" / "onboarding").exists():
         _store(folder, "core.config_entries", 1, {"entries": [_DISABLED_MARKETPLACE]})
         # These steps would add integrations that call the internet.

@@ -24,6 +24,8 @@ _STOP_TIMEOUT = 30
 _RESTART_EXIT_CODE = 100
 # Below the range from which the kernel gives ports to outgoing connections.
 _SPARE_PORTS = range(20000, 30000)
+# Where util-linux is there, Home Assistant stops even if its parent is killed.
+_END_WITH_PARENT = ("setpriv", "--pdeathsig=TERM") if shutil.which("setpriv") else ()
 
 
 class Instance:
@@ -83,6 +85,7 @@ class Instance:
         write_configuration(self.folder, self.port, self._configuration)
         with self.log_file.open("ab") as log:
             self._process = await asyncio.create_subprocess_exec(
+                *_END_WITH_PARENT,
                 *self._command,
                 "--config",
                 self.folder,

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Installs what the scripts need: uv, Python 3.14, the checkout's .venv and a browser.
-# All of it goes into .venv or the cache folder; delete those two to undo it.
+# None of it needs root or changes the system.
 
 set -euo pipefail
 shopt -s inherit_errexit 2>/dev/null || true
