@@ -54,15 +54,15 @@ install_debian_python() {
 }
 
 find_python() {
-  local unpacked=$cache/python-debian
+  local unpacked=$cache/python-debian error
   if [ ! -e "$unpacked/.complete" ]; then
     "$uv" python find --system --no-project "$python_wanted" 2>/dev/null && return
     say "Downloading Python 3.14..."
-    if UV_HTTP_RETRIES=1 "$uv" python install --quiet --no-bin "$python_wanted" 2>/dev/null; then
+    if error=$(UV_HTTP_RETRIES=1 "$uv" python install --quiet --no-bin "$python_wanted" 2>&1); then
       "$uv" python find --system --no-project "$python_wanted"
       return
     fi
-    is_debian || fail "uv could not download Python 3.14. Install it and run this again."
+    is_debian || fail "$error"$'\n'"uv could not download Python 3.14. Install it and run this again."
     once "$unpacked" "uv could not download it. Unpacking it from Debian's packages..." \
       install_debian_python "$unpacked"
   fi
