@@ -63,9 +63,13 @@ class Connection:
         # No client can be blamed for talking over a reply that it cannot expect.
         punctual = held_until <= due and kind not in {FaultKind.LATE, FaultKind.TWICE}
         due = max(due, held_until)
+        missing = sum(map(len, reply.frames))
         for pause, data in pieces_of(reply):
             due += pause + len(data) * character_time
             self._outbox.put(due, data)
+            if missing > 0 or kind is FaultKind.NOISE:
+                reply.arrives_at = due
+            missing -= len(data)
         self._busy_until[reply.faults] = due
         if punctual:
             self._endpoint.reply_end = due

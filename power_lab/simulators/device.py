@@ -23,6 +23,8 @@ class Reply:
     """Seconds between the request's end and the reply at real line speed."""
     exposed: int | None = None
     """How many leading bytes the transport leaves open to corruption; else all."""
+    arrives_at: float = math.inf
+    """The loop time at which its first copy is whole, once a server has queued it."""
 
 
 class Endpoint(ABC):
