@@ -1,0 +1,1 @@
+"""Speed and endurance of the integrations, measured inside Home Assistant."""

@@ -1,0 +1,1 @@
+"""Long runs over a faulty line, on a clock that skips idle time."""

@@ -1,0 +1,202 @@
+"""One device under watch: what it says, what it does, and what is published of it."""
+
+from abc import ABC, abstractmethod
+import asyncio
+from collections.abc import Awaitable, Callable, Collection
+from random import Random
+from typing import ClassVar
+
+from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
+from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.event import async_track_state_change_event
+
+from benchmarks.installed import Installed
+from power_lab.simulators import FaultKind, Request
+from power_lab.simulators.device import Device, Reply
+
+from .findings import Findings
+from .ledger import Ledger, Value, Values, Verdict
+
+type Chore = Callable[[], Awaitable[None]]
+
+
+def on_off(on: object) -> str:
+    """Return a flag as an entity's state."""
+    return "on" if on else "off"
+
+
+class Subject[R: Request](ABC):
+    """Subclasses hold what differs between the families."""
+
+    domain: ClassVar[str]
+    poll_interval: ClassVar[int]
+    # The seconds that may pass between a reply and the publishing of its values.
+    publishing_time: ClassVar[float]
+    has_checksum: ClassVar[bool] = False
+    installed: Installed
+
+    def __init__(self, device: Device[R], findings: Findings, random: Random) -> None:
+        """Come between the device and its line."""
+        self.device = device
+        self.findings = findings
+        self.random = random
+        self.entities: dict[str, str] = {}
+        # Set whenever a new voltage is published.
+        self.has_news = asyncio.Event()
+        # From the start of an outage until the recovery from it.
+        self.is_away = False
+        self._loop = asyncio.get_running_loop()
+        self._ledger = Ledger()
+        self._asked: dict[bytes, int] = {}
+        self._carried_out: set[bytes] = set()
+        self._flips = 0
+        self._shown: dict[str, Value] = {}
+        self._receive = device.receive
+        device.receive = self._intercept  # type: ignore[method-assign]
+        device.log_limit = 1
+
+    async def watch(self, installed: Installed) -> CALLBACK_TYPE:
+        """Enable the entities, and judge each of their states until told to stop."""
+        self.installed = installed
+        await installed.keep_only(self.keys)
+        self.entities = installed.entities()
+        keys = {self.entities[key]: key for key in self.keys}
+
+        @callback
+        def judge(event: Event[EventStateChangedData]) -> None:
+            old, new = event.data["old_state"], event.data["new_state"]
+            if new and new.state not in (STATE_UNAVAILABLE, STATE_UNKNOWN):
+                is_back = not old or old.state == STATE_UNAVAILABLE
+                self._judge(keys[new.entity_id], _value(new.state), is_back)
+
+        return async_track_state_change_event(installed.hass, keys, judge)
+
+    def add_faults(self, rate: float) -> None:
+        """Spoil this share of the exchanges."""
+        self.device.faults.add(FaultKind.ANY, rate=rate)
+
+    async def attempt(self, action: Awaitable[object]) -> bool:
+        """Await an action, and return whether it succeeded."""
+        outages, was_away = self.findings.outages, self.is_away
+        try:
+            await action
+        except HomeAssistantError:
+            succeeded = False
+        else:
+            succeeded = True
+        if not was_away and self.findings.outages == outages:
+            self.findings.actions += 1
+            self.findings.failed_actions += not succeeded
+        return succeeded
+
+    async def command(
+        self, action: Awaitable[object], body: bytes, state: Values | None = None
+    ) -> None:
+        """Await an action, during which alone the device may get this write.
+
+        One that sets a state may be sent again if its reply is lost. A reset may not.
+        """
+        self._asked[body], flips = 2 if state else 1, self._flips
+        self._carried_out.discard(body)
+        succeeded = await self.attempt(action)
+        del self._asked[body]
+        is_so = state and state.items() <= self._commandable().items()
+        if succeeded and not is_so and body not in self._carried_out:
+            found = self.findings
+            is_excused = self._flips > flips
+            cases = found.flipped_bits if is_excused else found.false_confirmations
+            cases.append(f"{body.hex(' ')} was confirmed and not carried out")
+
+    async def switch(self, key: str, on: bool, body: bytes) -> None:
+        """Turn a switch, unless Home Assistant would skip it as unavailable."""
+        entity_id = self.entities[key]
+        if not self.installed.hass.states.is_state(entity_id, STATE_UNAVAILABLE):
+            action = self.installed.switch(entity_id, on)
+            await self.command(action, body, {key: on_off(on)})
+
+    @property
+    @abstractmethod
+    def keys(self) -> Collection[str]:
+        """Return the keys of the entities to judge."""
+
+    @abstractmethod
+    def chores(self) -> list[Chore]:
+        """Return the uses of the device, each of which is run again and again."""
+
+    async def conclude(self) -> None:  # noqa: B027
+        """Make the checks that need a sound line."""
+
+    @abstractmethod
+    def _move_on(self, request: R) -> None:
+        """Give the fields new values, each of which tells its field and its age."""
+
+    @abstractmethod
+    def _read(self, request: R, frames: list[bytes]) -> Values:
+        """Return the states that a reply stands for."""
+
+    @abstractmethod
+    def _commandable(self) -> Values:
+        """Return the true states of what a command changes without a read."""
+
+    def _is_true_now(self, key: str, value: Value) -> bool:
+        return self._commandable().get(key) == value
+
+    def _intercept(self, request: R) -> Reply | None:
+        self._ledger.note_request(request.time)
+        self._move_on(request)
+        reply = self._receive(request)
+        self.findings.exchanges += self.device.powered and bool(self._shown)
+        self.findings.faults += request.fault is not None
+        while self.device.writes:
+            self._note_write(self.device.writes.pop().body)
+        if reply:
+            values = self._read(request, reply.frames)
+            self._ledger.note_reply(reply, values, self._flip(request, reply))
+        return reply
+
+    def _flip(self, request: R, reply: Reply) -> Values:
+        """Choose the bit that a fault flips, and return what the reply then says."""
+        fault = reply.fault
+        if self.has_checksum or not fault or fault.kind is not FaultKind.CORRUPTED:
+            return {}
+        self._flips += 1
+        frames = list(reply.frames)
+        index = self.random.randrange(len(frames))
+        bit = self.random.randrange(8 * len(frames[index]))
+        fault.position = 8 * sum(map(len, frames[:index])) + bit
+        flipped = int.from_bytes(frames[index], "little") ^ 1 << bit
+        frames[index] = flipped.to_bytes(len(frames[index]), "little")
+        return self._read(request, frames)
+
+    def _note_write(self, body: bytes) -> None:
+        self._carried_out.add(body)
+        if self._asked.get(body):
+            self._asked[body] -= 1
+        else:
+            self.findings.unasked_writes.append(f"{body.hex(' ')} was not asked for")
+
+    def _judge(self, key: str, value: Value, is_back: bool) -> None:
+        if self._shown.get(key) == value:
+            return
+        self._shown[key] = value
+        self.findings.values += 1
+        now = self._loop.time()
+        # What is read while an entity is unavailable shows only on its return.
+        since = 0 if is_back else now - self.publishing_time
+        verdict = self._ledger.judge(key, value, since, now)
+        if verdict is Verdict.RIGHT or self._is_true_now(key, value):
+            if key == "voltage":
+                self.has_news.set()
+        elif verdict is Verdict.FLIPPED_BIT:
+            self.findings.flipped_bits.append(f"{key} was {value}")
+        else:
+            said = self._ledger.describe(key, now)
+            self.findings.wrong_values.append(f"{key} was {value}, after {said}")
+
+
+def _value(state: str) -> Value:
+    try:
+        return float(state)
+    except ValueError:
+        return state

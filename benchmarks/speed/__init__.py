@@ -1,0 +1,1 @@
+"""Timings on the real clock, against simulators in another process."""

@@ -1,0 +1,82 @@
+"""A short soak of each family over each transport, and proof that a soak can fail."""
+
+import asyncio
+
+import pytest
+
+from benchmarks.soak.findings import Findings
+from benchmarks.soak.run import FAMILIES, Soak
+
+pytestmark = pytest.mark.usefixtures("enable_custom_integrations")
+SEED = 1
+
+
+@pytest.fixture
+def findings():
+    return Findings()
+
+
+@pytest.mark.parametrize(
+    ("family", "transport"),
+    [(name, way) for name, (_, transports) in FAMILIES.items() for way in transports],
+)
+async def test_short_soak(hass, findings, family, transport):
+    async with Soak.set_up(hass, family, transport, findings, SEED) as soak:
+        await soak.run(600)
+
+    assert findings.failures == []
+    assert findings.faults >= 20
+    assert findings.values >= 500
+    assert findings.actions >= 10
+    assert max(findings.recoveries) <= soak.subjects[0].poll_interval + 30
+    assert findings.task_growth == findings.descriptor_growth == 0
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+async def test_finds_a_stale_and_a_misplaced_value(hass, findings, family):
+    async with Soak.set_up(hass, family, "tcp", findings, SEED) as soak:
+        entities = soak.subjects[0].entities
+        voltage = entities["voltage"]
+        stale = hass.states.get(voltage).state
+        await asyncio.sleep(25)
+        other = entities.get("frequency") or entities["frequency_l1"]
+        misplaced = hass.states.get(other).state
+        assert findings.failures == []
+
+        hass.states.async_set(voltage, stale)
+        hass.states.async_set(voltage, misplaced)
+        await asyncio.sleep(0.1)
+
+    assert [case.partition(",")[0] for case in findings.wrong_values] == [
+        f"voltage was {float(stale)}",
+        f"voltage was {float(misplaced)}",
+    ]
+
+
+async def test_finds_a_write_that_nobody_asked_for(hass, findings):
+    async with Soak.set_up(hass, "ACF", "tcp", findings, SEED) as soak:
+        await soak.subjects[0].installed.switch("switch.acf_bank_1", False)
+
+    assert findings.unasked_writes == ["55 05 42 31 44 was not asked for"]
+
+
+async def test_finds_a_reset_that_is_sent_twice(hass, findings):
+    async with Soak.set_up(hass, "ACF", "tcp", findings, SEED) as soak:
+        (acf,) = soak.subjects
+
+        async def reset_twice():
+            for _ in range(2):
+                await acf.installed.act(
+                    "reset_bank", entity_id="switch.acf_bank_1", seconds=3
+                )
+
+        await acf.command(reset_twice(), b"U\x05R1\x03")
+
+    assert findings.unasked_writes == ["55 05 52 31 03 was not asked for"]
+
+
+async def test_finds_a_confirmation_of_nothing(hass, findings):
+    async with Soak.set_up(hass, "ACF", "tcp", findings, SEED) as soak:
+        await soak.subjects[0].command(asyncio.sleep(1), b"U\x05R1\x03")
+
+    assert findings.failures == ["55 05 52 31 03 was confirmed and not carried out"]
