@@ -19,7 +19,7 @@ from power_lab.simulators import (
 
 _at = datetime.fromisoformat
 
-_HISTORY = timedelta(weeks=3)
+HISTORY = timedelta(weeks=3)
 # The meter's top speed keeps the first read of its memory short.
 _BAUDRATE = 57600
 # Fixed, or each start of the demo would announce them as new.
@@ -75,7 +75,7 @@ async def serve_devices(folder: Path, zone: tzinfo) -> AsyncIterator[Devices]:
 def _meter(memory: Path, zone: tzinfo) -> KonectMeter:
     meter = KonectMeter(baudrate=_BAUDRATE, zone=zone)
     if not memory.exists():
-        meter.logger.backfill(_HISTORY)
+        meter.logger.backfill(HISTORY)
         meter.save(memory)
         return meter
     try:

@@ -7,7 +7,7 @@ from power_lab.errors import LabError
 from power_lab.home_assistant import Client, Instance
 
 from . import dashboard
-from .devices import Devices
+from .devices import HISTORY, Devices
 
 _OPTIONS: dict[str, dict[str, float]] = {
     "kron_konect": {"energy_price": 0.95},
@@ -15,6 +15,8 @@ _OPTIONS: dict[str, dict[str, float]] = {
     "power_conditioner_sda": {"current_scale": 1, "power_scale": 1},
 }
 _STATISTICS_TIMEOUT = 120
+# Less the incomplete hours at both ends.
+_HOURS = HISTORY.days * 24 - 3
 
 
 async def start_furnished(
@@ -71,7 +73,7 @@ async def _fill_energy_dashboard(client: Client, entry_id: str, serial: int) -> 
         async with asyncio.timeout(_STATISTICS_TIMEOUT):
             for statistic in grid.values():
                 # The recorder only queues an import, and tells nobody when it is done.
-                while not await client.statistics(statistic):  # noqa: ASYNC110
+                while len(await client.statistics(statistic)) < _HOURS:  # noqa: ASYNC110
                     await asyncio.sleep(0.5)
     except TimeoutError:
         raise LabError(f"The statistic {statistic} did not appear") from None

@@ -1,11 +1,32 @@
 """Fixtures that run the current Home Assistant release as a process."""
 
 from contextlib import AsyncExitStack
+from pathlib import Path
 
 import pytest
 
 from power_lab.home_assistant import Instance, install
 from tests.live.support import ZONE, complaints
+
+
+def pytest_collection_modifyitems(config, items):
+    """Give the live tests time to install Home Assistant, and an early start.
+
+    xdist deals each worker one stretch of the list. Left together, these long tests
+    would all fall to one worker, and run last.
+    """
+    live = [item for item in items if item.path.parent == Path(__file__).parent]
+    others = [item for item in items if item not in live]
+    workers = getattr(config, "workerinput", {}).get("workercount", 1)
+    for item in live:
+        item.add_marker(pytest.mark.timeout(900))
+    if workers == 1:
+        return
+    for worker in range(workers):
+        # A few places into the stretch, whichever way xdist rounds its length.
+        start = worker * len(items) // workers + workers
+        others[start:start] = live[worker::workers]
+    items[:] = others
 
 
 @pytest.fixture
