@@ -35,8 +35,11 @@ def unresponsive(listener):
 
 
 async def test_a_host_that_does_not_respond(wire, unresponsive):
+    loop = asyncio.get_running_loop()
+    start = loop.time()
     with pytest.raises(wire.HostUnreachableError):
         await wire.Connection(wire.TcpEndpoint(*unresponsive)).open()
+    assert loop.time() - start < 2
 
 
 async def test_closing_ends_an_opening_at_once(wire, unresponsive):

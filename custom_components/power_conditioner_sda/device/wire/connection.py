@@ -19,6 +19,9 @@ from .errors import (
     RefusedConnectionError,
 )
 
+# A reload waits for a set-up under way, and so for this many seconds.
+_CONNECT_TIMEOUT = 1.8
+# A name may have to be looked up first, and a proxied port to be negotiated.
 _OPEN_TIMEOUT = 5.0
 # Several times the longest reply of any device. A peer that sends more is dropped.
 _INBOX_LIMIT = 16384
@@ -105,10 +108,12 @@ class Connection:
             await self._release()
             if self._closed:
                 raise LinkClosedError
-            inbox = _Inbox()
+            inbox, endpoint = _Inbox(), self.endpoint
+            is_direct = isinstance(endpoint, TcpEndpoint) and endpoint.is_numeric
+            patience = _CONNECT_TIMEOUT if is_direct else _OPEN_TIMEOUT
             try:
-                async with asyncio.timeout(_OPEN_TIMEOUT) as self._opening:
-                    transport = await _connect(self.endpoint, inbox)
+                async with asyncio.timeout(patience) as self._opening:
+                    transport = await _connect(endpoint, inbox)
             except TimeoutError as err:
                 error = LinkClosedError if self._closed else HostUnreachableError
                 raise error(str(self.endpoint)) from err

@@ -45,6 +45,11 @@ class TcpEndpoint:
             raise InvalidHostError(text)
         return cls(name, port)
 
+    @property
+    def is_numeric(self) -> bool:
+        """Return whether the host is an IP address."""
+        return not _HOST_NAME.fullmatch(self.host)
+
     async def aliases(self) -> frozenset[str]:
         """Return names of which any other spelling of this endpoint shares one."""
         names = {str(self)}
