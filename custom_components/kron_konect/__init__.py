@@ -8,6 +8,7 @@ from homeassistant.core import Event, HomeAssistant
 from homeassistant.exceptions import ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.typing import ConfigType
+from homeassistant.util.hass_dict import HassKey
 
 from .backup import backup_gate
 from .connection import open_unit
@@ -35,6 +36,7 @@ PLATFORMS = [
     Platform.SENSOR,
     Platform.SWITCH,
 ]
+_ERASE_TIMES: HassKey[dict[int, float]] = HassKey(f"{DOMAIN}_erase_times")
 _CONNECTIONS = {
     Hardware.ETHERNET: dr.CONNECTION_NETWORK_MAC,
     Hardware.WIFI: dr.CONNECTION_NETWORK_MAC,
@@ -72,7 +74,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
     path = Path(hass.config.path(DOMAIN, f"{serial_number}.db"))
     history = History(hass, entry, meter.memory, Archive(path, backup_gate(hass)))
     entry.runtime_data = Runtime(meter, coordinator, history, Spectrum(meter))
-    resources.push_async_callback(history.cancel)
+    _keep_erase_time(hass, meter, resources)
+    resources.push_async_callback(history.close)
 
     async def release(_: Event) -> None:
         await resources.aclose()
@@ -94,6 +97,16 @@ async def async_remove_entry(hass: HomeAssistant, entry: KonectEntry) -> None:
     """Drop a removed meter's repairs. Its archive and statistics stay."""
     for issue in Issue:
         clear_issue(hass, entry, issue)
+
+
+def _keep_erase_time(
+    hass: HomeAssistant, meter: Meter, resources: AsyncExitStack
+) -> None:
+    """Let the memory's rest after an erase outlast a reload."""
+    times, memory = hass.data.setdefault(_ERASE_TIMES, {}), meter.memory
+    serial_number = meter.unit.identity.serial_number
+    memory.erased_at = times.pop(serial_number, memory.erased_at)
+    resources.callback(lambda: times.update({serial_number: memory.erased_at}))
 
 
 async def _probe_hardware(hass: HomeAssistant, entry: KonectEntry) -> None:

@@ -101,7 +101,7 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
                 raise
         self.failures = 0
         self.update_interval = timedelta(seconds=self._interval)
-        self._report_issues()
+        self._report_issues(wanted)
         self.read_at = dict(poller.read_at)
         return dict(poller.values)
 
@@ -135,14 +135,16 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
         self.meter.poller.forget()
         return False
 
-    def _report_issues(self) -> None:
+    def _report_issues(self, wanted: set[str]) -> None:
         hass, entry, poller = self.hass, self.config_entry, self.meter.poller
         clear_issue(hass, entry, Issue.WRONG_METER)
         set_issue(hass, entry, Issue.FLOAT_ORDER, poller.float_error is not None)
-        if isinstance(faults := poller.values.get("problem"), tuple):
+        # A repair whose entity is disabled has nothing left to clear it.
+        faults = poller.values.get("problem") if "problem" in wanted else ()
+        if isinstance(faults, tuple):
             for issue in _FAULT_ISSUES:
                 set_issue(hass, entry, issue, issue in faults)
-        if CLOCK_DRIFT in poller.values:
-            drift = poller.values[CLOCK_DRIFT]
+        if CLOCK_DRIFT in poller.values or CLOCK_DRIFT not in wanted:
+            drift = poller.values[CLOCK_DRIFT] if CLOCK_DRIFT in wanted else 0
             is_right = isinstance(drift, int) and abs(drift) <= _MOST_DRIFT
             set_issue(hass, entry, Issue.CLOCK_DRIFT, not is_right)

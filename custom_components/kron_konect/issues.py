@@ -23,6 +23,7 @@ class Issue(StrEnum):
     METER_MAY_MOVE = "meter_may_move"
     NO_ENERGY_LOGGED = "no_energy_logged"
     MEMORY_NEARLY_FULL = "memory_nearly_full"
+    SYNC_FAILING = "sync_failing"
     ARCHIVE_UNUSABLE = "archive_unusable"
     ARCHIVE_TOO_NEW = "archive_too_new"
     ARCHIVE_DAMAGED = "archive_damaged"

@@ -1,5 +1,6 @@
 """The actions, one row each."""
 
+import asyncio
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -32,7 +33,7 @@ from .device.wire.errors import OutcomeUnknownError
 from .errors import translated_errors
 from .history.csv_file import DIALECTS
 from .history.export import export, parse_span
-from .history.logger_setup import LoggerChange, configure_logging, erase_memory
+from .history.logger_setup import LoggerChange, configure_logging
 from .runtime import KonectEntry
 
 type _Response = dict[str, Any] | None
@@ -110,14 +111,14 @@ async def _reset_counter(entry: KonectEntry, call: ServiceCall) -> None:
 
 
 async def _erase_mass_memory(entry: KonectEntry, call: ServiceCall) -> None:
-    discard_unread = call.data["discard_unread"]
-    await erase_memory(entry.runtime_data.history, discard_unread=discard_unread)
+    history, discard_unread = entry.runtime_data.history, call.data["discard_unread"]
+    await history.rewrite(history.memory.erase, discard_unread=discard_unread)
 
 
 async def _factory_reset(entry: KonectEntry, call: ServiceCall) -> None:
     try:
         await entry.runtime_data.meter.send_and_restart(Command.FACTORY_RESET)
-    except OutcomeUnknownError:
+    except OutcomeUnknownError, asyncio.CancelledError:
         moves.note_factory_reset(call.hass, entry)
         raise
     moves.note_factory_reset(call.hass, entry)
@@ -131,7 +132,7 @@ async def _set_address(entry: KonectEntry, call: ServiceCall) -> None:
         return
     try:
         await entry.runtime_data.meter.set_address(unit_id)
-    except OutcomeUnknownError:
+    except OutcomeUnknownError, asyncio.CancelledError:
         moves.warn(call.hass, entry, {CONF_UNIT_ID: unit_id})
         raise
     moves.follow(call.hass, entry, {CONF_UNIT_ID: unit_id})

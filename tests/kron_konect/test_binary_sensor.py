@@ -1,5 +1,8 @@
 """Inputs, load status, and the error words with their repairs."""
 
+from datetime import timedelta
+
+from homeassistant.helpers.entity_registry import RegistryEntryDisabler
 import pytest
 
 
@@ -69,3 +72,17 @@ async def test_a_fault_that_needs_a_person_raises_a_repair(
     await rig.poll(7)
     assert not issue_registry.issues
     assert rig.state("problem") == "off"
+
+
+async def test_disabling_an_entity_drops_its_repairs(
+    bare, entity_registry, issue_registry
+):
+    bare.meter.errors, bare.meter.clock.drift = 1, timedelta(hours=1)
+    await bare.add()
+    assert len(issue_registry.issues) == 2
+    for key in ("problem", "clock_drift"):
+        entity_registry.async_update_entity(
+            bare.entity_id(key), disabled_by=RegistryEntryDisabler.USER
+        )
+    await bare.poll(5)
+    assert not issue_registry.issues

@@ -7,7 +7,7 @@ import os
 from homeassistant.config_entries import ConfigEntryState
 import pytest
 
-from .rig import every_transport
+from .rig import Rig, every_transport, fails_with
 
 RTU = pytest.mark.parametrize("transport", ["serial", "rtu_over_tcp"])
 
@@ -115,3 +115,20 @@ async def test_another_meter_at_set_up(rig):
     assert rig.entry.state is ConfigEntryState.SETUP_RETRY
     assert rig.issue("wrong_meter")
     assert not rig.server.in_use
+
+
+@every_transport
+async def test_a_replacement_meter_is_out_of_the_old_entrys_reach(hass, rig):
+    states = rig.watch("active_energy_import")
+    rig.meter.serial_number, rig.meter.totals[30201] = 21999, 9999
+    rig.meter.power_off()
+    await rig.poll()
+    rig.meter.power_on()
+    new = await Rig(hass, rig.transport, rig.meter, rig.server, rig.bus).add()
+    for _ in range(20):
+        with fails_with("wrong_meter"):
+            await rig.act("reset_counter", counter="all", confirm=True)
+        await asyncio.sleep(7)
+    assert (states, rig.written()) == (["1234.5", "unavailable"], [])
+    assert new.state("active_energy_import") == "9999.0"
+    assert rig.issue("wrong_meter")

@@ -184,3 +184,23 @@ async def test_removing_the_entry_drops_its_repairs(hass, rig, issue_registry):
     await change(rig, "serial", baudrate=19200)
     await hass.config_entries.async_remove(rig.entry.entry_id)
     assert not issue_registry.issues
+
+
+@pytest.mark.parametrize(
+    ("action", "data", "issue"),
+    [
+        ("set_address", {"unit_id": 7}, "meter_may_move"),
+        ("factory_reset", {}, "meter_moving"),
+    ],
+)
+async def test_an_unload_just_after_a_move_was_sent_still_tells(
+    build, action, data, issue
+):
+    rig = await (await build(unit_id=9, restart_echo=False)).add()
+    job = asyncio.create_task(rig.act(action, confirm=True, **data))
+    while not rig.written():  # noqa: ASYNC110
+        await asyncio.sleep(0.01)
+    await rig.unload()
+    with fails_with("outcome_unknown"):
+        await job
+    assert told(rig, issue) == [f"unit_id: {rig.meter.unit_id}"]

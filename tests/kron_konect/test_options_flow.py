@@ -99,3 +99,10 @@ async def test_a_secret_for_absent_hardware(rig):
 async def test_secrets_need_the_meter(rig):
     await rig.unload()
     assert (await choose(rig, set_secrets=True))["reason"] == "not_loaded"
+
+
+async def test_a_secret_whose_echo_is_lost_is_written_whole_and_reported(rig):
+    rig.meter.faults.add("reply_lost", match=16)
+    step = await give(rig, await choose(rig, set_secrets=True), mqtt_token="t" * 40)
+    assert step["errors"] == {"mqtt_token": "secret_not_written"}
+    assert rig.meter.settings.text(43518) == "t" * 40

@@ -267,3 +267,16 @@ async def test_a_block_that_stops_answering_goes_and_comes_back(rig):
     assert rig.state("voltage_l1") == "127.0"
     await rig.poll(7)
     assert rig.state("active_energy_import") == "1234.5"
+
+
+@pytest.mark.parametrize("code", [4, 6])
+@pytest.mark.parametrize("request_start", [b"\x03\x0b\x54", b"\x04\x00\xc8"])
+async def test_one_failure_is_not_absence(bare, code, request_start):
+    refusal = bytes([request_start[0] | 0x80, code])
+    bare.meter.faults.add("replaced", match=request_start, data=refusal)
+    await bare.add()
+    await bare.poll()
+    states = bare.watch("active_energy_import")
+    bare.meter.float_order = 0x0123
+    await bare.poll(3)
+    assert states == ["1234.5"]

@@ -278,3 +278,9 @@ async def test_reading_back_decides_when_a_reply_is_lost(rig):
     with fails_with("not_applied"):
         await change(rig, "measurement", current_ratio=50)
     assert len(rig.requests(16)) == 2
+
+
+async def test_a_lost_echo_does_not_leave_a_string_spliced(rig):
+    rig.meter.faults.add("reply_lost", match=16)
+    await change(rig, "mqtt", broker="a-name-that-takes-three-requests.example")
+    assert rig.meter.settings.text(43461) == "a-name-that-takes-three-requests.example"

@@ -1,20 +1,22 @@
 """One serial line or socket, shared by the meters on it."""
 
 import asyncio
-from collections import Counter, deque
+from collections import Counter, OrderedDict
 from contextlib import suppress
 from dataclasses import dataclass
 
-from .errors import GarbledAnswerError, RefusedError
+from .errors import BusyError, GarbledAnswerError, RefusedError, UnsupportedError
 from .modbus import EXCEPTION_FLAG, Framing, Request
 from .wire.connection import Connection
 from .wire.endpoint import Endpoint, SerialEndpoint
-from .wire.errors import NoAnswerError
+from .wire.errors import LinkError, NoAnswerError
 from .wire.turns import Turns
 
 # How long a meter may think, beyond the time that the bytes take.
 _SERIAL_PATIENCE = 1.0
 _NETWORK_PATIENCE = 1.5
+# Whoever held the port before may have left a request, whose reply is still to come.
+_OPENING_PAUSE = 0.1
 _BROADCAST_TURNAROUND = 0.2
 _SHORTEST_SILENCE = 0.00175
 _SHORTEST_FRAME = 5
@@ -23,6 +25,14 @@ _LONGEST_FRAME = 260
 _SLOWEST_LINE = SerialEndpoint("", 9600, "8N2")
 # Exception codes by which a gateway says that the meter kept silent.
 _GATEWAY_SILENCE = (10, 11)
+_REFUSALS: dict[int, type[LinkError]] = {
+    1: UnsupportedError,
+    2: UnsupportedError,
+    3: UnsupportedError,
+    6: BusyError,
+}
+# For how many seconds a second copy of a reply is watched for.
+_COPY_WATCH = 10.0
 
 
 @dataclass(slots=True)
@@ -44,18 +54,19 @@ class Bus:
         self.framing = framing
         self.turns = Turns()
         self.counters: Counter[str] = Counter()
-        # Units that owe no reply, and have told who they are on this connection.
-        self.in_step: set[int] = set()
+        # The serial number at each address that has told it, and owes no reply since.
+        self.in_step: dict[int, int] = {}
         self._connection = Connection(endpoint)
         self._loop = asyncio.get_running_loop()
         line = endpoint if isinstance(endpoint, SerialEndpoint) else _SLOWEST_LINE
         self._is_local = line is endpoint and "://" not in line.path
         self._character_time = line.character_time
         self._silence = max(3.5 * line.character_time, _SHORTEST_SILENCE)
-        self._recent: deque[tuple[bytes, bytes]] = deque(maxlen=4)
+        # Each recent reply, with its request and its time; the oldest first.
+        self._recent: OrderedDict[bytes, tuple[bytes, float]] = OrderedDict()
         self._abandoned: _Asked | None = None
         self._last_unit = 0
-        self._opened_at = float("-inf")
+        self._usable_at = float("-inf")
         self._timed_out_at = float("-inf")
 
     async def connect(self) -> None:
@@ -64,7 +75,7 @@ class Bus:
             self.in_step.clear()
             await self._connection.open()
             self._timed_out_at = float("-inf")
-            self._opened_at = self._loop.time()
+            self._usable_at = self._loop.time() + _OPENING_PAUSE
             self.counters["connections"] += 1
 
     async def close(self) -> None:
@@ -82,9 +93,8 @@ class Bus:
         give_up = self._loop.time() + _SERIAL_PATIENCE
         stray = len(self._connection.take())
         while self.framing.is_rtu:
-            # A reply may have just gone by, to whoever held the port before.
-            quiet_at = (
-                max(self._connection.received_at, self._opened_at) + self._silence
+            quiet_at = max(
+                self._connection.received_at + self._silence, self._usable_at
             )
             if self._loop.time() >= quiet_at:
                 break
@@ -107,7 +117,7 @@ class Bus:
             reply = await self._receive(asked)
         except BaseException as err:
             # The reply may yet come, and only an identity read tells when it has.
-            self.in_step.discard(unit_id)
+            self.in_step.pop(unit_id, None)
             if isinstance(err, asyncio.CancelledError):
                 self._abandoned = asked
             if self._should_redial(err, is_write):
@@ -117,18 +127,19 @@ class Bus:
             return reply[len(request.reply_head) :]
         self.counters["refusals"] += 1
         if reply[1] in _GATEWAY_SILENCE:
-            self.in_step.discard(unit_id)
+            self.in_step.pop(unit_id, None)
             raise NoAnswerError(str(self.endpoint))
-        raise RefusedError(f"Modbus exception {reply[1]}")
+        raise _REFUSALS.get(reply[1], RefusedError)(f"Modbus exception {reply[1]}")
 
     async def broadcast(self, body: bytes) -> None:
         """Send to every unit, and give them time to act."""
         self._connection.write(self.framing.wrap(0, body))
         await asyncio.sleep(_BROADCAST_TURNAROUND)
 
-    def forget_replies(self) -> None:
-        """Stop watching for copies of replies, once none can still be on its way."""
-        self._recent.clear()
+    def forget_replies(self, unit_id: int) -> None:
+        """Stop watching for copies of a unit's replies, once none can still come."""
+        for addressed in [seen for seen in self._recent if seen[0] == unit_id]:
+            del self._recent[addressed]
 
     def _deadline(self, frame: bytes, request: Request) -> float:
         size = len(frame) + len(request.reply_head) + (request.reply_size or 0) + 3
@@ -152,18 +163,22 @@ class Bus:
 
     def _reject_copy(self, frame: bytes, reply: bytes) -> None:
         """Refuse what may be the second copy of another request's reply."""
+        now, recent = self._loop.time(), self._recent
+        while recent and next(iter(recent.values()))[1] < now - _COPY_WATCH:
+            recent.popitem(last=False)
         addressed = frame[:1] + reply
-        if any(seen == addressed and asked != frame for asked, seen in self._recent):
+        asked, _ = recent.pop(addressed, (frame, now))
+        if asked != frame:
             self.counters["possible_copies"] += 1
             raise GarbledAnswerError(str(self.endpoint))
-        self._recent.append((frame, addressed))
+        recent[addressed] = frame, now
 
     def _note_stray(self, size: int) -> None:
         if size:
             self.counters["stray_bytes"] += size
         # Many RS-485 adapters make a byte of noise each time they turn around.
         if size >= _SHORTEST_FRAME and self.framing.is_rtu:
-            self.in_step.discard(self._last_unit)
+            self.in_step.pop(self._last_unit, None)
 
     def _should_redial(self, error: BaseException, is_write: bool) -> bool:
         """Return whether the socket may be dead, or may hold an undelivered write."""

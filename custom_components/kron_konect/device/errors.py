@@ -13,6 +13,16 @@ class RefusedError(LinkError):
     reason = "refused"
 
 
+class UnsupportedError(RefusedError):
+    """The meter has no such function or register."""
+
+
+class BusyError(LinkError):
+    """The meter asks to be asked again later."""
+
+    reason = "busy"
+
+
 class UnansweredError(RefusedError):
     """The meter tells who it is, and keeps silent on this one request."""
 

@@ -4,7 +4,7 @@ import math
 import struct
 
 from . import modbus
-from .errors import FloatOrderError, RefusedError, UnansweredError
+from .errors import FloatOrderError, UnsupportedError
 from .unit import Unit
 from .wire.turns import Priority
 
@@ -69,8 +69,8 @@ class FloatOrder:
         if self._has_register:
             try:
                 return int.from_bytes(await self._unit.read(_READ_ORDER, priority))
-            except RefusedError as err:
-                if self.register is not None or isinstance(err, UnansweredError):
+            except UnsupportedError:
+                if self.register is not None:
                     raise
                 self._has_register = False
         return FACTORY_ORDER

@@ -108,7 +108,7 @@ class MassMemory:
         self.unit = unit
         self._settings = settings
         self._loop = asyncio.get_running_loop()
-        self._erased_at = float("-inf")
+        self.erased_at = float("-inf")
 
     @property
     def _parts(self) -> tuple[range, ...]:
@@ -217,7 +217,7 @@ class MassMemory:
                     modbus.write_holding(_LOGGER_ADDRESS + part.start, words)
                 )
         if is_new_list or (current.interval and new.interval):
-            self._erased_at = self._loop.time()
+            self.erased_at = self._loop.time()
         if await self.read_logger() != new:
             raise NotAppliedError("interval, quantities")
         if is_new_list:
@@ -232,9 +232,9 @@ class MassMemory:
         try:
             await self.unit.write(_ERASE)
         finally:
-            self._erased_at = self._loop.time()
+            self.erased_at = self._loop.time()
 
     async def _read(self, request: modbus.Request) -> bytes:
-        if (wait := self._erased_at + _ERASE_TIME - self._loop.time()) > 0:
+        if (wait := self.erased_at + _ERASE_TIME - self._loop.time()) > 0:
             await asyncio.sleep(wait)
         return await self.unit.read(request, Priority.BULK)

@@ -9,6 +9,7 @@ from . import modbus
 from .clock import read_zone
 from .errors import (
     AddressTakenError,
+    BusyError,
     GarbledAnswerError,
     InvalidInputError,
     NotAppliedError,
@@ -22,7 +23,7 @@ from .quantities import MAC_ADDRESSES, QUANTITIES, Hardware, Measure
 from .settings import Settings
 from .unit import Unit, firmware_name
 from .wire.errors import (
-    ConnectionLostError,
+    LinkClosedError,
     LinkError,
     NoAnswerError,
     OutcomeUnknownError,
@@ -125,8 +126,9 @@ class Meter:
             # It answered a moment ago. If it has fallen silent, it is restarting.
             try:
                 await self.unit.identify(Priority.COMMAND)
-            except LinkError:
-                return
+            except LinkError as err:
+                if not isinstance(err, LinkClosedError):
+                    return
             raise
 
     async def set_clock(self, local_zone: tzinfo) -> None:
@@ -144,7 +146,7 @@ class Meter:
         moved = Unit(self.unit.bus, unit_id, serial_number)
         try:
             await moved.read(modbus.READ_STATUS, Priority.COMMAND)
-        except (NoAnswerError, ConnectionLostError) as err:
+        except LinkError as err:
             raise OutcomeUnknownError(str(self.unit.bus.endpoint)) from err
         self.unit.unit_id = unit_id
 
@@ -157,7 +159,7 @@ class Meter:
                 await bus.settle()
                 try:
                     await bus.exchange(unit_id, modbus.READ_STATUS)
-                except RefusedError, GarbledAnswerError:
+                except RefusedError, BusyError, GarbledAnswerError:
                     return True
                 except NoAnswerError:
                     continue

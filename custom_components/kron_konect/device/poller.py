@@ -9,7 +9,7 @@ from datetime import UTC, datetime, tzinfo
 from . import encodings, modbus
 from .clock import read_clock, read_zone
 from .encodings import Value
-from .errors import FloatOrderError, RefusedError, UnansweredError
+from .errors import FloatOrderError, RefusedError, UnsupportedError
 from .floats import FloatOrder, decode_float
 from .plan import Block, plan_blocks
 from .quantities import QUANTITIES, Quantity
@@ -130,8 +130,8 @@ class Poller:
         for key in keys:
             self._misses[key] += 1
             was_there = key in self.read_at
-            # Silence can be noise on the line; a first refusal cannot.
-            may_pass = was_there or isinstance(error, UnansweredError)
+            # Only what was never there, and is said not to be, is given up at once.
+            may_pass = was_there or not isinstance(error, UnsupportedError)
             if self._misses[key] > _MISSES_TOLERATED or not may_pass:
                 self.values.pop(key, None)
                 period = _SLOW_PERIOD if was_there else _ABSENT_PERIOD

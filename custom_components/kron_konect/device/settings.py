@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 import logging
 from typing import Any
@@ -94,9 +94,8 @@ class Settings:
                 del changed["clock"]
                 await self.write_clock(lambda: datetime.fromisoformat(values["clock"]))
             for address, data in updates.items():
-                # Reading back tells what a lost reply did not.
-                with suppress(OutcomeUnknownError):
-                    await self._write_registers(address, data)
+                await self._write_registers(address, data)
+            # Reading back also tells what a lost echo did not.
             found = await self.read(changed, Priority.COMMAND)
         if failed := [name for name in changed if found[name] != values[name]]:
             raise NotAppliedError(", ".join(failed))
@@ -108,12 +107,12 @@ class Settings:
             for name, value in values.items():
                 setting = SETTINGS[group][name]
                 data = setting.field.encode(value, b"")
-                await self._write_registers(setting.address, data)
+                if not await self._write_registers(setting.address, data):
+                    raise OutcomeUnknownError(name)
 
     async def write_clock(self, now: Callable[[], datetime]) -> None:
         """Set the clock, and see that it took."""
-        with suppress(OutcomeUnknownError):
-            await self._write_registers(CLOCK_ADDRESS, encode_clock(now()))
+        await self._write_registers(CLOCK_ADDRESS, encode_clock(now()))
         found = await read_clock(self._unit, Priority.COMMAND)
         if not found or abs(found - now().replace(tzinfo=None)) > _CLOCK_TOLERANCE:
             raise NotAppliedError("clock")
@@ -132,10 +131,16 @@ class Settings:
             stored[setting.address] = data
         return stored
 
-    async def _write_registers(self, address: int, data: bytes) -> None:
+    async def _write_registers(self, address: int, data: bytes) -> bool:
+        """Write every part, or a string would be left spliced; return if all echoed."""
+        all_echoed = True
         for start in range(0, len(data), 2 * _MOST_REGISTERS):
             part = data[start : start + 2 * _MOST_REGISTERS]
-            await self._unit.write(modbus.write_holding(address + start // 2, part))
+            try:
+                await self._unit.write(modbus.write_holding(address + start // 2, part))
+            except OutcomeUnknownError:
+                all_echoed = False
+        return all_echoed
 
     def _explain_unknown(self, group: str, name: str) -> InvalidInputError:
         setting = SETTINGS[group].get(name)

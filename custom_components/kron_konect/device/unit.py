@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from . import modbus
 from .bus import Bus
-from .errors import RefusedError, UnansweredError, WrongMeterError
+from .errors import BusyError, RefusedError, UnansweredError, WrongMeterError
 from .modbus import Request
 from .wire.errors import (
     ConnectionLostError,
@@ -23,6 +23,7 @@ _READ_SERIAL_NUMBER = modbus.read_inputs(0, 2)
 _ATTEMPTS = {Priority.COMMAND: 3, Priority.POLL: 2, Priority.BULK: 5}
 # In a longer pause a meter could be swapped for another without a request failing.
 _IDENTITY_LIFETIME = 30.0
+_BUSY_PAUSE = 0.5
 _LOST = (NoAnswerError, ConnectionLostError)
 
 
@@ -89,6 +90,10 @@ class Unit:
                 async with self._turn(priority):
                     was_sent = True
                     return await self._exchange(request)
+            except BusyError:
+                if not (attempts := attempts - 1):
+                    raise
+                await asyncio.sleep(_BUSY_PAUSE)
             except _LOST as err:
                 attempts -= 1
                 if not attempts and was_sent and isinstance(err, NoAnswerError):
@@ -101,7 +106,7 @@ class Unit:
         async with self._turn(Priority.COMMAND):
             try:
                 await self._exchange(request, is_write=True)
-            except _LOST as err:
+            except (*_LOST, LinkClosedError) as err:
                 raise OutcomeUnknownError(str(self.bus.endpoint)) from err
 
     async def broadcast(self, body: bytes) -> None:
@@ -118,7 +123,7 @@ class Unit:
             await self.bus.connect()
             await self.bus.settle()
             if (
-                self.unit_id not in self.bus.in_step
+                self.bus.in_step.get(self.unit_id, -1) != self._serial_number
                 or self._loop.time() - self._heard_at > _IDENTITY_LIFETIME
             ):
                 await self._step_in()
@@ -126,7 +131,7 @@ class Unit:
             yield
 
     async def _step_in(self) -> None:
-        self.bus.in_step.discard(self.unit_id)
+        self.bus.in_step.pop(self.unit_id, None)
         # No other request has this one's reply, so none that is late can pose as it.
         try:
             model = await self.bus.exchange(self.unit_id, modbus.READ_MODEL)
@@ -134,14 +139,14 @@ class Unit:
             raise WrongDeviceError(str(self.bus.endpoint)) from err
         if len(model) != 5 or model[1] != _KONECT:
             raise WrongDeviceError(str(self.bus.endpoint))
-        self.bus.forget_replies()
+        self.bus.forget_replies(self.unit_id)
         await self.bus.settle()
         serial_number = int.from_bytes(await self._exchange(_READ_SERIAL_NUMBER))
         if self._serial_number not in (None, serial_number):
             raise WrongMeterError(str(serial_number))
         self.identity = Identity(serial_number, firmware=model[3], variant=model[2])
         await self.bus.settle()
-        self.bus.in_step.add(self.unit_id)
+        self.bus.in_step[self.unit_id] = serial_number
 
     async def _exchange(self, request: Request, *, is_write: bool = False) -> bytes:
         data = await self.bus.exchange(self.unit_id, request, is_write=is_write)

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from pathlib import Path
 from sqlite3 import Connection
+import threading
 from typing import Any, Concatenate
 
 from .database import transaction
@@ -46,6 +47,7 @@ class Archive:
         """Name the file, without touching it."""
         self.path = path
         self.gate = gate
+        self._lock = threading.Lock()
 
     async def read[**P, T](
         self,
@@ -73,7 +75,7 @@ class Archive:
         self, write: bool, query: Callable[[Connection], T]
     ) -> asyncio.Future[T]:
         def run() -> T:
-            with transaction(self.path, write=write) as database:
+            with self._lock, transaction(self.path, write=write) as database:
                 return query(database)
 
         return asyncio.get_running_loop().run_in_executor(None, run)

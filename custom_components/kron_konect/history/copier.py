@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from itertools import chain
 
 from ..device.memory import MassMemory
@@ -13,6 +14,8 @@ from .tracker import Tracker
 
 # Each batch ends with two requests that confirm it, and one write to the archive.
 _BATCH = 512
+# Stamps before 2002 are from a clock that lost power, and say nothing of the others.
+_CLOCK_RESTARTED = datetime(2002, 1, 1, tzinfo=UTC).timestamp()
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,6 @@ class Copier:
         self._on_read = on_read
         # The first position that could not be read. Nothing from it on is asked for.
         self._limit: int | None = None
-        self._was_refused = False
 
     async def copy_all(self, should_pause: Callable[[], bool]) -> bool:
         """Copy until nothing is lacking; return False if paused before that."""
@@ -96,9 +98,17 @@ class Copier:
         if self._limit is None and not self.tracker.unreadable:
             return None
         # Without a fault, a blank is only the end of what has been written.
-        if not self._was_refused and not await self._memory.has_fault():
+        if not self.tracker.was_refused and not await self._memory.has_fault():
             return None
-        return 1 if self._limit is None else self._limit - self.tracker.window.start + 1
+        window = self.tracker.window
+        readable = 0 if self._limit is None else self._limit - window.start
+        self.lacking = self.held - readable
+        return readable + 1
+
+    @property
+    def held(self) -> int:
+        """Return how many records the meter holds."""
+        return len(self.tracker.window) or self.tracker.unreadable
 
     @property
     def _readable(self) -> range:
@@ -109,7 +119,7 @@ class Copier:
     def _may_hold(self, gap: Gap, span: Span) -> bool:
         """Return whether a record between the gap's known times can be in the span."""
         before, after = gap.before, gap.after
-        if not before or not after:
+        if not before or not after or min(before.time, after.time) < _CLOCK_RESTARTED:
             return True
         # Less time than the records need means that the clock was set back by the rest.
         needed = (
@@ -142,7 +152,7 @@ class Copier:
         # Most often the ring has just erased this sector, and the window moves past it.
         await self.tracker.confirm()
         if not is_hole and position in self.tracker.window:
-            self._limit, self._was_refused = position, raw is None
+            self._limit, self.tracker.was_refused = position, raw is None
 
     async def _flush(self) -> None:
         if self.tracker.unconfirmed:

@@ -9,6 +9,8 @@ from typing import ClassVar
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"Kron")
+# Seconds to wait for another program that holds the file. An unload waits as long.
+_LOCK_PATIENCE = 1.5
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 # docs/history.md describes each column. A change needs a new version and a migration.
 _SCHEMA = (
@@ -76,7 +78,9 @@ def transaction(path: Path, *, write: bool) -> Iterator[sqlite3.Connection]:
     """
     try:
         path.parent.mkdir(exist_ok=True)
-        with closing(sqlite3.connect(path, autocommit=True, timeout=30)) as database:
+        with closing(
+            sqlite3.connect(path, autocommit=True, timeout=_LOCK_PATIENCE)
+        ) as database:
             database.execute("PRAGMA foreign_keys = ON")
             _check_format(database, path)
             database.execute("BEGIN IMMEDIATE" if write else "BEGIN")
@@ -99,8 +103,7 @@ def _check_format(database: sqlite3.Connection, path: Path) -> None:
 
     if not any(header()):
         database.execute("BEGIN IMMEDIATE")
-        # Another thread may have come first.
-        for statement in () if any(header()) else _SCHEMA:
+        for statement in _SCHEMA:
             database.execute(statement)
         database.execute("COMMIT")
     application_id, version, _ = header()

@@ -31,12 +31,16 @@ def report_logger(
 def report_archive_error(
     hass: HomeAssistant, entry: ConfigEntry, *, clear: bool = False
 ) -> Iterator[None]:
-    """Raise a repair for the archive's failure; with clear, drop it on success."""
+    """Raise a repair for the archive's failure; with clear, drop all on success."""
     try:
         yield
     except ArchiveError as err:
         raise_issue(hass, entry, Issue(err.reason), {"detail": str(err)})
         raise
     if clear:
-        clear_issue(hass, entry, Issue.ARCHIVE_UNUSABLE)
-        clear_issue(hass, entry, Issue.ARCHIVE_TOO_NEW)
+        for issue in (
+            Issue.ARCHIVE_UNUSABLE,
+            Issue.ARCHIVE_TOO_NEW,
+            Issue.SYNC_FAILING,
+        ):
+            clear_issue(hass, entry, issue)

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
-import json
 from sqlite3 import Connection
 
 from ..device.memory import LONGEST_INTERVAL
 from ..device.quantities import QUANTITIES
 from ..device.records import record_values
-from . import runs
+from . import progress, runs
 from .runs import Run
 
 HOUR = 3600
@@ -17,15 +16,19 @@ _BATCH = 2000
 _MOST_SET_BACK = 366 * 24 * HOUR
 # Records further apart than this many intervals have a gap in the log between them.
 _GAP = 1.5
+# A total that leaps to more than its double and this much waits for the next record.
+_MOST_UNDOUBTED = 10
+# A leap from zero of this many of the steps that follow was not consumed in one.
+_LIFETIME_STEPS = 100
 
 
 @dataclass
 class _Total:
-    """The last believed reading of a total, and a lower one that is still in doubt."""
+    """The last believed reading of a total, and a fall or a leap still in doubt."""
 
     time: int
     value: float
-    fall: Sequence[float] | None = None
+    doubt: Sequence[float] | None = None
 
 
 @dataclass
@@ -104,16 +107,28 @@ class _Folder:
         if (total := self.fold.totals.get(key)) is None:
             self.fold.totals[key] = _Total(time, value)
             return
+        if total.doubt:
+            self._settle(key, total, value)
+        if total.value <= value <= 2 * total.value + _MOST_UNDOUBTED:
+            self._grow(key, total, time, value)
+        else:
+            total.doubt = (time, value)
+
+    def _settle(self, key: str, total: _Total, following: float) -> None:
+        """Believe the reading in doubt if the one that follows goes on from it."""
+        (time, value), total.doubt = total.doubt or (0, 0), None
         if value < total.value:
-            # One low record, or any number of zeros, may be only a dip.
-            if total.fall is None or value == 0 or value < total.fall[1]:
-                total.fall = (time, value)
+            # Any number of zeros may still be a dip.
+            if not following or not value <= following < total.value:
                 return
-            fall_time, low = int(total.fall[0]), total.fall[1]
             # Counted up from zero after a reset; a small step back is no consumption.
-            total.value = 0 if low < total.value / 2 else low
-            self._grow(key, total, fall_time, low)
-        self._grow(key, total, time, value)
+            total.value = 0 if value < total.value / 2 else value
+        elif following < value:
+            return
+        elif not total.value and value > _LIFETIME_STEPS * (following - value):
+            # The zero was the dip, and this is the meter's whole past.
+            total.value = value
+        self._grow(key, total, int(time), value)
 
     def _grow(self, key: str, total: _Total, time: int, value: float) -> None:
         is_unbroken = self.fold.resumed_at <= total.time < time
@@ -126,7 +141,7 @@ class _Folder:
                 reading = total.value + (value - total.value) * share
             self._book(key, hour, reading - reached, reading)
             reached = reading
-        total.time, total.value, total.fall = time, value, None
+        total.time, total.value = time, value
 
     def _book(self, key: str, start: int, amount: float, reading: float) -> None:
         if (hour := self.hours.get((key, start))) is None:
@@ -182,12 +197,11 @@ def mark_imported(db: Connection) -> None:
     _save(db, fold)
 
 
-def first_hours(db: Connection) -> dict[str, int]:
-    """Return the first hour of each quantity that has any."""
-    keys = dict.fromkeys(key for run in runs.all_runs(db) for key in run.keys)
-    query = "SELECT min(start) FROM hours WHERE key = ?"
-    firsts = {key: db.execute(query, (key,)).fetchone()[0] for key in keys}
-    return {key: first for key, first in firsts.items() if first is not None}
+def keys(db: Connection) -> list[str]:
+    """Return the quantities that have any hour."""
+    logged = dict.fromkeys(key for run in runs.all_runs(db) for key in run.keys)
+    query = "SELECT 1 FROM hours WHERE key = ? LIMIT 1"
+    return [key for key in logged if db.execute(query, (key,)).fetchone()]
 
 
 def closed_hours(
@@ -217,14 +231,10 @@ def _next_rows(
 
 
 def _load(db: Connection) -> _Fold:
-    row = db.execute("SELECT value FROM progress WHERE name = 'hours'").fetchone()
-    state = json.loads(row[0]) if row else {"totals": {}}
+    state = progress.load(db, "hours", {"totals": {}})
     totals = {key: _Total(**total) for key, total in state.pop("totals").items()}
     return _Fold(**state, totals=totals)
 
 
 def _save(db: Connection, fold: _Fold) -> None:
-    db.execute(
-        "INSERT OR REPLACE INTO progress VALUES ('hours', ?)",
-        (json.dumps(asdict(fold)),),
-    )
+    progress.save(db, "hours", asdict(fold))

@@ -1,13 +1,10 @@
 """Reprogramming and erasing the memory, without losing what it holds."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 from ..device.errors import InvalidInputError
 from ..device.memory import Logger
-from ..device.wire.errors import LinkError
-from .database import ArchiveError
 from .sync import History
 
 _ENERGIES = (
@@ -42,21 +39,6 @@ async def propose_energy_logging(history: History) -> LoggerChange:
 
 async def configure_logging(history: History, change: LoggerChange) -> bool:
     """Set the logger; return whether the meter must be restarted."""
-    return await history.run_job(_configure(history, change))
-
-
-async def erase_memory(history: History, *, discard_unread: bool) -> None:
-    """Erase the memory."""
-
-    async def erase() -> None:
-        async with history.before_erasing(discard_unread=discard_unread):
-            await history.memory.erase()
-        await _look(history)
-
-    await history.run_job(erase())
-
-
-async def _configure(history: History, change: LoggerChange) -> bool:
     memory = history.memory
     codes = None if change.keys is None else memory.codes_for(change.keys)
 
@@ -73,19 +55,12 @@ async def _configure(history: History, change: LoggerChange) -> bool:
             return False
     elif not change.change_feed and (feeds := await memory.read_feeds()):
         raise InvalidInputError("feed_would_change", feeds=", ".join(feeds))
-    async with history.before_erasing(discard_unread=change.discard_unread):
+
+    async def write() -> bool:
         # The wait for the archive can have been hours.
         current, new = await compare()
         if new != current:
             await memory.write_logger(current, new)
-        restart_required = (
-            await memory.write_mode(change.mode) if change.mode else False
-        )
-    await _look(history)
-    return restart_required
+        return await memory.write_mode(change.mode) if change.mode else False
 
-
-async def _look(history: History) -> None:
-    # The change has been made, whatever becomes of the sensors.
-    with suppress(LinkError, ArchiveError):
-        await history.look()
+    return await history.rewrite(write, discard_unread=change.discard_unread)

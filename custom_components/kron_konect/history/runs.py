@@ -104,7 +104,27 @@ def store(
             if position not in blanks
         ],
     ).rowcount
+    _place_repeated_hour(db, run_id, records, zone)
     return replace(run, id=run_id), added
+
+
+def _place_repeated_hour(
+    db: Connection, run_id: int, records: Mapping[int, bytes], zone: tzinfo
+) -> None:
+    """Move to its second pass each time that the end of summer time makes step back."""
+    for position in sorted(records):
+        if wall_time := record_time(records[position]):
+            first, second = (
+                wall_time.replace(tzinfo=zone, fold=fold) for fold in (0, 1)
+            )
+            if (shift := int(second.timestamp() - first.timestamp())) > 0:
+                db.execute(
+                    """UPDATE records SET time = time + ?3
+                    WHERE run = ?1 AND position = ?2 AND time <= (
+                        SELECT time FROM records WHERE run = ?1 AND position < ?2
+                        AND trusted ORDER BY position DESC LIMIT 1)""",
+                    (run_id, position, shift),
+                )
 
 
 def witnesses(db: Connection, run: Run, window: range) -> dict[int, bytes]:

@@ -11,6 +11,7 @@ from homeassistant.helpers.start import async_at_started
 from ..const import CONF_SYNC_HISTORY
 from ..coordinator import KonectCoordinator
 from ..device.wire.errors import LinkError
+from ..issues import Issue, raise_issue
 from .database import ArchiveDamagedError, ArchiveError
 from .sync import CancelledJobError, History
 
@@ -18,6 +19,8 @@ _LOGGER = logging.getLogger(__name__)
 # Just after the record on the hour, which closes the hour before.
 _SYNC_MINUTE = 2
 _RETRY_AFTER = 60
+# After so many in a row that add nothing, only the hourly sync tries again.
+_MOST_FAILURES = 5
 
 
 class Schedule:
@@ -36,6 +39,7 @@ class Schedule:
         self._coordinator = coordinator
         self._history = history
         self._was_available = True
+        self._failures = 0
         self._cancel_retry: CALLBACK_TYPE | None = None
 
     @callback
@@ -83,14 +87,27 @@ class Schedule:
             await self._history.load()
 
     async def _sync(self) -> None:
+        added = self._history.added
         try:
             await self._history.sync()
         except CancelledJobError:
             pass
         except (LinkError, ArchiveError) as err:
-            # The coordinator logs an outage, and a repair tells of a bad archive.
+            # The coordinator logs an outage, and a bad archive has its own repair.
             _LOGGER.debug("Sync of %s failed: %r", self._entry.title, err)
             if isinstance(err, LinkError | ArchiveDamagedError):
-                self._forget_retry()
-                retry = HassJob(self._trigger, cancel_on_shutdown=True)
-                self._cancel_retry = async_call_later(self._hass, _RETRY_AFTER, retry)
+                self._failures = (
+                    1 if self._history.added > added else self._failures + 1
+                )
+                self._retry_or_report(f"{err.reason}: {err}")
+        else:
+            self._failures = 0
+
+    @callback
+    def _retry_or_report(self, detail: str) -> None:
+        self._forget_retry()
+        if self._failures < _MOST_FAILURES:
+            retry = HassJob(self._trigger, cancel_on_shutdown=True)
+            self._cancel_retry = async_call_later(self._hass, _RETRY_AFTER, retry)
+        else:
+            raise_issue(self._hass, self._entry, Issue.SYNC_FAILING, {"detail": detail})

@@ -23,7 +23,7 @@ from homeassistant.util.dt import utc_from_timestamp
 from ..const import DOMAIN
 from ..device.quantities import QUANTITIES
 from ..naming import quantity_name
-from . import hours, runs
+from . import hours, progress, runs
 from .archive import Archive
 from .prices import load_prices
 
@@ -63,9 +63,8 @@ class Statistics:
         # An import from before a reload may still be in the queue.
         await self._wait_for_recorder()
         changed_from = await self._archive.read(hours.changed_from)
-        first_hours = await self._archive.read(hours.first_hours)
-        for series in await self._list_series(list(first_hours)):
-            await self._import(series, first_hours[series.key], changed_from)
+        for series in await self._list_series(await self._archive.read(hours.keys)):
+            await self._import(series, changed_from)
         if changed_from is not None:
             await self._archive.write(hours.mark_imported)
 
@@ -105,12 +104,8 @@ class Statistics:
             unit_of_measurement=measure.unit,
         )
 
-    async def _import(
-        self, series: _Series, first_hour: int, changed_from: int | None
-    ) -> None:
-        since, total = await get_instance(self._hass).async_add_executor_job(
-            self._find_resumption, series.metadata, first_hour, changed_from
-        )
+    async def _import(self, series: _Series, changed_from: int | None) -> None:
+        since, total = await self._find_resumption(series.metadata, changed_from)
         while rows := await self._archive.read(
             hours.closed_hours, series.key, since, _BATCH
         ):
@@ -130,33 +125,43 @@ class Statistics:
             await self._wait_for_recorder()
             since = rows[-1][0] + hours.HOUR
 
-    def _find_resumption(
-        self, metadata: StatisticMetaData, first_hour: int, changed_from: int | None
+    async def _find_resumption(
+        self, metadata: StatisticMetaData, changed_from: int | None
     ) -> tuple[int, float]:
-        """Return the hour to import from, and the recorder's sum just before it.
-
-        Going on from the recorder's own sum keeps it whole if the archive was lost.
-        """
+        """Return the hour to import from, and the recorder's sum just before it."""
         statistic_id = metadata["statistic_id"]
-        found = get_last_statistics(self._hass, 1, statistic_id, False, {"sum"})
-        if not found:
-            return first_hour, 0.0
-        (last,) = found[statistic_id]
-        if changed_from is None or changed_from > last["start"]:
-            return int(last["start"]) + hours.HOUR, last.get("sum") or 0.0
+        in_recorder = get_instance(self._hass).async_add_executor_job
+        found = await in_recorder(
+            get_last_statistics, self._hass, 1, statistic_id, False, {"sum"}
+        )
+        last = found[statistic_id][0] if found else None
+        next_hour = int(last["start"]) + hours.HOUR if last else 0
+        # Hours from before this archive's first import came from one that was lost,
+        # which knew them better. They stay, and the sum goes on from theirs.
+        floor = await self._archive.read(progress.load, statistic_id, None)
+        if floor is None or floor > next_hour:
+            floor = next_hour
+            await self._archive.write(progress.save, statistic_id, floor)
+        if changed_from is None or (since := max(changed_from, floor)) >= next_hour:
+            return next_hour, (last.get("sum") if last else None) or 0.0
+        if not metadata["has_sum"]:
+            return since, 0.0
+        return since, await in_recorder(self._sum_before, statistic_id, since)
+
+    def _sum_before(self, statistic_id: str, hour: int) -> float:
         # Nearly always the hour before is there. If not, look through all of them.
-        for start in (changed_from - hours.HOUR, 0) if metadata["has_sum"] else ():
+        for start in (hour - hours.HOUR, 0):
             if found := statistics_during_period(
                 self._hass,
                 utc_from_timestamp(start),
-                utc_from_timestamp(changed_from),
+                utc_from_timestamp(hour),
                 {statistic_id},
                 "hour",
                 None,
                 {"sum"},
             ):
-                return changed_from, found[statistic_id][-1].get("sum") or 0.0
-        return changed_from, 0.0
+                return found[statistic_id][-1].get("sum") or 0.0
+        return 0.0
 
     async def _wait_for_recorder(self) -> None:
         # async_block_till_done returns at once while the last task is still running.

@@ -64,7 +64,7 @@ class StatusCoordinator(DataUpdateCoordinator[HistoryStatus]):
     @callback
     def report(self, copier: Copier, time_left: int | None = None) -> None:
         """Publish the progress. Time left is unknown while nothing is being read."""
-        held, size = len(copier.tracker.window), copier.tracker.run.ring.size
+        held, size = copier.held, copier.tracker.run.ring.size
         self.change(
             # Rounded down, so that 100 means all.
             progress=1000 * (held - copier.lacking) // held / 10 if held else 100,

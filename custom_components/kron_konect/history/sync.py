@@ -52,10 +52,12 @@ class History:
         self.status = StatusCoordinator(hass, entry)
         self._entry = entry
         self._jobs: set[asyncio.Task[Any]] = set()
+        self._rewrites: set[asyncio.Task[Any]] = set()
+        self._is_closing = False
         self._sync: asyncio.Task[int] | None = None
         self._reading = asyncio.Lock()
         self._waiting = 0
-        self._added = 0
+        self.added = 0
         self._stopped_at: int | None = None
 
     async def load(self) -> None:
@@ -80,22 +82,23 @@ class History:
                 await self._copy(lambda copier: copier.copy_span(span))
         return self._stopped_at
 
-    @asynccontextmanager
-    async def before_erasing(self, *, discard_unread: bool) -> AsyncIterator[None]:
-        """Keep reads off the memory, once the archive has all that it holds."""
+    async def rewrite[T](
+        self, write: Callable[[], Awaitable[T]], *, discard_unread: bool
+    ) -> T:
+        """Run writes that may erase the memory, once the archive has what it holds."""
         if not discard_unread:
-            await self._catch_up()
-        async with self._exclusive():
-            if not discard_unread:
-                await self._copy(lambda copier: copier.copy_all(lambda: False))
-                if self._stopped_at is not None:
-                    raise MemoryUnreadableError(f"record {self._stopped_at}")
-            yield
-
-    async def look(self) -> None:
-        """Bring the sensors and the repairs up to date, without copying."""
-        async with self._exclusive():
-            await self._copy(Copier.find_gaps)
+            await self.run_job(self._catch_up())
+        # Not a job: cancelled between two writes, it would leave the logger half set.
+        task = self._entry.async_create_task(
+            self.hass, self._rewrite(write, discard_unread)
+        )
+        self._rewrites.add(task)
+        task.add_done_callback(self._forget)
+        result = await _outcome(task)
+        # The change has been made, whatever becomes of the sensors and the repairs.
+        with suppress(LinkError, ArchiveError):
+            await self.run_job(self._look())
+        return result
 
     async def run_job[T](self, job: Coroutine[Any, Any, T]) -> T:
         """Run a job that the cancel button and an unload can end."""
@@ -112,8 +115,18 @@ class History:
         if self._jobs:
             await asyncio.wait(self._jobs)
 
+    async def close(self) -> None:
+        """End every job, and let writes that have begun finish."""
+        self._is_closing = True
+        await self.cancel()
+        if self._rewrites:
+            await asyncio.wait(self._rewrites)
+
     @callback
     def _start[T](self, job: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
+        if self._is_closing:
+            job.close()
+            raise CancelledJobError
         name = f"{self._entry.title} history"
         task = self._entry.async_create_background_task(self.hass, job, name)
         self._jobs.add(task)
@@ -123,12 +136,13 @@ class History:
     @callback
     def _forget(self, task: asyncio.Task[Any]) -> None:
         self._jobs.discard(task)
+        self._rewrites.discard(task)
         # Whoever asked may have gone, and the failure is no news to the log then.
         if not task.cancelled():
             task.exception()
 
     async def _run_sync(self) -> int:
-        before = self._added
+        before = self.added
         await self.load()
         await self._catch_up()
         statistics = Statistics(
@@ -136,7 +150,23 @@ class History:
         )
         with report_archive_error(self.hass, self._entry, clear=True):
             await statistics.update()
-        return self._added - before
+        return self.added - before
+
+    async def _rewrite[T](
+        self, write: Callable[[], Awaitable[T]], discard_unread: bool
+    ) -> T:
+        async with self._exclusive():
+            if not discard_unread:
+                await self.run_job(self._copy(lambda c: c.copy_all(lambda: False)))
+                if self._stopped_at is not None:
+                    raise MemoryUnreadableError(f"record {self._stopped_at}")
+            if self._is_closing:
+                raise CancelledJobError
+            return await write()
+
+    async def _look(self) -> None:
+        async with self._exclusive():
+            await self._copy(Copier.find_gaps)
 
     async def _catch_up(self) -> None:
         """Copy everything, standing aside whenever a shorter job waits."""
@@ -186,7 +216,7 @@ class History:
                 await tracker.suspend()
             raise
         finally:
-            self._added += tracker.added
+            self.added += tracker.added
         self.status.report(copier)
         await self._show_newest()
         return result

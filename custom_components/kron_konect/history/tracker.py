@@ -35,6 +35,7 @@ class Tracker:
         self.interval = 0
         # How many records the meter counts, when not even its first can be read.
         self.unreadable = 0
+        self.was_refused = False
         self._memory = memory
         self._archive = archive
 
@@ -123,6 +124,7 @@ class Tracker:
             if raw and not is_erased(raw):
                 witness[position] = raw
                 break
+            self.was_refused = raw is None
         logger = await self._memory.read_logger()
         keys = logger.keys(control.quantities, self._memory.unit.identity.firmware)
         self.unreadable = 0 if witness else len(window)

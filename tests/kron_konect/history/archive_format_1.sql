@@ -17,7 +17,7 @@ INSERT INTO "hours" VALUES('voltage_l1',1772370000,127.5,1,127.5,127.5,127.5);
 CREATE TABLE prices (since INTEGER PRIMARY KEY, price REAL);
 INSERT INTO "prices" VALUES(0,0.9);
 CREATE TABLE progress (name TEXT PRIMARY KEY, value TEXT NOT NULL);
-INSERT INTO "progress" VALUES('hours','{"run": 2, "position": 6, "time": 1772461800, "latest": 1772461800, "resumed_at": 1772456400, "steps": 0, "spacing": 900.0, "changed_from": 1772370000, "totals": {"active_energy_import": {"time": 1772461800, "value": 106.0, "fall": null}}}');
+INSERT INTO "progress" VALUES('hours','{"run": 2, "position": 6, "time": 1772461800, "latest": 1772461800, "resumed_at": 1772456400, "steps": 0, "spacing": 900.0, "changed_from": 1772370000, "totals": {"active_energy_import": {"time": 1772461800, "value": 106.0, "doubt": null}}}');
 CREATE TABLE records (
         run INTEGER NOT NULL REFERENCES runs,
         position INTEGER NOT NULL,

@@ -134,3 +134,12 @@ async def test_an_archive_of_format_1_opens_whole(rig):
     assert query(path, "SELECT sum(amount) FROM hours WHERE key LIKE 'active%'") == [
         (19,)
     ]
+
+
+async def test_an_archive_that_another_program_holds(rig):
+    log(rig, 1, 2)
+    with closing(sqlite3.connect(archive_path(rig), autocommit=True)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        with fails_with("archive_unusable"):
+            await sync(rig)
+    assert await sync(rig) == 2

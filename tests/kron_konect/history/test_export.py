@@ -339,3 +339,24 @@ async def test_the_button_posts_the_link(
     assert ("from record 3 on" in message) == (language == "en")
     reply = await (await hass_client_no_auth()).get(url)
     assert b"time" + mark in await reply.read()
+
+
+async def test_a_range_between_two_spells_of_a_dead_clock(rig):
+    log(rig, 1, 2, start=datetime(2000, 1, 1))
+    log(rig, *range(300))
+    log(rig, 3, 4, start=datetime(2000, 1, 1, 1))
+    assert len(values(await exported(rig, start="2026-03-03", end="2026-03-04"))) == 96
+
+
+async def test_the_hour_repeated_when_summer_time_ends(rig):
+    log(rig, 1, 2, 3, start=datetime(2019, 2, 16, 22, 30), minutes=30)
+    await sync(rig)
+    log(rig, 4, 5, 6, start=datetime(2019, 2, 16, 23), minutes=30)
+    assert [row[0][11:] for row in (await exported(rig))[1:]] == [
+        "22:30:00-02:00",
+        "23:00:00-02:00",
+        "23:30:00-02:00",
+        "23:00:00-03:00",
+        "23:30:00-03:00",
+        "00:00:00-03:00",
+    ]

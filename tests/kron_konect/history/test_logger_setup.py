@@ -208,3 +208,25 @@ async def test_a_linear_memory_that_is_nearly_full(build, linear):
     assert bool(rig.issue("memory_nearly_full")) == linear
     await rig.act("erase_mass_memory", confirm=True)
     assert not rig.issue("memory_nearly_full")
+
+
+async def test_a_memory_that_refuses_every_record_is_not_erased(rig):
+    log(rig, 1, 2, 3)
+    rig.meter.faults.add("replaced", match=20, data=b"\x94\x04", times=math.inf)
+    with fails_with("memory_unreadable"):
+        await rig.act("erase_mass_memory", confirm=True)
+    assert (rig.written(), rig.state("sync_progress")) == ([], "0.0")
+
+
+@pytest.mark.parametrize("interruption", ["cancel", "reload"])
+async def test_writes_that_have_begun_are_finished(build, interruption):
+    rig = await (await build(line_speed=True)).add(sync_history=True)
+    job = asyncio.create_task(configure(rig, interval=5, quantities=["voltage_l1"]))
+    while not rig.written():  # noqa: ASYNC110
+        await asyncio.sleep(0.01)
+    await (
+        rig.reload() if interruption == "reload" else rig.use("cancel_sync", "press")
+    )
+    assert await job is False
+    assert (rig.meter.logger.quantities, rig.written()[-1]) == ([VOLTAGE], ERASE)
+    assert rig.meter.memory.early_reads == 0

@@ -173,9 +173,13 @@ async def test_flagged_and_impossible_records_stay_out(build):
         pytest.param([5000, 0, 0, 5006, 5007], [2, 2, 2, 1], id="dip"),
         pytest.param([5000, 4000, 5004, 5005], [2, 2, 1], id="glitch"),
         pytest.param([5000, 5002, 4990, 4991, 4993], [2, 0, 1, 2], id="step back"),
+        pytest.param([0, 5000, 5001, 5003], [0, 1, 2], id="dip at first"),
+        pytest.param([0, 40, 81, 120], [40, 41, 39], id="new meter"),
+        pytest.param([5001, 90000, 5003, 5004], [1, 1, 1], id="leap"),
+        pytest.param([5, 50, 51], [45, 1], id="real leap"),
     ],
 )
-async def test_a_total_that_falls(build, totals, expected):
+async def test_a_total_that_falls_or_leaps(build, totals, expected):
     rig = await (await build(quantities=[ENERGY], interval=60)).add()
     time = START
     for total in totals:
@@ -269,3 +273,17 @@ async def test_the_first_price_covers_all_history_and_a_later_one_what_follows(
     assert costs[:3] + costs[4:] == [2, 2, 2, 8, 8]
     get_instance(hass).async_clear_statistics([f"kron_konect:21000_{IMPORT}_cost"])
     assert list((await bars(rig, f"{IMPORT}_cost")).values()) == costs
+
+
+async def test_a_lost_archive_leaves_the_recorders_hours_alone(rig):
+    await rig.reload(energy_price=1)
+    log(rig, *range(100, 109))
+    await sync(rig)
+    archive_path(rig).unlink()
+    await rig.reload(energy_price=3)
+    # The meter still holds some from a dead clock, and part of the last hour.
+    rig.meter.memory.erase()
+    log(rig, 105, 106, start=datetime(2000, 1, 1))
+    log(rig, *range(107, 113), start=START + 1.75 * HOUR)
+    assert await bars(rig) == {0: 4, 1: 4, 2: 4}
+    assert await bars(rig, f"{IMPORT}_cost") == {0: 4, 1: 4, 2: 12}

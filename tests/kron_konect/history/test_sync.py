@@ -11,6 +11,7 @@ from homeassistant.util import dt as dt_util
 import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
+from custom_components.kron_konect.device.modbus import RtuFraming
 from power_lab.simulators import encode_record
 from tests.kron_konect.rig import every_transport, fails_with
 
@@ -166,14 +167,14 @@ async def test_a_control_block_that_reads_empty_for_a_moment_doubles_nothing(rig
 
 async def test_a_memory_that_someone_else_is_erasing(rig):
     rig.meter.memory.erase(busy=True)
-    with fails_with("memory_unreadable"):
+    with fails_with("busy"):
         await sync(rig)
 
 
 async def test_a_witness_that_is_refused_doubles_nothing(rig):
     log(rig, 1, 2, 3)
     await sync(rig)
-    rig.meter.faults.add("replaced", match=20, data=b"\x94\x06", times=math.inf)
+    rig.meter.faults.add("replaced", match=20, data=b"\x94\x04", times=math.inf)
     with fails_with("memory_unreadable"):
         await sync(rig)
     rig.meter.faults.clear()
@@ -303,3 +304,38 @@ async def test_another_meters_records_never_enter_the_archive(rig):
     with fails_with("wrong_meter"):
         await sync(rig)
     assert len(archived(rig)) == 2
+
+
+async def test_a_busy_meter_is_asked_again(rig):
+    log(rig, *range(20))
+    rig.meter.faults.add(
+        "replaced", match=lambda r: r.function == 20 and r.block == 9, data=b"\x94\x06"
+    )
+    assert await sync(rig) == 20
+
+
+async def test_an_old_copy_of_a_record_is_not_filed_as_another(rig):
+    log(rig, *range(40))
+    copy = RtuFraming().wrap(254, b"\x14\x0c\x0b\x06" + rig.meter.memory.records()[5])
+    rig.meter.faults.add(
+        "noise", match=lambda r: r.function == 20 and r.block == 30, data=copy
+    )
+    await sync(rig)
+    assert archived(rig) == rig.meter.memory.records()
+
+
+async def test_a_sync_that_always_fails_raises_a_repair_and_slows_down(bare):
+    bare.meter.faults.add(
+        "replaced", match=b"\x04\x0f\x5a", data=b"\x84\x02", times=math.inf
+    )
+    await bare.add(sync_history=True)
+    await asyncio.sleep(900)
+    assert (
+        "memory_unreadable"
+        in bare.issue("sync_failing").translation_placeholders["detail"]
+    )
+    # One more if the hourly sync happens to fall within the test.
+    assert [r.address for r in bare.requests(4)].count(3930) in (5, 6)
+    bare.meter.faults.clear()
+    await sync(bare)
+    assert not bare.issue("sync_failing")
