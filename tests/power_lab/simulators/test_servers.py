@@ -16,7 +16,7 @@ async def test_port_survives_unplugging(open_wire):
         port.unplug()
         await asyncio.sleep(0.1)
         assert before.closed
-        assert not Path(port.path).is_symlink()  # noqa: ASYNC240
+        assert not Path(port.path).is_symlink()
         port.plug()
         assert await open_wire(port).ask(DIM) == DIMMED
     assert not Path(port.path).parent.exists()
