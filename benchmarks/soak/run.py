@@ -203,7 +203,9 @@ def _build(
     if transport == "tcp":
         return [first], ModbusTcp(first.meter)
     second = KonectSubject(findings, chance, 1)
-    return [first, second], RtuBus(first.meter, second.meter)
+    bus = RtuBus(first.meter, second.meter)
+    bus.log_limit = 0
+    return [first, second], bus
 
 
 def _form(
