@@ -4,13 +4,13 @@ from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
-from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN
 from .coordinator import ConditionerConfigEntry, ConditionerCoordinator
-from .device.client import Client, ResetTimer
+from .device.client import Client
 from .helpers import endpoint_from
 from .reset_action import async_register_reset_action
+from .timer_store import async_get_timer, async_remove_timer
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
@@ -21,20 +21,16 @@ PLATFORMS = [
     Platform.SWITCH,
 ]
 
-# By entry id. Not runtime data, because a conditioner's timer runs on through a reload.
-_RESET_TIMERS: HassKey[dict[str, ResetTimer]] = HassKey(DOMAIN)
-
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the action."""
-    hass.data[_RESET_TIMERS] = {}
     async_register_reset_action(hass)
     return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: ConditionerConfigEntry) -> bool:
     """Set up a conditioner."""
-    timer = hass.data[_RESET_TIMERS].setdefault(entry.entry_id, ResetTimer())
+    timer = await async_get_timer(hass, entry)
     client = Client(endpoint_from(entry.data), timer)
     coordinator = ConditionerCoordinator(hass, entry, client)
     await coordinator.async_config_entry_first_refresh()
@@ -50,3 +46,10 @@ async def async_unload_entry(
     # First, so that nothing is sent or found while the platforms unload.
     await entry.runtime_data.async_shutdown()
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+
+
+async def async_remove_entry(
+    hass: HomeAssistant, entry: ConditionerConfigEntry
+) -> None:
+    """Forget what was kept about a conditioner."""
+    await async_remove_timer(hass, entry)

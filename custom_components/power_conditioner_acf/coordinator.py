@@ -1,7 +1,8 @@
 """Polls a conditioner. The same file in both conditioners."""
 
 from collections import defaultdict
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from typing import override
 
@@ -13,6 +14,7 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, Upda
 from .const import DOMAIN, LOGGER
 from .device.client import Client
 from .device.models import State
+from .device.wire.errors import OutcomeUnknownError
 from .helpers import translated_errors
 
 type ConditionerConfigEntry = ConfigEntry[ConditionerCoordinator]
@@ -54,9 +56,15 @@ class ConditionerCoordinator(DataUpdateCoordinator[State]):
             hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_stop)
         )
 
-    def translated_errors(self) -> AbstractContextManager[None]:
-        """Return a context in which to call the client."""
-        return translated_errors(self.client.link.connection.endpoint)
+    @contextmanager
+    def translated_errors(self) -> Iterator[None]:
+        """Call the client, and poll soon after a command of unknown outcome."""
+        with translated_errors(self.client.link.connection.endpoint):
+            try:
+                yield
+            except OutcomeUnknownError:
+                self._poll_within(_QUICK_INTERVAL)
+                raise
 
     @override
     async def async_shutdown(self) -> None:
@@ -76,6 +84,7 @@ class ConditionerCoordinator(DataUpdateCoordinator[State]):
             self._failures_left -= 1
             if self._failures_left <= 0:
                 self.update_interval = self._scan_interval
+                self.client.note_outage()
                 raise
             LOGGER.debug("Keeping the last state: %s", err)
         else:
@@ -93,6 +102,11 @@ class ConditionerCoordinator(DataUpdateCoordinator[State]):
         # async_set_updated_data would let a run of commands put polls off for ever.
         self.data = self.client.state
         self.async_update_listeners()
-        if self.client.is_settling and self.update_interval != self._next_interval():
-            self.update_interval = self._next_interval()
+        if self.client.is_settling:
+            self._poll_within(_QUICK_INTERVAL)
+
+    @callback
+    def _poll_within(self, interval: timedelta) -> None:
+        if self.update_interval and self.update_interval > interval:
+            self.update_interval = interval
             self._schedule_refresh()

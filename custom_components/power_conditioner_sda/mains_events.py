@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.storage import Store
@@ -12,6 +13,7 @@ from homeassistant.util.json import JsonObjectType
 from .const import DOMAIN
 from .coordinator import ConditionerConfigEntry
 from .device.models import MainsEvent
+from .helpers import endpoint_from
 
 _STORAGE_VERSION = 1
 
@@ -43,15 +45,18 @@ class FiredEvents:
         """Prepare the store, without reading it."""
         self._hass = hass
         self._entry = entry
-        self._store = Store[dict[str, list[str]]](
+        self._store = Store[dict[str, Any]](
             hass, _STORAGE_VERSION, f"{DOMAIN}.{entry.entry_id}", atomic_writes=True
         )
         self._seen: list[str] | None = None
+        self._place = str(endpoint_from(entry.data))
+        self._has_moved = False
 
     async def async_load(self) -> None:
         """Read the store."""
         if stored := await self._store.async_load():
             self._seen = stored["seen"]
+            self._has_moved = stored["place"] != self._place
 
     async def async_remove(self) -> None:
         """Delete the store."""
@@ -61,7 +66,12 @@ class FiredEvents:
     def async_take_new(self, events: Sequence[MainsEvent]) -> list[MainsEvent]:
         """Return the events not seen before: none, the first time ever."""
         identities = [_identity(event) for event in events]
-        if identities == self._seen:
+        if self._has_moved:
+            # Elsewhere, and with none of the known events: it is another conditioner.
+            if set(identities).isdisjoint(self._seen or ()):
+                self._seen = None
+            self._has_moved = False
+        elif identities == self._seen:
             return []
         # Counted, because two events can start in the same minute.
         unmatched = Counter(identities if self._seen is None else self._seen)
@@ -72,6 +82,7 @@ class FiredEvents:
                 new.append(event)
         self._seen = identities
         self._entry.async_create_task(
-            self._hass, self._store.async_save({"seen": identities})
+            self._hass,
+            self._store.async_save({"place": self._place, "seen": identities}),
         )
         return new

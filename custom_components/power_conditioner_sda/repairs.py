@@ -17,6 +17,9 @@ from .const import CONF_CURRENT_SCALE, CONF_POWER_SCALE
 from .device.wire.errors import LinkError
 from .scales import scale_from
 
+# The load may be any amount above what this stands for.
+_FULL_BYTE = 255
+
 
 def _reading(unit: str, least: float, most: float) -> NumberSelector:
     return NumberSelector(
@@ -68,6 +71,8 @@ class ScalesRepairFlow(RepairsFlow):
         status = client.state.status
         if not status.raw_current or not status.raw_power:
             return self.async_abort(reason="no_load")
+        if _FULL_BYTE in (status.raw_current, status.raw_power):
+            return self.async_abort(reason="too_much_load")
         scales = {
             CONF_CURRENT_SCALE: scale_from(user_input["current"], status.raw_current),
             CONF_POWER_SCALE: scale_from(user_input["power"], status.raw_power),

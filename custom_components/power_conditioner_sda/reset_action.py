@@ -2,10 +2,11 @@
 
 import asyncio
 
+from homeassistant.components.switch import SwitchDeviceClass
 from homeassistant.const import STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
-from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import config_validation as cv, entity_registry as er
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import async_get_platforms
 from homeassistant.helpers.service import batched_entity_service_call
@@ -63,7 +64,21 @@ def _targeted_outlets(call: ServiceCall) -> dict[str, OutletSwitch]:
         for entity_id, entity in platform.entities.items()
         if isinstance(entity, OutletSwitch) and entity_id in targets
     }
-    for entity_id in sorted(selected.referenced | outlets.keys()):
+    # An entry that is not loaded has its outlets only in the registry.
+    registered = {
+        entity_id
+        for entity_id in targets
+        if (entry := er.async_get(hass).async_get(entity_id))
+        and entry.platform == DOMAIN
+        and entry.original_device_class == SwitchDeviceClass.OUTLET
+    }
+    missing = (
+        selected.missing_devices
+        | selected.missing_areas
+        | selected.missing_floors
+        | selected.missing_labels
+    )
+    for entity_id in sorted(selected.referenced | registered | missing):
         if hass.states.is_state(entity_id, STATE_UNAVAILABLE):
             raise HomeAssistantError(
                 translation_domain=DOMAIN,

@@ -12,6 +12,8 @@ from .device.wire.errors import LinkClosedError, LinkError
 
 # With the reads themselves, a change on the front panel shows within a minute.
 _INTERVAL = 30
+# Nothing is sent during an outage, but the settings are due as soon as it ends.
+_OUTAGE_INTERVAL = 5
 
 
 async def async_poll_settings(coordinator: ConditionerCoordinator) -> None:
@@ -30,7 +32,8 @@ async def async_poll_settings(coordinator: ConditionerCoordinator) -> None:
                 else:
                     if client.settings.is_probing:
                         continue
-            await client.link.pause(_INTERVAL)
+            is_there = coordinator.last_update_success
+            await client.link.pause(_INTERVAL if is_there else _OUTAGE_INTERVAL)
 
 
 @callback

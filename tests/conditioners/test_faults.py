@@ -239,11 +239,13 @@ async def test_failed_or_cancelled_command_leaves_nothing_to_deliver(
     rack, is_reset, timeout
 ):
     await rack.start(scan_interval=3600)
-    rack.device.power_off()
+    command = rack.RESET if is_reset else rack.SWITCH
+    rack.device.faults.add("request_lost", match=command)
     action = asyncio.create_task(
         rack.reset(1, seconds=5) if is_reset else rack.switch(1, False)
     )
-    await rack.next_request(rack.RESET if is_reset else rack.SWITCH)
+    await rack.next_request(command)
+    rack.device.power_off()
     with pytest.raises(TimeoutError) if timeout else raises("outcome_unknown"):
         await asyncio.wait_for(action, timeout)
     # Bytes that a stalled network still holds die with their connection.

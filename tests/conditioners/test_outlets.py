@@ -122,7 +122,8 @@ async def test_one_bad_target_stops_the_whole_reset(rack, name):
 
 
 @pytest.mark.parametrize("target", [{"entity_id": "all"}, {"area_id": "attic"}])
-async def test_target_without_an_outlet_is_refused(rack, target):
+async def test_target_without_an_outlet_is_refused(rack, area_registry, target):
+    area_registry.async_create("Attic")
     await rack.start()
     with raises("no_outlet", ServiceValidationError):
         await rack.call(f"reset_{rack.outlet}", seconds=5, **target)

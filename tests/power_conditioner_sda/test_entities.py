@@ -75,7 +75,7 @@ async def test_model_and_firmware(rack, model, ascii_version):
 
 async def test_lost_probes_do_not_hide_a_feature(rack):
     rack.device.faults.add("reply_lost", match=0x04, times=2)
-    await rack.start(probing_time=15)
+    await rack.start(probing_time=20)
     assert rack.keys == EVERYTHING
 
 

@@ -254,3 +254,16 @@ async def test_end_of_an_event_is_noticed_between_polls(rack):
     before = full_reads(rack)
     rack.device.log.events[1] = surge(1)
     await until(lambda: full_reads(rack) > before, 40)
+
+
+@pytest.mark.parametrize("is_same_device", [False, True])
+async def test_reconfiguring_does_not_replay_another_log(hass, rack, is_same_device):
+    rack.device.log.add(BROWNOUT)
+    await rack.start()
+    states = rack.watch("event.mains_event")
+    device = rack.simulator(moving=False)
+    for event in [BROWNOUT] * is_same_device + [surge(1)]:
+        device.log.add(event)
+    hass.config_entries.async_update_entry(rack.entry, data=await rack.serve(device))
+    await rack.reload()
+    assert len(set(states) - {"unavailable", "unknown"}) == is_same_device

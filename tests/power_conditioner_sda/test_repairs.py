@@ -67,6 +67,13 @@ async def test_fix_without_a_load_leaves_the_repair_open(rack):
     assert is_open(rack)
 
 
+async def test_fix_with_a_full_byte_leaves_the_repair_open(rack):
+    rack.outlets[1].watts = 900
+    await rack.start()
+    assert (await fix(rack, current=8.5, power=1030))["reason"] == "too_much_load"
+    assert is_open(rack)
+
+
 async def test_fix_without_the_conditioner_leaves_the_repair_open(hass, rack):
     await rack.start()
     rack.device.power_off()

@@ -1,30 +1,16 @@
 """The client of an ACF power conditioner."""
 
 import asyncio
-from dataclasses import dataclass
 from typing import override
 
 from . import frames
 from .conditioner import Commanded, Conditioner
 from .models import State, Status, Switch
+from .resets import ResetQueue, ResetTimer
 from .wire.endpoint import Endpoint
-from .wire.errors import QueueFullError
-from .wire.turns import COMMAND_LIMIT, Priority, Turns
 
 # The seconds by which the status may lag behind a confirmed command.
 _SWITCHING_TIME = 1
-# A reset that starts early takes over the timer, and leaves the last bank off. So
-# allow for a slow clock in the conditioner, and for the request's time on its way.
-_CLOCK_TOLERANCE = 1.02
-_RESET_MARGIN = 1
-
-
-@dataclass
-class ResetTimer:
-    """The one timer that serves all of a conditioner's resets."""
-
-    # In the event loop's time.
-    free_at: float = 0
 
 
 class Client(Conditioner):
@@ -37,7 +23,7 @@ class Client(Conditioner):
         super().__init__(endpoint, frames.DIALECT)
         self._loop = asyncio.get_running_loop()
         self._reset_timer = reset_timer
-        self._resets = Turns()
+        self._resets = ResetQueue(self.link, reset_timer)
         self._switches: dict[tuple[int, Switch], bool] = {}
         self._commanded = Commanded[tuple[int, Switch], bool](_SWITCHING_TIME)
         self._drawing: frozenset[int] = frozenset()
@@ -70,6 +56,8 @@ class Client(Conditioner):
 
     async def set_switch(self, bank: int, switch: Switch, on: bool) -> None:
         """Switch a bank, or one of its protections."""
+        if switch is Switch.POWER:
+            self._resets.note_switched(bank, on)
         async with self.link.command():
             await self.link.ask(frames.write_switch(bank, switch, on))
         self._commanded.expect((bank, switch), on)
@@ -83,12 +71,13 @@ class Client(Conditioner):
 
     async def reset(self, bank: int, seconds: int) -> None:
         """Have the conditioner cycle a bank, once any earlier reset has ended."""
-        # Not queued as a command, which would lose patience long before 255 s.
-        if self._resets.waiting(Priority.BULK) >= COMMAND_LIMIT:
-            raise QueueFullError
-        async with self._resets.turn(Priority.BULK):
-            await self.link.pause(self._reset_timer.free_at - self._loop.time())
+        async with self._resets.turn(bank, seconds):
             await self._start_reset(bank, seconds)
+
+    @override
+    def note_outage(self) -> None:
+        """Fail the resets that wait, which would go out when the link returns."""
+        self._resets.withdraw_all()
 
     @override
     async def close(self) -> None:
@@ -100,10 +89,12 @@ class Client(Conditioner):
         request = frames.reset_bank(bank, seconds)
         power = bank, Switch.POWER
         async with self.link.command():
+            # Only a bank that was on just before can show a reset whose echo is lost.
+            before = await self.link.ask(frames.READ_STATUS)
+            was_on = frames.decode_switches(before).get(power, False)
             await self.link.prepare(request)
-            was_on = self._switches.get(power, False)
             # Whatever comes of it, the timer may be running from here on.
-            self._occupy_timer(seconds)
+            self._reset_timer.occupy(seconds)
             if not await self.link.send_once(request):
                 try:
                     await self._look_for_reset(
@@ -114,11 +105,7 @@ class Client(Conditioner):
                     )
                 finally:
                     # It may have been held up on its way.
-                    self._occupy_timer(seconds)
+                    self._reset_timer.occupy(seconds)
         self._commanded.forget(power)
         self._switches[power] = False
         self.on_change()
-
-    def _occupy_timer(self, seconds: int) -> None:
-        duration = seconds * _CLOCK_TOLERANCE + _RESET_MARGIN
-        self._reset_timer.free_at = self._loop.time() + duration

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import override
 
 from . import frames
 from .conditioner import Commanded, Conditioner
@@ -17,6 +18,7 @@ _SWITCHING_TIME = 30
 _MASTER = "master"
 # The seconds by which a reset may outlast its off time.
 _RESET_OVERRUN = 2
+_GOOD_RESET_ECHO = "1.33"
 
 
 class Client(Conditioner):
@@ -83,12 +85,15 @@ class Client(Conditioner):
         await self._require_firmware_1_19()
         request = frames.reset_block(block, seconds)
         async with self.link.command():
+            version, status = self.settings.current.version, self._status
+            if is_old := not version or version.firmware < _GOOD_RESET_ECHO:
+                status = frames.decode_status(await self.link.ask(frames.READ_STATUS))
             await self.link.prepare(request)
-            before = self._status.blocks[block]
+            before = status.blocks[block]
             end = self._loop.time() + seconds + _RESET_OVERRUN
             # Before firmware 1.33 the echo is faulty, and a resetting block reads as
             # off. There, the status counts whenever it can show the reset.
-            goes_by_off = not self.settings.current.version and before is BlockState.ON
+            goes_by_off = is_old and before is BlockState.ON
             signs = {BlockState.RESETTING} - {before}
             if goes_by_off:
                 signs.add(BlockState.OFF)
@@ -106,11 +111,17 @@ class Client(Conditioner):
         async with self.link.command():
             await self.link.ask(frames.write_access_control(on))
 
+    @override
+    def note_outage(self) -> None:
+        """Forget the settings that the front panel can change meanwhile."""
+        self.settings.forget()
+
     async def _require_firmware_1_19(self) -> None:
         if not await self.settings.supports(Feature.VERSION, Feature.PROTECTION):
             raise OldFirmwareError
 
     async def _switch(self, request: Request, blocks: list[int], on: bool) -> None:
+        await self.settings.keep_order()
         async with self.link.command():
             if frames.decode_switched(await self.link.ask(request)) == on:
                 return
@@ -127,8 +138,11 @@ class Client(Conditioner):
 
     def _show_blocks(self, changes: Mapping[int, BlockState]) -> None:
         self._status = replace(self._status, blocks={**self._status.blocks, **changes})
-        self._commanded_master.forget(_MASTER)
-        self._master = BlockState.ON in self._status.blocks.values()
+        # After a master on, the other blocks may be on before the status says so.
+        if len(changes) == len(OUTLETS):
+            self._commanded_master.forget(_MASTER)
+        any_on = BlockState.ON in self._status.blocks.values()
+        self._master = self._commanded_master.overlay({_MASTER: any_on})[_MASTER]
         self._changed()
 
     def _changed(self) -> None:

@@ -69,6 +69,9 @@ class Conditioner:
         """Release the port for good, and fail whoever is waiting."""
         await self.link.close()
 
+    def note_outage(self) -> None:
+        """Drop what must not outlast an outage."""
+
     async def _look_for_reset(self, shows_it: Callable[[bytes], bool]) -> None:
         """Within a command, confirm by the status a reset that had no good echo."""
         try:

@@ -1,5 +1,6 @@
 """Finding out which optional features an SDA has, and reading and writing them."""
 
+import asyncio
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -42,6 +43,7 @@ class SettingsClient:
         self._answered: set[Feature] = set()
         self._silences: Counter[Feature] = Counter()
         self._rounds = 0
+        self._order = asyncio.Lock()
 
     @property
     def is_probing(self) -> bool:
@@ -59,11 +61,21 @@ class SettingsClient:
 
     async def supports(self, *features: Feature) -> bool:
         """Return whether the device has any of the features, probing if need be."""
-        while self._answered.isdisjoint(features):
-            if not (undecided := [f for f in features if self._is_undecided(f)]):
-                return False
-            await self._refresh(min(undecided, key=self._silences.__getitem__))
+        async with self._order:
+            while self._answered.isdisjoint(features):
+                if not (undecided := [f for f in features if self._is_undecided(f)]):
+                    return False
+                await self._refresh(min(undecided, key=self._silences.__getitem__))
         return True
+
+    async def keep_order(self) -> None:
+        """Wait for earlier commands that are still probing, so as not to overtake."""
+        async with self._order:
+            pass
+
+    def forget(self) -> None:
+        """Drop sleep and the timers, until they have been read again."""
+        self.current = replace(self.current, sleep=None, power_on=None, power_off=None)
 
     async def read_events(self) -> tuple[MainsEvent, ...]:
         """Read the whole event log, and return it oldest first."""
@@ -126,9 +138,7 @@ class SettingsClient:
 
         if feature is Feature.EVENTS:
             return await self.log.refresh(await read())
-        if (known := getattr(self.current, feature)) is None:
-            return await read()
-        return await read_until_agreed(read, known)
+        return await read_until_agreed(read, getattr(self.current, feature))
 
     async def _read_in_command(self, feature: Feature) -> Any:
         async def read() -> Any:

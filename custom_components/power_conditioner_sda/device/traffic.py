@@ -1,8 +1,10 @@
 """What went over a link, for diagnostics. The same file in both integrations."""
 
 from collections import Counter, deque
+import logging
 from typing import Any
 
+_LOGGER = logging.getLogger(__name__)
 _RECENT_EXCHANGES = 40
 # Room for the longest reply: a full event log.
 _BYTES_KEPT = 4400
@@ -30,6 +32,9 @@ class Traffic:
             "milliseconds": round(seconds * 1000),
             "answered": answered,
         }
+        if not answered:
+            # While set-up fails there are no diagnostics to download.
+            _LOGGER.debug("No valid reply: %s", exchange)
         self._recent.append(exchange)
         self._by_command[f"{sent[2]:02x}"] = exchange
 
