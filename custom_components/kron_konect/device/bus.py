@@ -4,14 +4,16 @@ import asyncio
 from collections import Counter, OrderedDict
 from contextlib import suppress
 from dataclasses import dataclass
+import logging
 
 from .errors import BusyError, GarbledAnswerError, RefusedError, UnsupportedError
-from .modbus import EXCEPTION_FLAG, Framing, Request
+from .modbus import EXCEPTION_FLAG, READ_MODEL, Framing, Request
 from .wire.connection import Connection
 from .wire.endpoint import Endpoint, SerialEndpoint
 from .wire.errors import LinkError, NoAnswerError
 from .wire.turns import Turns
 
+_LOGGER = logging.getLogger(__name__)
 # How long a meter may think, beyond the time that the bytes take.
 _SERIAL_PATIENCE = 1.0
 _NETWORK_PATIENCE = 1.5
@@ -158,6 +160,13 @@ class Bus:
                         self._note_stray(len(asked.received) - len(reply) - 3)
                     return reply
         self.counters["bad_frames" if asked.received else "timeouts"] += 1
+        # Only this one: an adapter can echo a request, and a write can hold a secret.
+        if asked.request is READ_MODEL:
+            _LOGGER.debug(
+                "No valid reply to %s: %s",
+                asked.frame.hex(" "),
+                asked.received.hex(" "),
+            )
         error = GarbledAnswerError if asked.received else NoAnswerError
         raise error(str(self.endpoint))
 
