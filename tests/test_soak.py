@@ -69,6 +69,8 @@ async def test_finds_a_reset_that_is_sent_twice(hass, findings):
                 await acf.installed.act(
                     "reset_bank", entity_id="switch.acf_bank_1", seconds=3
                 )
+                # A bank that is still resetting refuses another reset.
+                await asyncio.sleep(5)
 
         await acf.command(reset_twice(), b"U\x05R1\x03")
 

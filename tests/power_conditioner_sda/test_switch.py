@@ -141,3 +141,15 @@ async def test_access_control_is_remembered_and_never_written_unasked(
     await rack.reload()
     assert rack.state("switch.access_control") == "off"
     assert len(rack.written) == 1
+
+
+async def test_master_waits_for_a_block_whose_reset_may_have_ended(rack):
+    await rack.start()
+    for number in (3, 4):
+        await rack.switch(number, False)
+    await rack.reset(2, seconds=3)
+    master = rack.watch("switch.master")
+    await until(lambda: rack.outlets[2].on)
+    await rack.switch(1, False)
+    await asyncio.sleep(10)
+    assert master == []

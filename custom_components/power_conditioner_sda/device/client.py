@@ -141,7 +141,12 @@ class Client(Conditioner):
         # After a master on, the other blocks may be on before the status says so.
         if len(changes) == len(OUTLETS):
             self._commanded_master.forget(_MASTER)
-        any_on = BlockState.ON in self._status.blocks.values()
+        blocks = self._status.blocks
+        # Another block's reset may have ended since the last status.
+        may_be_on = any(
+            blocks[b] is BlockState.RESETTING for b in blocks.keys() - changes
+        )
+        any_on = BlockState.ON in blocks.values() or (self._master and may_be_on)
         self._master = self._commanded_master.overlay({_MASTER: any_on})[_MASTER]
         self._changed()
 
