@@ -7,7 +7,7 @@ from typing import override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_SCAN_INTERVAL
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 from homeassistant.util import dt as dt_util
@@ -20,7 +20,6 @@ from .device.meter import Meter, counters_reset_by
 from .device.poller import CLOCK_DRIFT
 from .device.quantities import QUANTITIES
 from .device.settings_table import SETTINGS
-from .device.totals import BELIEVE_AFTER
 from .device.wire.errors import LinkError
 from .device.wire.turns import Priority
 from .errors import translated_errors
@@ -55,7 +54,9 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
         self.failures = 0
         # When each value in the data was read, by the loop's clock.
         self.read_at: Mapping[str, float] = {}
-        self._reset_at: dict[str, float] = {}
+        # The keys of which the data is the first reading since a reset from here.
+        self.just_reset: frozenset[str] = frozenset()
+        self._resets_sent: set[str] = set()
 
     async def set_output(self, key: str, on: bool) -> None:
         """Switch an output, and show it at once."""
@@ -71,15 +72,8 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
     async def reset_counter(self, counter: str) -> None:
         """Reset a counter, whose fall is then believed at once."""
         await self.meter.reset_counter(counter)
-        now = self.hass.loop.time()
-        self._reset_at.update(dict.fromkeys(counters_reset_by(counter), now))
+        self._resets_sent.update(counters_reset_by(counter))
         await self.async_refresh()
-
-    @callback
-    def claim_reset(self, key: str) -> bool:
-        """Return whether a reset sent from here explains a fall; each explains one."""
-        sent_at = self._reset_at.pop(key, None)
-        return sent_at is not None and self.hass.loop.time() - sent_at < BELIEVE_AFTER
 
     @override
     async def _async_setup(self) -> None:
@@ -92,6 +86,8 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
         poller = self.meter.poller
         is_first = self.data is None
         wanted = set(self._first_keys() if is_first else self.async_contexts())
+        if resets := frozenset(self._resets_sent):
+            poller.expire()
         with translated_errors(UpdateFailed):
             try:
                 await poller.poll(wanted, dt_util.get_default_time_zone())
@@ -103,6 +99,8 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
         self.update_interval = timedelta(seconds=self._interval)
         self._report_issues(wanted)
         self.read_at = dict(poller.read_at)
+        self.just_reset = resets
+        self._resets_sent -= resets
         return dict(poller.values)
 
     def _first_keys(self) -> Iterable[str]:

@@ -165,7 +165,7 @@ class TotalSensor(ReadingSensor, RestoreSensor):
         coordinator, guard, value = self.coordinator, self._guard, self.reading
         if not self.available or not isinstance(value, int | float):
             guard.interrupt()
-        elif guard.is_fall(value) and coordinator.claim_reset(self.key):
+        elif self.key in coordinator.just_reset:
             guard.believe(value)
         else:
             guard.update(

@@ -7,6 +7,12 @@ import os
 from homeassistant.config_entries import ConfigEntryState
 import pytest
 
+from custom_components.kron_konect.device import modbus
+from custom_components.kron_konect.device.bus import Bus
+from custom_components.kron_konect.device.unit import Unit
+from custom_components.kron_konect.device.wire.endpoint import SerialEndpoint
+from custom_components.kron_konect.device.wire.turns import Priority
+
 from .rig import Rig, every_transport, fails_with
 
 RTU = pytest.mark.parametrize("transport", ["serial", "rtu_over_tcp"])
@@ -132,3 +138,18 @@ async def test_a_replacement_meter_is_out_of_the_old_entrys_reach(hass, rig):
     assert (states, rig.written()) == (["1234.5", "unavailable"], [])
     assert new.state("active_energy_import") == "9999.0"
     assert rig.issue("wrong_meter")
+
+
+@pytest.mark.parametrize("delay", [0, 0.02, 0.05, 0.2])
+async def test_a_neighbours_identity_does_not_let_a_copy_through(bare, delay):
+    bare.neighbour(21001, 1)
+    bus = Bus(SerialEndpoint(bare.server.path, 9600, "8N2"), modbus.RtuFraming())
+    unit, neighbour = Unit(bus, 254, 21000), Unit(bus, 1, 21001)
+    first, second = modbus.read_inputs(2, 34), modbus.read_inputs(36, 34)
+    right = await unit.read(second, Priority.POLL)
+    bare.meter.faults.add("twice", seconds=delay, match=4)
+    await unit.read(first, Priority.POLL)
+    await neighbour.identify()
+    found = await unit.read(second, Priority.POLL)
+    await bus.close()
+    assert found == right

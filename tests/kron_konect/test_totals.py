@@ -59,7 +59,10 @@ async def test_a_reset_sent_from_here_shows_at_once(rig, counter):
     assert rig.state("active_energy_export") == ("0.0" if counter == "all" else "87.5")
 
 
-async def test_a_reset_explains_only_one_fall(rig):
+@pytest.mark.parametrize("before", [0, 1234.5])
+async def test_a_reset_explains_only_the_first_reading(bare, before):
+    bare.meter.totals[30201] = before
+    rig = await bare.add()
     await rig.act("reset_counter", counter=ENERGY, confirm=True)
     rig.meter.totals[30201] = 0.5
     await rig.poll()

@@ -1,7 +1,7 @@
 """Keeps a momentary dip out of a total, where it would count as a reset."""
 
 # A fall that has lasted this many seconds is real.
-BELIEVE_AFTER = 60.0
+_BELIEVE_AFTER = 60.0
 
 
 class TotalGuard:
@@ -13,16 +13,13 @@ class TotalGuard:
         self._low: float | None = None
         self._low_since = 0.0
 
-    def is_fall(self, value: float) -> bool:
-        """Return whether a reading is below what is believed."""
-        return self.believed is not None and value < self.believed
-
     def update(self, value: float, now: float, *, doubt_zero: bool = False) -> None:
         """Take a reading. With doubt_zero, a first one of zero counts as a fall."""
-        if self.is_fall(value) or (doubt_zero and self.believed is None and value == 0):
+        is_first_zero = self.believed is None and value == 0
+        if value < (self.believed or 0) or (is_first_zero and doubt_zero):
             if self._low is None or value < self._low:
                 self._low, self._low_since = value, now
-            if now - self._low_since < BELIEVE_AFTER:
+            if now - self._low_since < _BELIEVE_AFTER:
                 return
         self.believe(value)
 
