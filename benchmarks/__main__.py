@@ -4,7 +4,6 @@ import argparse
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-import os
 from pathlib import Path
 import sys
 import time
@@ -14,7 +13,7 @@ from power_lab.home_assistant import VERSION
 
 from . import chart, launch
 from .figure import Figure, table
-from .rows import ROWS, SOAKS, SPEED
+from .rows import ROWS, SOAKS, SPEED, UNTIMED
 from .settings import Settings
 
 _GROUPS: dict[str, Collection[str]] = {"speed": SPEED, "soak": SOAKS}
@@ -79,11 +78,11 @@ def main() -> int:
     sys.stderr.write(f"Preparing Home Assistant {VERSION}...\n")
     settings = Settings(arguments.scale, arguments.seed)
     measure = partial(_measure, launch.prepare(), settings)
-    results = {row: measure(row) for row in SPEED if row in arguments.only}
-    # A soak's clock is its own, so load cannot change its figures.
-    soaks = [row for row in SOAKS if row in arguments.only]
-    with ThreadPoolExecutor(os.process_cpu_count()) as pool:
-        results |= zip(soaks, pool.map(measure, soaks), strict=True)
+    rows = [row for row in ROWS if row in arguments.only]
+    results = {row: measure(row) for row in rows if row not in UNTIMED}
+    untimed = [row for row in rows if row in UNTIMED]
+    with ThreadPoolExecutor(len(UNTIMED)) as pool:
+        results |= zip(untimed, pool.map(measure, untimed), strict=True)
 
     figures = [figure for found in results.values() for figure in found or ()]
     sys.stdout.write(f"{table(figures)}\n")

@@ -18,3 +18,5 @@ SOAKS = {
     "soak-konect": ("soak.report", "soak", "Konect"),
 }
 ROWS: dict[str, tuple[str, ...]] = {**SPEED, **SOAKS}
+# Load cannot change their figures, so they run side by side.
+UNTIMED = {"idle", *SOAKS}

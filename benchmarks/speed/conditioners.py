@@ -4,6 +4,7 @@ import asyncio
 from contextlib import AsyncExitStack, closing
 from random import Random
 import sqlite3
+from time import monotonic
 from typing import Any
 
 from homeassistant.core import HomeAssistant
@@ -49,13 +50,17 @@ async def sda_commands(hass: HomeAssistant, settings: Settings) -> list[Figure]:
     for options in _SDAS:
         async with simulated("sda", **options) as wire:
             sda = await wire.install(hass)
+            probed_at = monotonic() + _SDA_PROBING_TIME
             switcher = Switcher(wire, sda, lambda frame: frame[2] == 0x02)
             for _ in range(settings.scaled(12)):
                 await asyncio.sleep(chance.uniform(0, 1.5))
                 one.append((await switcher.time("block_1"))[0])
-            for _ in range(settings.scaled(2)):
-                for times, keys in ((one, _BLOCKS[:1]), (four, _BLOCKS)):
-                    times.append((await _time_behind_poll(switcher, *keys))[0])
+            if options is _SDAS[0]:
+                # By now its features are found, and a poll has the line to itself.
+                await asyncio.sleep(probed_at - monotonic())
+                for _ in range(settings.scaled(3)):
+                    one.append((await _time_behind_poll(switcher, "block_1"))[0])
+                    four.append((await _time_behind_poll(switcher, *_BLOCKS))[0])
             await sda.remove()
 
     bounds: dict[str, Any] = {"in_unit": True, "always": True}
@@ -88,7 +93,7 @@ async def acf_commands(hass: HomeAssistant, settings: Settings) -> list[Figure]:
         acf = await wire.install(hass)
         acf.stop_polling()
         switcher = Switcher(wire, acf, lambda frame: frame[2] == ord("B"))
-        for _ in range(settings.scaled(20)):
+        for _ in range(settings.scaled(20, 2)):
             idle.append((await switcher.time("bank_1"))[1])
             behind.append((await _time_behind_poll(switcher, "bank_1"))[1])
         await acf.remove()
