@@ -6,7 +6,6 @@ from collections.abc import Collection
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
-import math
 from random import Random
 import sqlite3
 from typing import override
@@ -25,11 +24,12 @@ _OUTPUT_COMMANDS = {1: 31, 2: 32}
 _RESET_COMMANDS = {"active_energy_export": 51, "pulse_count_1": 21}
 # Small, so that the ring wraps every few syncs.
 _SECTORS = (20, 10, 10, 40, 40)
-_RESET_TIME = 60
 _DIP_RATE = 0.002
 _FIRST_RECORD = datetime(2025, 1, 1, tzinfo=UTC)
 # A total rises by this much at each read, and the remainder tells which it is.
 _TOTAL_STEP = 32
+# One by a poll that was under way, and two tries by the next.
+_READS_AFTER_RESET = 3
 
 
 def _coil(command: int, on: bool = True) -> bytes:
@@ -63,7 +63,6 @@ class KonectSubject(Subject[ModbusRequest]):
         self._ranks = {address: rank for rank, address in enumerate(self._quantities)}
         totals = (a for a, q in self._quantities.items() if q.measure.is_total)
         self._totals = {a: 16 * number + rank for rank, a in enumerate(totals, 1)}
-        self._reset_at: dict[str, float] = {}
         self._reads: Counter[int] = Counter()
         # Each record's place in the order of logging.
         self._logged: dict[bytes, int] = {}
@@ -102,7 +101,6 @@ class KonectSubject(Subject[ModbusRequest]):
             return
         counter, command = self.random.choice(list(_RESET_COMMANDS.items()))
         call = self.installed.act("reset_counter", counter=counter, confirm=True)
-        self._reset_at[counter] = self._loop.time()
         await self.command(call, _coil(command))
 
     async def _log_and_sync(self) -> None:
@@ -172,9 +170,11 @@ class KonectSubject(Subject[ModbusRequest]):
 
     @override
     def _is_true_now(self, key: str, value: Value) -> bool:
-        # Just after a reset, no client can tell a dip from the zero that it asked for.
-        is_reset = self._loop.time() < self._reset_at.get(key, -math.inf) + _RESET_TIME
-        return (is_reset and value == 0) or super()._is_true_now(key, value)
+        if value != 0 or key not in _RESET_COMMANDS:
+            return super()._is_true_now(key, value)
+        # In the poll after a reset, no client can tell a dip from the zero asked for.
+        total = self.meter.totals[register_map.INPUT_BASE + QUANTITIES[key].address]
+        return total // _TOTAL_STEP <= _READS_AFTER_RESET
 
     def _digital(self) -> Values:
         inputs = {f"input_{n}": on_off(on) for n, on in self.meter.inputs.items()}
