@@ -70,17 +70,23 @@ class Statistics:
 
     async def _list_series(self, keys: list[str]) -> list[_Series]:
         config = self._hass.config
-        texts = await async_get_translations(
-            self._hass, config.language, "entity", [DOMAIN]
-        )
-        series = [
-            _Series(key, self._describe(key, quantity_name(QUANTITIES[key], texts)))
-            for key in keys
+        names, texts = [
+            await async_get_translations(
+                self._hass, config.language, category, [DOMAIN]
+            )
+            for category in ("entity", "common")
         ]
+
+        def describe(key: str, pattern: str) -> StatisticMetaData:
+            name = f"{self._title} {quantity_name(QUANTITIES[key], names)}"
+            text = texts[f"component.{DOMAIN}.common.{pattern}"]
+            return self._describe(key, text.format(name=name))
+
+        # Named apart from the sensors, which the Energy dashboard lists beside them.
+        series = [_Series(key, describe(key, "statistic")) for key in keys]
         prices = await self._archive.read(load_prices)
         if PRICED_KEY in keys and prices.changes:
-            name = quantity_name(QUANTITIES[PRICED_KEY], texts)
-            metadata = self._describe(PRICED_KEY, f"{name} ({config.currency})")
+            metadata = describe(PRICED_KEY, "cost_statistic")
             metadata["statistic_id"] += "_cost"
             metadata["unit_of_measurement"] = config.currency
             metadata["unit_class"] = None
@@ -93,7 +99,7 @@ class Statistics:
         return StatisticMetaData(
             statistic_id=self._prefix + key,
             source=DOMAIN,
-            name=f"{self._title} {name}",
+            name=name,
             has_sum=measure.is_total,
             mean_type=(
                 StatisticMeanType.NONE

@@ -105,13 +105,18 @@ async def test_every_logged_quantity_becomes_a_statistic(hass, build):
         for key, (_, m) in metadata.items()
     }
     assert described[IMPORT] == (
-        "Konect 21000 Active energy import",
+        "Konect 21000 Active energy import (history)",
         "kWh",
         "energy",
         True,
     )
-    assert described["voltage_l1"] == ("Konect 21000 Voltage L1", "V", "voltage", False)
-    assert described["input_1"][0] == "Konect 21000 Input 1"
+    assert described["voltage_l1"] == (
+        "Konect 21000 Voltage L1 (history)",
+        "V",
+        "voltage",
+        False,
+    )
+    assert described["input_1"][0] == "Konect 21000 Input 1 (history)"
 
 
 async def test_an_hour_is_closed_by_the_record_on_the_next(rig):
