@@ -75,7 +75,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
     history = History(hass, entry, meter.memory, Archive(path, backup_gate(hass)))
     entry.runtime_data = Runtime(meter, coordinator, history, Spectrum(meter))
     _keep_erase_time(hass, meter, resources)
-    resources.push_async_callback(history.close)
+    resources.push_async_callback(history.jobs.close)
 
     async def release(_: Event) -> None:
         await resources.aclose()

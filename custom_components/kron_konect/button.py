@@ -109,7 +109,7 @@ BUTTONS = (
         key="cancel_sync",
         translation_key="cancel_sync",
         entity_registry_enabled_default=True,
-        press_fn=lambda _, entry: entry.runtime_data.history.cancel(),
+        press_fn=lambda _, entry: entry.runtime_data.history.jobs.cancel(),
     ),
 )
 

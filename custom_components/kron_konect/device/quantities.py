@@ -17,6 +17,7 @@ FIRMWARE_6_7 = 0x67
 
 @dataclass(frozen=True)
 class _Measure:
+    # Keeps apart the members that are alike in all else.
     title: str
     unit: str | None = None
     digits: int | None = None

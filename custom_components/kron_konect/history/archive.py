@@ -8,6 +8,7 @@ import threading
 from typing import Any, Concatenate
 
 from .database import transaction
+from .jobs import outlast
 
 
 class BackupGate:
@@ -56,7 +57,7 @@ class Archive:
         **kwargs: P.kwargs,
     ) -> T:
         """Run a function that only reads."""
-        return await _finish(self._start(False, lambda db: query(db, *args, **kwargs)))
+        return await outlast(self._start(False, lambda db: query(db, *args, **kwargs)))
 
     async def write[**P, T](
         self,
@@ -69,7 +70,7 @@ class Archive:
         job = self._start(True, lambda db: query(db, *args, **kwargs))
         self.gate.writes.add(job)
         job.add_done_callback(self.gate.writes.discard)
-        return await _finish(job)
+        return await outlast(job)
 
     def _start[T](
         self, write: bool, query: Callable[[Connection], T]
@@ -79,13 +80,3 @@ class Archive:
                 return query(database)
 
         return asyncio.get_running_loop().run_in_executor(None, run)
-
-
-async def _finish[T](job: asyncio.Future[T]) -> T:
-    """Outlast the job even if cancelled, so that it cannot race what comes next."""
-    try:
-        await asyncio.wait([job])
-    except asyncio.CancelledError:
-        await asyncio.gather(job, return_exceptions=True)
-        raise
-    return job.result()

@@ -60,7 +60,7 @@ def _parse_moment(value: object) -> float:
 
 async def export(history: History, span: Span, dialect: str) -> Export:
     """Write the records of a span to a new file."""
-    return await history.run_job(_export(history, span, dialect))
+    return await history.jobs.run(_export(history, span, dialect))
 
 
 async def _export(history: History, span: Span, dialect: str) -> Export:

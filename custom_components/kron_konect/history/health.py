@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
-from ..device.memory import LONGEST_INTERVAL
 from ..issues import Issue, clear_issue, raise_issue, set_issue
 from .database import ArchiveError
 from .statistics import PRICED_KEY
@@ -20,8 +19,7 @@ def report_logger(
     hass: HomeAssistant, entry: ConfigEntry, tracker: Tracker, mode: str
 ) -> None:
     """Raise or clear the repairs for a logger that cannot fill holes."""
-    is_logging = 0 < tracker.interval <= LONGEST_INTERVAL
-    logs_energy = is_logging and PRICED_KEY in tracker.run.keys
+    logs_energy = tracker.is_logging and PRICED_KEY in tracker.run.keys
     set_issue(hass, entry, Issue.NO_ENERGY_LOGGED, not logs_energy)
     is_full = len(tracker.window) >= _NEARLY_FULL * tracker.run.ring.size > 0
     set_issue(hass, entry, Issue.MEMORY_NEARLY_FULL, is_full and mode == "linear")

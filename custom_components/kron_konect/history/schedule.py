@@ -13,7 +13,8 @@ from ..coordinator import KonectCoordinator
 from ..device.wire.errors import LinkError
 from ..issues import Issue, raise_issue
 from .database import ArchiveDamagedError, ArchiveError
-from .sync import CancelledJobError, History
+from .jobs import CancelledJobError
+from .sync import History
 
 _LOGGER = logging.getLogger(__name__)
 # Just after the record on the hour, which closes the hour before.

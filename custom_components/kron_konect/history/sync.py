@@ -1,4 +1,4 @@
-"""The jobs on one meter's memory: one reads at a time, and any can be cancelled."""
+"""The reads of one meter's memory, of which one runs at a time."""
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_ENERGY_PRICE
@@ -20,18 +20,13 @@ from .archive import Archive
 from .copier import Copier, Span
 from .database import ArchiveError
 from .health import report_archive_error, report_logger
+from .jobs import Jobs, outcome
 from .prices import note_price
 from .statistics import Statistics
 from .status import StatusCoordinator
 from .tracker import LostTrackError, Tracker
 
 _MOST_RESTARTS = 5
-
-
-class CancelledJobError(LinkError):
-    """The cancel button, a reload or a shutdown ended the job."""
-
-    reason = "cancelled"
 
 
 class History:
@@ -51,9 +46,7 @@ class History:
         self.serial_number = memory.unit.identity.serial_number
         self.status = StatusCoordinator(hass, entry)
         self._entry = entry
-        self._jobs: set[asyncio.Task[Any]] = set()
-        self._rewrites: set[asyncio.Task[Any]] = set()
-        self._is_closing = False
+        self.jobs = Jobs(hass, entry)
         self._sync: asyncio.Task[int] | None = None
         self._reading = asyncio.Lock()
         self._waiting = 0
@@ -70,8 +63,8 @@ class History:
     async def sync(self) -> int:
         """Archive and import everything new; return how many records that was."""
         if self._sync is None or self._sync.done():
-            self._sync = self._start(self._run_sync())
-        return await _outcome(self._sync)
+            self._sync = self.jobs.start(self._run_sync())
+        return await outcome(self._sync)
 
     async def fetch(self, span: Span) -> int | None:
         """Archive the records of a span; return where a memory fault stopped that."""
@@ -83,63 +76,21 @@ class History:
         return self._stopped_at
 
     async def rewrite[T](
-        self, write: Callable[[], Awaitable[T]], *, discard_unread: bool
+        self, write: Callable[[], Coroutine[Any, Any, T]], *, discard_unread: bool
     ) -> T:
         """Run writes that may erase the memory, once the archive has what it holds."""
         if not discard_unread:
-            await self.run_job(self._catch_up())
-        # Not a job: cancelled between two writes, it would leave the logger half set.
-        task = self._entry.async_create_task(
-            self.hass, self._rewrite(write, discard_unread)
-        )
-        self._rewrites.add(task)
-        task.add_done_callback(self._forget)
-        result = await _outcome(task)
-        # The change has been made, whatever becomes of the sensors and the repairs.
-        with suppress(LinkError, ArchiveError):
-            await self.run_job(self._look())
+            await self.jobs.run(self._catch_up())
+        async with self._exclusive():
+            if not discard_unread:
+                await self.jobs.run(self._copy(lambda c: c.copy_all(lambda: False)))
+                if self._stopped_at is not None:
+                    raise MemoryUnreadableError(f"record {self._stopped_at}")
+            result = await self.jobs.run_to_the_end(write())
+            # The change has been made, whatever becomes of the sensors and the repairs.
+            with suppress(LinkError, ArchiveError):
+                await self.jobs.run(self._copy(Copier.find_gaps))
         return result
-
-    async def run_job[T](self, job: Coroutine[Any, Any, T]) -> T:
-        """Run a job that the cancel button and an unload can end."""
-        task = self._start(job)
-        try:
-            return await _outcome(task)
-        finally:
-            task.cancel()
-
-    async def cancel(self) -> None:
-        """End every job. What has been read is kept."""
-        for task in self._jobs:
-            task.cancel()
-        if self._jobs:
-            await asyncio.wait(self._jobs)
-
-    async def close(self) -> None:
-        """End every job, and let writes that have begun finish."""
-        self._is_closing = True
-        await self.cancel()
-        if self._rewrites:
-            await asyncio.wait(self._rewrites)
-
-    @callback
-    def _start[T](self, job: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
-        if self._is_closing:
-            job.close()
-            raise CancelledJobError
-        name = f"{self._entry.title} history"
-        task = self._entry.async_create_background_task(self.hass, job, name)
-        self._jobs.add(task)
-        task.add_done_callback(self._forget)
-        return task
-
-    @callback
-    def _forget(self, task: asyncio.Task[Any]) -> None:
-        self._jobs.discard(task)
-        self._rewrites.discard(task)
-        # Whoever asked may have gone, and the failure is no news to the log then.
-        if not task.cancelled():
-            task.exception()
 
     async def _run_sync(self) -> int:
         before = self.added
@@ -151,22 +102,6 @@ class History:
         with report_archive_error(self.hass, self._entry, clear=True):
             await statistics.update()
         return self.added - before
-
-    async def _rewrite[T](
-        self, write: Callable[[], Awaitable[T]], discard_unread: bool
-    ) -> T:
-        async with self._exclusive():
-            if not discard_unread:
-                await self.run_job(self._copy(lambda c: c.copy_all(lambda: False)))
-                if self._stopped_at is not None:
-                    raise MemoryUnreadableError(f"record {self._stopped_at}")
-            if self._is_closing:
-                raise CancelledJobError
-            return await write()
-
-    async def _look(self) -> None:
-        async with self._exclusive():
-            await self._copy(Copier.find_gaps)
 
     async def _catch_up(self) -> None:
         """Copy everything, standing aside whenever a shorter job waits."""
@@ -224,11 +159,3 @@ class History:
     async def _show_newest(self) -> None:
         if (time := await self.archive.read(runs.newest_time)) is not None:
             self.status.change(newest_record=dt_util.utc_from_timestamp(time))
-
-
-async def _outcome[T](task: asyncio.Task[T]) -> T:
-    """Wait for a task, which goes on even if the one who waits is cancelled."""
-    await asyncio.wait([task])
-    if task.cancelled():
-        raise CancelledJobError
-    return task.result()

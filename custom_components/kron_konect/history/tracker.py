@@ -39,6 +39,11 @@ class Tracker:
         self._memory = memory
         self._archive = archive
 
+    @property
+    def is_logging(self) -> bool:
+        """Return whether the meter's interval is one at which it logs."""
+        return 0 < self.interval <= LONGEST_INTERVAL
+
     async def start(self) -> None:
         """Find the meter's memory in the archive, or begin a new run for it."""
         previous, unconfirmed = await self._archive.read(runs.load_newest)
@@ -95,8 +100,7 @@ class Tracker:
         return True
 
     async def _store(self, run: Run, window: range, records: dict[int, bytes]) -> None:
-        is_logging = 0 < self.interval <= LONGEST_INTERVAL
-        interval = self.interval if is_logging else run.interval
+        interval = self.interval if self.is_logging else run.interval
         self.run = replace(run, start=window.start, interval=interval)
         self.window = window
         if records or self.run != run:

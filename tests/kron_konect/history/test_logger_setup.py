@@ -230,3 +230,17 @@ async def test_writes_that_have_begun_are_finished(build, interruption):
     assert await job is False
     assert (rig.meter.logger.quantities, rig.written()[-1]) == ([VOLTAGE], ERASE)
     assert rig.meter.memory.early_reads == 0
+
+
+async def test_an_erase_that_is_called_off_while_it_waits_never_happens(build):
+    rig = await (await build(quantities=[ENERGY], line_speed=True)).add()
+    log(rig, *range(300))
+    export = asyncio.create_task(rig.act("export_mass_memory", start="2026-01-01"))
+    await asyncio.sleep(1)
+    with pytest.raises(TimeoutError):
+        await asyncio.wait_for(
+            rig.act("erase_mass_memory", confirm=True, discard_unread=True), 1
+        )
+    assert (await export)["records"] == 300
+    await asyncio.sleep(60)
+    assert not rig.written()
