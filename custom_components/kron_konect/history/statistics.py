@@ -28,8 +28,8 @@ from .archive import Archive
 from .prices import load_prices
 
 PRICED_KEY = "active_energy_import"
-# The recorder writes nothing else while it imports these.
-_BATCH = 500
+# Few enough to be freed young: a full garbage collection stops the event loop.
+_BATCH = 100
 
 
 @dataclass(frozen=True)
