@@ -72,6 +72,7 @@ BUTTONS = (
     KonectButtonDescription(
         key="restart",
         device_class=ButtonDeviceClass.RESTART,
+        entity_registry_enabled_default=True,
         press_fn=restart_and_follow,
     ),
     KonectButtonDescription(

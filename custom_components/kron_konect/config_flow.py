@@ -19,6 +19,8 @@ from homeassistant.helpers.selector import (
     NumberSelector,
     NumberSelectorConfig,
     NumberSelectorMode,
+    SelectSelector,
+    SelectSelectorConfig,
     SerialPortSelector,
 )
 import voluptuous as vol
@@ -52,11 +54,17 @@ def _whole_number(highest: int) -> vol.All[Any]:
     return vol.All(NumberSelector(config), vol.Coerce(int))
 
 
+# The frontend marks a chosen option only if it is text.
+_SPEED = vol.All(
+    vol.Coerce(str),
+    SelectSelector(SelectSelectorConfig(options=[str(speed) for speed in BAUDRATES])),
+    vol.Coerce(int),
+)
 _SCHEMAS = {
     Transport.SERIAL: vol.Schema(
         {
             vol.Required(CONF_DEVICE): SerialPortSelector(),
-            vol.Required(CONF_BAUDRATE, default=FACTORY_BAUDRATE): vol.In(BAUDRATES),
+            vol.Required(CONF_BAUDRATE, default=str(FACTORY_BAUDRATE)): _SPEED,
             vol.Required(CONF_FRAMING, default=FACTORY_FRAMING): vol.In(FRAMINGS),
             vol.Required(CONF_UNIT_ID, default=FACTORY_UNIT_ID): _whole_number(255),
         }
@@ -210,6 +218,8 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         self, transport: Transport, error: str | None = None, detail: str = ""
     ) -> ConfigFlowResult:
         known = self._data if self._data.get(CONF_TYPE) == transport else {}
+        if CONF_BAUDRATE in known:
+            known = {**known, CONF_BAUDRATE: str(known[CONF_BAUDRATE])}
         return self.async_show_form(
             step_id=transport.value,
             data_schema=self.add_suggested_values_to_schema(_SCHEMAS[transport], known),

@@ -19,7 +19,8 @@ from .konect.settings import BAUDRATES, FRAMINGS
 from .pty_server import PtyServer
 from .tcp_server import TcpServer
 
-FIRST_SERIAL_NUMBER = 21000
+# Not the demo's, so that a simulated meter can be added beside that one.
+FIRST_SERIAL_NUMBER = 22000
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 type Built = tuple[Endpoint, list[Device[Any]], str]

@@ -182,7 +182,7 @@ async def test_a_second_speed_on_one_port_is_refused(rig):
 
 async def test_reconfiguring_keeps_the_entities(hass, rig):
     entities = {key: entity.id for key, entity in rig.entities().items()}
-    assert suggestions(await open_form(rig)) == rig.form
+    assert suggestions(await open_form(rig)) == rig.form | {"baudrate": "9600"}
     async with TcpServer(RtuBus(rig.meter)) as gateway:
         place = {"host": "127.0.0.1", "port": gateway.port, "unit_id": 254}
         step = await answer(hass, await open_form(rig, "rtu_over_tcp"), place)

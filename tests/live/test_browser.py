@@ -1,8 +1,9 @@
 """The demo, used in Chromium as an owner would use it."""
 
+from contextlib import suppress
 import re
 
-from playwright.async_api import expect
+from playwright.async_api import TimeoutError as PlaywrightTimeoutError, expect
 
 from power_lab.demo import dashboard
 from power_lab.demo.session import run_demo
@@ -43,6 +44,7 @@ async def test_an_owner_uses_the_demo(tmp_path, serve):
         await download_an_export(page, demo.devices.meter)
         await open_the_energy_dashboard(page)
         await add_a_device(page, await serve(PtyServer(AcfSimulator())), demo.client)
+        await choose_a_meters_speed(page)
     async with open_page(url, tokens, language="pt-BR") as page:
         await read_the_pages_in_portuguese(page, demo.client)
 
@@ -95,9 +97,16 @@ async def open_the_energy_dashboard(page):
 
 
 async def submit_port(page, path):
-    await page.locator("ha-selector-serial_port").get_by_role("button").first.click()
-    await page.get_by_role("option", name="Enter manually").click()
-    await page.locator("ha-selector-serial_port input").fill(path)
+    selector = page.locator("ha-selector-serial_port")
+    by_hand = page.get_by_role("option", name="Enter manually")
+    # A click can be lost while the form is still being drawn.
+    for _ in range(10):
+        with suppress(PlaywrightTimeoutError):
+            if not await by_hand.is_visible():
+                await selector.get_by_role("button").first.click(timeout=3000)
+            await by_hand.click(timeout=3000)
+            break
+    await selector.locator("input").fill(path)
     await page.get_by_role("button", name="Submit").click()
 
 
@@ -117,6 +126,18 @@ async def add_a_device(page, port, client):
     await page.get_by_role("button", name=re.compile("finish", re.IGNORECASE)).click()
     entries = await client.entries("power_conditioner_acf")
     assert [entry["state"] for entry in entries] == ["loaded", "loaded"]
+
+
+async def choose_a_meters_speed(page):
+    await page.goto("/config/integrations/dashboard")
+    await page.get_by_role("button", name="Add integration").click()
+    await page.locator("dialog-add-integration input").fill("Kron")
+    await page.get_by_role("button", name="Kron Konect").click()
+    await page.get_by_role("button", name="Serial port").click()
+
+    await expect(page.get_by_role("radio", name="9600")).to_be_checked()
+    await page.get_by_role("radio", name="38400").click()
+    await expect(page.get_by_role("radio", name="38400")).to_be_checked()
 
 
 async def read_the_pages_in_portuguese(page, client):
