@@ -1,9 +1,8 @@
 """The demo, used in Chromium as an owner would use it."""
 
-from contextlib import suppress
 import re
 
-from playwright.async_api import TimeoutError as PlaywrightTimeoutError, expect
+from playwright.async_api import expect
 
 from power_lab.demo import dashboard
 from power_lab.demo.session import run_demo
@@ -99,14 +98,13 @@ async def open_the_energy_dashboard(page):
 async def submit_port(page, path):
     selector = page.locator("ha-selector-serial_port")
     by_hand = page.get_by_role("option", name="Enter manually")
-    # A click can be lost while the form is still being drawn.
-    for _ in range(10):
-        with suppress(PlaywrightTimeoutError):
-            if not await by_hand.is_visible():
-                await selector.get_by_role("button").first.click(timeout=3000)
-            await by_hand.click(timeout=3000)
-            break
+    await selector.get_by_role("button").first.click()
+    await by_hand.click()
+    # Until the picker has gone, the text would go into its search box.
+    await expect(by_hand).to_have_count(0)
+    await expect(selector.locator("ha-generic-picker")).to_have_count(0)
     await selector.locator("input").fill(path)
+    await expect(selector.locator("input")).to_have_value(path)
     await page.get_by_role("button", name="Submit").click()
 
 
