@@ -1,4 +1,5 @@
-"""What the two families' clients share. The same file in both integrations."""
+# Copy of originals/conditioner_device/conditioner.py, by scripts/sync-shared.
+"""What the two families' clients share."""
 
 import asyncio
 from collections.abc import Callable, Mapping

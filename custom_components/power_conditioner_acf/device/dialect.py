@@ -1,4 +1,5 @@
-"""How a family of conditioners speaks. The same file in both integrations."""
+# Copy of originals/conditioner_device/dialect.py, by scripts/sync-shared.
+"""How a family of conditioners speaks."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

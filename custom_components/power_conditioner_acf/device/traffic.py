@@ -1,4 +1,5 @@
-"""What went over a link, for diagnostics. The same file in both integrations."""
+# Copy of originals/conditioner_device/traffic.py, by scripts/sync-shared.
+"""What went over a link, for diagnostics."""
 
 from collections import Counter, deque
 import logging

@@ -1,4 +1,5 @@
-"""Requests and replies on a conditioner's line. The same file in both integrations."""
+# Copy of originals/conditioner_device/serial_link.py, by scripts/sync-shared.
+"""Requests and replies on a conditioner's line."""
 
 import asyncio
 from collections.abc import AsyncIterator

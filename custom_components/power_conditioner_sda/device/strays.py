@@ -1,4 +1,5 @@
-"""Which stray replies may still come. The same file in both integrations.
+# Copy of originals/conditioner_device/strays.py, by scripts/sync-shared.
+"""Which stray replies may still come.
 
 Frames carry no request number, but a line keeps its order: once a reply has come,
 those to all earlier requests have passed. That settles every doubt but one, as a

@@ -1,3 +1,4 @@
+# Copy of originals/wire/turns.py, by scripts/sync-shared.
 """One request at a time: a person's command first, then polls, then bulk reads."""
 
 import asyncio

@@ -1,5 +1,2 @@
-"""Ports and sockets: naming them, opening them, and taking turns on them.
-
-Each integration must work when copied alone, so all three hold this package, byte
-for byte. Change one copy, then copy it over the others.
-"""
+# Copy of originals/wire/__init__.py, by scripts/sync-shared.
+"""Ports and sockets: naming them, opening them, and taking turns on them."""

@@ -1,3 +1,4 @@
+# Copy of originals/wire/connection.py, by scripts/sync-shared.
 """A port or socket that can be opened again and again, with a bounded inbox."""
 
 import asyncio

@@ -1,3 +1,4 @@
+# Copy of originals/wire/endpoint.py, by scripts/sync-shared.
 """Where a device is: a serial port or a TCP address."""
 
 import asyncio

@@ -1,12 +1,17 @@
+# Copy of originals/wire/errors.py, by scripts/sync-shared.
 """What can go wrong between Home Assistant and a device."""
 
 from typing import ClassVar
 
 
-class LinkError(Exception):
-    """A request did not get its answer. The reason is a translation key."""
+class DeviceError(Exception):
+    """Something could not be done with a device. The reason is a translation key."""
 
     reason: ClassVar[str]
+
+
+class LinkError(DeviceError):
+    """A request did not get its answer."""
 
 
 class InvalidHostError(LinkError):

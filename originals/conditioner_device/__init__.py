@@ -1,0 +1,1 @@
+"""The conditioner itself: frames, link and client. It imports no Home Assistant."""

@@ -1,0 +1,53 @@
+"""What went over a link, for diagnostics."""
+
+from collections import Counter, deque
+import logging
+from typing import Any
+
+_LOGGER = logging.getLogger(__name__)
+_RECENT_EXCHANGES = 40
+# Room for the longest reply: a full event log.
+_BYTES_KEPT = 4400
+
+
+class Traffic:
+    """Counters, the last exchanges, and the last one of each command."""
+
+    def __init__(self) -> None:
+        """Start with nothing seen."""
+        self.counters = Counter(
+            requests=0, unanswered=0, resynchronisations=0, bytes_received=0
+        )
+        self._recent: deque[dict[str, Any]] = deque(maxlen=_RECENT_EXCHANGES)
+        self._by_command: dict[str, dict[str, Any]] = {}
+
+    def record(self, sent: bytes, heard: bytes, seconds: float, answered: bool) -> None:
+        """Note one request, with all that came back, valid or not."""
+        self.counters.update(
+            requests=1, unanswered=int(not answered), bytes_received=len(heard)
+        )
+        exchange = {
+            "sent": sent.hex(" "),
+            "received": heard[:_BYTES_KEPT].hex(" "),
+            "milliseconds": round(seconds * 1000),
+            "answered": answered,
+        }
+        if not answered:
+            # While set-up fails there are no diagnostics to download.
+            _LOGGER.debug("No valid reply: %s", exchange)
+        self._recent.append(exchange)
+        self._by_command[f"{sent[2]:02x}"] = exchange
+
+    def record_stray(self, heard: bytes) -> None:
+        """Note bytes that came while no request was waiting."""
+        if heard:
+            self.counters.update(bytes_received=len(heard))
+            self._recent.append({"stray": heard[:_BYTES_KEPT].hex(" ")})
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return a copy of everything."""
+        return {
+            "counters": dict(self.counters),
+            "last_by_command": dict(sorted(self._by_command.items())),
+            "recent": list(self._recent),
+        }

@@ -1,0 +1,1 @@
+"""Ports and sockets: naming them, opening them, and taking turns on them."""
