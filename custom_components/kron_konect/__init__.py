@@ -11,22 +11,21 @@ from homeassistant.helpers.typing import ConfigType
 from homeassistant.util.hass_dict import HassKey
 
 from .backup import backup_gate
-from .connection import open_unit
 from .const import DOMAIN
-from .coordinator import KonectCoordinator
+from .coordinator import KonectCoordinator, KonectEntry, Runtime
 from .device.errors import WrongMeterError
 from .device.meter import Meter
 from .device.quantities import Hardware
 from .device.wire.errors import LinkError
-from .errors import translated_errors
+from .helpers import translated_errors
 from .history.archive import Archive
 from .history.downloads import ExportView
 from .history.schedule import Schedule
 from .history.sync import History
 from .issues import Issue, clear_issue, raise_issue
-from .runtime import KonectEntry, Runtime
+from .link.buses import open_unit
+from .presentation.spectrum import Spectrum
 from .services import async_setup_services
-from .spectrum import Spectrum
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [

@@ -9,10 +9,10 @@ from homeassistant.components.binary_sensor import (
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .coordinator import KonectEntry
 from .device.meter import OUTPUTS
 from .device.quantities import Measure
 from .entity import ReadingEntity, quantities_of
-from .runtime import KonectEntry
 
 PARALLEL_UPDATES = 0
 

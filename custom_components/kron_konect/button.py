@@ -17,13 +17,13 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.translation import async_get_translations
 
 from .const import DOMAIN
+from .coordinator import KonectEntry
 from .device.meter import COUNTER_COMMANDS, Command
 from .entity import MeterEntity
-from .errors import translated_errors
-from .history.copier import Span
+from .helpers import translated_errors
 from .history.export import export
-from .moves import restart_and_follow
-from .runtime import KonectEntry
+from .history.span import Span
+from .link.relocation import restart_and_follow
 
 PARALLEL_UPDATES = 0
 

@@ -25,7 +25,6 @@ from homeassistant.helpers.selector import (
 )
 import voluptuous as vol
 
-from .connection import open_unit
 from .const import (
     CONF_BAUDRATE,
     CONF_FRAMING,
@@ -45,8 +44,9 @@ from .device.unit import Identity
 from .device.wire.endpoint import TcpEndpoint
 from .device.wire.errors import LinkError, NoAnswerError, WrongDeviceError
 from .device.wire.turns import Priority
-from .moves import clear_moves
-from .options_flow import KonectOptionsFlow
+from .flows.options_flow import KonectOptionsFlow
+from .link.buses import open_unit
+from .link.relocation import clear_moves
 
 
 def _whole_number(highest: int) -> vol.All[Any]:

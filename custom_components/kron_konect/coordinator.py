@@ -1,6 +1,7 @@
 """Polls a meter for what its enabled entities need."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from datetime import timedelta
 import logging
 from typing import override
@@ -13,7 +14,6 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, Upda
 from homeassistant.util import dt as dt_util
 
 from .const import DEFAULT_SCAN_INTERVAL
-from .defaults import default_keys
 from .device.encodings import Value
 from .device.errors import WrongMeterError
 from .device.meter import Meter, counters_reset_by
@@ -22,8 +22,11 @@ from .device.quantities import QUANTITIES
 from .device.settings_table import SETTINGS
 from .device.wire.errors import LinkError
 from .device.wire.turns import Priority
-from .errors import translated_errors
+from .helpers import translated_errors
+from .history.sync import History
 from .issues import Issue, clear_issue, raise_issue, set_issue
+from .presentation.default_entities import default_keys
+from .presentation.spectrum import Spectrum
 
 _LOGGER = logging.getLogger(__name__)
 _FAILURES_TOLERATED = 2
@@ -32,6 +35,19 @@ _LONGEST_BACKOFF = 24
 _MOST_DRIFT = 120
 _FAULT_ISSUES = (Issue.PHASE_FAULT, Issue.CLOCK_BATTERY, Issue.MEMORY_FAULT)
 _WIRING = {"type": SETTINGS["measurement"]["connection_type"]}
+
+
+@dataclass(frozen=True)
+class Runtime:
+    """The parts of one loaded entry."""
+
+    meter: Meter
+    coordinator: KonectCoordinator
+    history: History
+    spectrum: Spectrum
+
+
+type KonectEntry = ConfigEntry[Runtime]
 
 
 class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):

@@ -7,8 +7,8 @@ from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.const import CONF_DEVICE, CONF_HOST
 from homeassistant.core import HomeAssistant
 
+from .coordinator import KonectEntry
 from .device.dump import dump_registers
-from .runtime import KonectEntry
 
 
 async def async_get_config_entry_diagnostics(

@@ -7,12 +7,11 @@ from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
-from . import naming
 from .const import DOMAIN
-from .coordinator import KonectCoordinator
+from .coordinator import KonectCoordinator, KonectEntry
 from .device.encodings import Value
 from .device.quantities import QUANTITIES, Measure, Quantity
-from .runtime import KonectEntry
+from .presentation import quantity_names
 
 _DIAGNOSTIC = (Measure.COUNT, Measure.TEXT, Measure.FAULTS)
 
@@ -61,8 +60,8 @@ class ReadingEntity(MeterEntity):
             key in self.coordinator.default_keys
         )
         if quantity := QUANTITIES.get(key):
-            self._attr_translation_key = naming.translation_key(quantity)
-            self._attr_translation_placeholders = naming.placeholders(quantity)
+            self._attr_translation_key = quantity_names.translation_key(quantity)
+            self._attr_translation_placeholders = quantity_names.placeholders(quantity)
             if quantity.measure in _DIAGNOSTIC:
                 self._attr_entity_category = EntityCategory.DIAGNOSTIC
 

@@ -9,12 +9,12 @@ from homeassistant.helpers.translation import async_get_translations
 from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN
+from .coordinator import KonectEntry
 from .device.quantities import QUANTITIES
 from .entity import MeterEntity
-from .errors import translated_errors
-from .naming import quantity_name
-from .runtime import KonectEntry
-from .spectrum import draw
+from .helpers import translated_errors
+from .presentation.harmonics_chart import draw
+from .presentation.quantity_names import quantity_name
 
 PARALLEL_UPDATES = 0
 

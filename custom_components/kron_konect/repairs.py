@@ -15,15 +15,15 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
 
 from .const import DOMAIN
-from .errors import translated_errors
+from .coordinator import KonectEntry
+from .helpers import translated_errors
 from .history.logger_setup import (
     LoggerChange,
     configure_logging,
     propose_energy_logging,
 )
 from .issues import Issue, IssueData, issue_id as id_of
-from .moves import restart_and_follow
-from .runtime import KonectEntry
+from .link.relocation import restart_and_follow
 
 
 class _FixFlow(RepairsFlow):

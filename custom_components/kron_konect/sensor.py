@@ -19,12 +19,12 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
+from .coordinator import KonectEntry
 from .device.poller import CLOCK_DRIFT
 from .device.quantities import Measure, Quantity
 from .device.totals import TotalGuard
 from .entity import KonectEntity, ReadingEntity, quantities_of
 from .history.status import HistoryStatus, StatusCoordinator
-from .runtime import KonectEntry
 
 PARALLEL_UPDATES = 0
 

@@ -6,10 +6,10 @@ from homeassistant.components.switch import SwitchDeviceClass, SwitchEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .coordinator import KonectEntry
 from .device.meter import OUTPUTS
 from .entity import ReadingEntity
-from .errors import translated_errors
-from .runtime import KonectEntry
+from .helpers import translated_errors
 
 PARALLEL_UPDATES = 0
 

@@ -1,7 +1,6 @@
 """Copies records from the meter to the archive: all of them, or a span of time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import chain
 
@@ -10,24 +9,13 @@ from ..device.records import is_erased
 from . import runs
 from .archive import Archive
 from .runs import Gap, Mark
+from .span import Span
 from .tracker import Tracker
 
 # Each batch ends with two requests that confirm it, and one write to the archive.
 _BATCH = 512
 # Stamps before 2002 are from a clock that lost power, and say nothing of the others.
 _CLOCK_RESTARTED = datetime(2002, 1, 1, tzinfo=UTC).timestamp()
-
-
-@dataclass(frozen=True)
-class Span:
-    """From one moment up to, and not including, another; in epoch seconds."""
-
-    start: float = float("-inf")
-    end: float = float("inf")
-
-    def __contains__(self, time: float) -> bool:
-        """Return whether a moment lies within."""
-        return self.start <= time < self.end
 
 
 class Copier:

@@ -12,8 +12,8 @@ from sqlite3 import Connection
 from ..device.quantities import QUANTITIES
 from ..device.records import has_good_checksum, record_values, resolution
 from . import runs
-from .copier import Span
 from .runs import Run
+from .span import Span
 
 _BATCH = 2000
 

@@ -5,7 +5,8 @@ from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 import sqlite3
-from typing import ClassVar
+
+from .errors import ArchiveDamagedError, ArchiveError, ArchiveTooNewError
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"Kron")
@@ -46,24 +47,6 @@ _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )
-
-
-class ArchiveError(Exception):
-    """The archive cannot be used. The reason is a translation key."""
-
-    reason: ClassVar[str] = "archive_unusable"
-
-
-class ArchiveTooNewError(ArchiveError):
-    """A later release wrote the file, which is left alone."""
-
-    reason = "archive_too_new"
-
-
-class ArchiveDamagedError(ArchiveError):
-    """The file was damaged, and has been set aside under the name given."""
-
-    reason = "archive_damaged"
 
 
 class _ForeignFileError(Exception):

@@ -7,7 +7,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
 from ..issues import Issue, clear_issue, raise_issue, set_issue
-from .database import ArchiveError
+from .errors import ArchiveError
 from .statistics import PRICED_KEY
 from .tracker import Tracker
 

@@ -7,13 +7,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
-from ..device.wire.errors import LinkError
-
-
-class CancelledJobError(LinkError):
-    """The cancel button, a reload or a shutdown ended the job."""
-
-    reason = "cancelled"
+from .errors import CancelledJobError
 
 
 class Jobs:

@@ -2,18 +2,18 @@
 
 from contextlib import suppress
 import logging
+from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
 from homeassistant.helpers.event import async_call_later, async_track_utc_time_change
 from homeassistant.helpers.start import async_at_started
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
 from ..const import CONF_SYNC_HISTORY
-from ..coordinator import KonectCoordinator
 from ..device.wire.errors import LinkError
 from ..issues import Issue, raise_issue
-from .database import ArchiveDamagedError, ArchiveError
-from .jobs import CancelledJobError
+from .errors import ArchiveDamagedError, ArchiveError, CancelledJobError
 from .sync import History
 
 _LOGGER = logging.getLogger(__name__)
@@ -31,7 +31,7 @@ class Schedule:
         self,
         hass: HomeAssistant,
         entry: ConfigEntry,
-        coordinator: KonectCoordinator,
+        coordinator: DataUpdateCoordinator[Any],
         history: History,
     ) -> None:
         """Prepare the schedule, without starting it."""

@@ -22,7 +22,7 @@ from homeassistant.util.dt import utc_from_timestamp
 
 from ..const import DOMAIN
 from ..device.quantities import QUANTITIES
-from ..naming import quantity_name
+from ..presentation.quantity_names import quantity_name
 from . import hours, progress, runs
 from .archive import Archive
 from .prices import load_prices

@@ -17,11 +17,12 @@ from ..device.wire.errors import LinkError
 from ..device.wire.turns import Priority
 from . import runs
 from .archive import Archive
-from .copier import Copier, Span
-from .database import ArchiveError
+from .copier import Copier
+from .errors import ArchiveError, HistoryError
 from .health import report_archive_error, report_logger
 from .jobs import Jobs, outcome
 from .prices import note_price
+from .span import Span
 from .statistics import Statistics
 from .status import StatusCoordinator
 from .tracker import LostTrackError, Tracker
@@ -88,7 +89,7 @@ class History:
                     raise MemoryUnreadableError(f"record {self._stopped_at}")
             result = await self.jobs.run_to_the_end(write())
             # The change has been made, whatever becomes of the sensors and the repairs.
-            with suppress(LinkError, ArchiveError):
+            with suppress(LinkError, HistoryError):
                 await self.jobs.run(self._copy(Copier.find_gaps))
         return result
 

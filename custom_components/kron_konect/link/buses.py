@@ -8,11 +8,11 @@ from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_PORT, CONF_TYPE
 from homeassistant.core import HomeAssistant
 from homeassistant.util.hass_dict import HassKey
 
-from .const import CONF_BAUDRATE, CONF_FRAMING, CONF_UNIT_ID, DOMAIN, Transport
-from .device.modbus import RtuFraming, TcpFraming
-from .device.pool import BusPool
-from .device.unit import Unit
-from .device.wire.endpoint import Endpoint, SerialEndpoint, TcpEndpoint
+from ..const import CONF_BAUDRATE, CONF_FRAMING, CONF_UNIT_ID, DOMAIN, Transport
+from ..device.modbus import RtuFraming, TcpFraming
+from ..device.pool import BusPool
+from ..device.unit import Unit
+from ..device.wire.endpoint import Endpoint, SerialEndpoint, TcpEndpoint
 
 _POOL: HassKey[BusPool] = HassKey(f"{DOMAIN}_buses")
 

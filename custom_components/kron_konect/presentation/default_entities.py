@@ -1,6 +1,6 @@
 """The readings that a new owner sees, by how the meter is wired."""
 
-from .device.poller import CLOCK_DRIFT
+from ..device.poller import CLOCK_DRIFT
 
 _ALWAYS = {
     "active_power",

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from .const import DOMAIN
-from .device.quantities import Quantity
+from ..const import DOMAIN
+from ..device.quantities import Quantity
 
 _PLATFORMS = ("sensor", "binary_sensor", "switch")
 

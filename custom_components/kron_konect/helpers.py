@@ -1,4 +1,4 @@
-"""Turns the errors of the meter and the archive into translated ones."""
+"""Turns the errors of the meter and its history into translated ones."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +8,7 @@ from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from .const import DOMAIN
 from .device.errors import InvalidInputError
 from .device.wire.errors import LinkError
-from .history.database import ArchiveError
+from .history.errors import HistoryError
 
 
 @contextmanager
@@ -24,7 +24,7 @@ def translated_errors(
             translation_key=err.reason,
             translation_placeholders=err.placeholders,
         ) from err
-    except (LinkError, ArchiveError) as err:
+    except (LinkError, HistoryError) as err:
         raise kind(
             translation_domain=DOMAIN,
             translation_key=err.reason,

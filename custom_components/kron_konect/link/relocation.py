@@ -13,8 +13,7 @@ from homeassistant.const import CONF_HOST, CONF_PORT, CONF_TYPE
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
-from .connection import endpoint_of
-from .const import (
+from ..const import (
     CONF_BAUDRATE,
     CONF_FRAMING,
     CONF_UNIT_ID,
@@ -26,17 +25,18 @@ from .const import (
     MODBUS_PORT,
     Transport,
 )
-from .device.meter import Command
-from .device.wire.endpoint import TcpEndpoint
-from .device.wire.errors import (
+from ..coordinator import KonectEntry
+from ..device.meter import Command
+from ..device.wire.endpoint import TcpEndpoint
+from ..device.wire.errors import (
     ConnectionLostError,
     HostUnreachableError,
     LinkError,
     NoAnswerError,
     RefusedConnectionError,
 )
-from .issues import Issue, IssueData, clear_issue, issue_id, raise_issue
-from .runtime import KonectEntry
+from ..issues import Issue, IssueData, clear_issue, issue_id, raise_issue
+from .buses import endpoint_of
 
 _FACTORY_LINE: IssueData = {
     CONF_BAUDRATE: FACTORY_BAUDRATE,

@@ -18,12 +18,12 @@ from homeassistant.helpers.selector import (
 )
 import voluptuous as vol
 
-from .const import CONF_ENERGY_PRICE, CONF_SYNC_HISTORY, DEFAULT_SCAN_INTERVAL
-from .device.errors import InvalidInputError
-from .device.settings import Settings
-from .device.settings_table import SETTINGS
-from .device.wire.errors import LinkError
-from .moves import note_new_wifi_password
+from ..const import CONF_ENERGY_PRICE, CONF_SYNC_HISTORY, DEFAULT_SCAN_INTERVAL
+from ..device.errors import InvalidInputError
+from ..device.settings import Settings
+from ..device.settings_table import SETTINGS
+from ..device.wire.errors import LinkError
+from ..link.relocation import note_new_wifi_password
 
 _SET_SECRETS = "set_secrets"
 _SECONDS = NumberSelectorConfig(

@@ -1,48 +1,16 @@
-"""The harmonics: read on demand, and drawn as bar charts."""
+"""Draws the harmonics as bar charts."""
 
-import asyncio
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from html import escape
 import math
 
-from .device.meter import HARMONIC_ORDERS, Harmonics, Meter
+from ..device.meter import HARMONIC_ORDERS, Harmonics
 
-# A read holds a 9600 bit/s line for over a second, so viewers share a recent one.
-_FRESH_FOR = 30.0
 # Mid tones on no background, since an image cannot know the theme.
 _TEXT = "#7d8590"
 _PHASE_COLOURS = ("#3b82d6", "#d97706", "#1f9d6b")
 _WIDTH, _PANEL_HEIGHT = 520, 100
 _LEFT, _TOP, _PLOT_WIDTH, _PLOT_HEIGHT = 52, 24, 460, 54
-
-
-class Spectrum:
-    """The latest harmonics of one meter."""
-
-    def __init__(self, meter: Meter) -> None:
-        """Start with none read."""
-        self.on_refresh: Callable[[], None] | None = None
-        self._meter = meter
-        self._lock = asyncio.Lock()
-        self._latest: Harmonics = {}
-        self._read_at = float("-inf")
-
-    async def refresh(self) -> Harmonics:
-        """Read the harmonics now, and tell the image."""
-        self._read_at = float("-inf")
-        harmonics = await self.recent()
-        if self.on_refresh:
-            self.on_refresh()
-        return harmonics
-
-    async def recent(self) -> Harmonics:
-        """Return the harmonics, reading them unless that has just been done."""
-        loop = asyncio.get_running_loop()
-        async with self._lock:
-            if loop.time() - self._read_at > _FRESH_FOR:
-                self._latest = await self._meter.read_harmonics()
-                self._read_at = loop.time()
-            return self._latest
 
 
 def draw(harmonics: Harmonics, titles: Mapping[str, str]) -> bytes:

@@ -1,0 +1,47 @@
+"""How an action is described."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from homeassistant.core import (
+    ServiceCall,
+    SupportsResponse,
+)
+from homeassistant.helpers.typing import VolDictType
+
+from ..coordinator import KonectEntry
+from ..device.errors import InvalidInputError
+from ..device.fields import Field
+
+type Response = dict[str, Any] | None
+
+
+@dataclass(frozen=True)
+class Action:
+    """One row of a table of actions. Each also takes a device_id."""
+
+    run: Callable[[KonectEntry, ServiceCall], Awaitable[Response]]
+    fields: VolDictType = field(default_factory=dict)
+    response: SupportsResponse = SupportsResponse.NONE
+    is_for_admins: bool = False
+    needs_confirmation: bool = False
+
+
+guarded = partial(Action, is_for_admins=True, needs_confirmation=True)
+
+
+def value_of(call: ServiceCall, name: str, kind: Field) -> Any:
+    """Return a field of a call, or None if it was left out.
+
+    It is checked here and not by the schema, whose messages are not translated.
+    """
+    if name not in call.data:
+        return None
+    try:
+        return kind.parse(call.data[name])
+    except ValueError, OverflowError:
+        raise InvalidInputError(
+            "invalid_setting", name=name, accepts=kind.accepts
+        ) from None

@@ -1,0 +1,50 @@
+"""The actions on the archive."""
+
+from homeassistant.core import (
+    ServiceCall,
+    SupportsResponse,
+)
+from homeassistant.helpers import config_validation as cv
+import voluptuous as vol
+
+from ..coordinator import KonectEntry
+from ..device.fields import Choice
+from ..history.csv_file import DIALECTS
+from ..history.export import export
+from .action import Action, Response, value_of
+from .typed_input import parse_span
+
+_FORMAT = Choice(dict(enumerate(DIALECTS)))
+
+
+async def _export_mass_memory(entry: KonectEntry, call: ServiceCall) -> Response:
+    span = parse_span(call.data.get("start"), call.data.get("end"))
+    result = await export(
+        entry.runtime_data.history, span, value_of(call, "format", _FORMAT)
+    )
+    fault = {} if result.stopped_at is None else {"stopped_at": result.stopped_at}
+    return {
+        "path": str(result.path),
+        "url": result.url,
+        "records": result.records,
+        "bad_checksums": result.bad_checksums,
+        **fault,
+    }
+
+
+async def _sync_mass_memory(entry: KonectEntry, call: ServiceCall) -> Response:
+    return {"new_records": await entry.runtime_data.history.sync()}
+
+
+ACTIONS = {
+    "export_mass_memory": Action(
+        _export_mass_memory,
+        {
+            vol.Optional("start"): cv.match_all,
+            vol.Optional("end"): cv.match_all,
+            vol.Optional("format", default="csv"): cv.string,
+        },
+        SupportsResponse.OPTIONAL,
+    ),
+    "sync_mass_memory": Action(_sync_mass_memory, response=SupportsResponse.OPTIONAL),
+}

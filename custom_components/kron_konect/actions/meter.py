@@ -1,0 +1,131 @@
+"""The actions that read or change the meter."""
+
+import asyncio
+
+from homeassistant.const import CONF_TYPE
+from homeassistant.core import (
+    ServiceCall,
+    SupportsResponse,
+)
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import VolDictType
+import voluptuous as vol
+
+from ..const import CONF_UNIT_ID, Transport
+from ..coordinator import KonectEntry
+from ..device.errors import InvalidInputError
+from ..device.fields import Choice, Integer
+from ..device.memory import LONGEST_INTERVAL, MODES
+from ..device.meter import COUNTER_COMMANDS, Command
+from ..device.settings_table import SETTINGS
+from ..device.wire.errors import OutcomeUnknownError
+from ..history.logger_setup import LoggerChange, configure_logging
+from ..link import relocation
+from .action import Action, Response, guarded, value_of
+
+_GROUP = Choice(dict(enumerate(SETTINGS)))
+_COUNTER = Choice(dict(enumerate(COUNTER_COMMANDS)))
+_MODE = Choice(dict(enumerate(MODES)))
+_INTERVAL = Integer(0, LONGEST_INTERVAL)
+_UNIT_ID = Integer(1, 247)
+
+
+async def _get_harmonics(entry: KonectEntry, call: ServiceCall) -> Response:
+    return dict(await entry.runtime_data.spectrum.refresh())
+
+
+async def _get_settings(entry: KonectEntry, call: ServiceCall) -> Response:
+    return await entry.runtime_data.meter.settings.read_group(
+        value_of(call, "group", _GROUP)
+    )
+
+
+async def _set_settings(entry: KonectEntry, call: ServiceCall) -> Response:
+    meter, group = entry.runtime_data.meter, value_of(call, "group", _GROUP)
+    values = meter.settings.parse(group, call.data["settings"])
+    async with relocation.watching(call.hass, entry, group, values):
+        restart_required = await meter.settings.write(SETTINGS[group], values)
+    meter.poller.expire()
+    return {"restart_required": restart_required}
+
+
+async def _configure_logging(entry: KonectEntry, call: ServiceCall) -> Response:
+    change = LoggerChange(
+        value_of(call, "interval", _INTERVAL),
+        call.data.get("quantities"),
+        value_of(call, "mode", _MODE),
+        call.data["discard_unread"],
+        call.data["change_feed"],
+    )
+    return {
+        "restart_required": await configure_logging(entry.runtime_data.history, change)
+    }
+
+
+async def _reset_counter(entry: KonectEntry, call: ServiceCall) -> None:
+    await entry.runtime_data.coordinator.reset_counter(
+        value_of(call, "counter", _COUNTER)
+    )
+
+
+async def _erase_mass_memory(entry: KonectEntry, call: ServiceCall) -> None:
+    history, discard_unread = entry.runtime_data.history, call.data["discard_unread"]
+    await history.rewrite(history.memory.erase, discard_unread=discard_unread)
+
+
+async def _factory_reset(entry: KonectEntry, call: ServiceCall) -> None:
+    try:
+        await entry.runtime_data.meter.send_and_restart(Command.FACTORY_RESET)
+    except OutcomeUnknownError, asyncio.CancelledError:
+        relocation.note_factory_reset(call.hass, entry)
+        raise
+    relocation.note_factory_reset(call.hass, entry)
+
+
+async def _set_address(entry: KonectEntry, call: ServiceCall) -> None:
+    unit_id = value_of(call, CONF_UNIT_ID, _UNIT_ID)
+    if entry.data[CONF_TYPE] == Transport.TCP:
+        raise InvalidInputError("needs_rtu")
+    if unit_id == entry.data[CONF_UNIT_ID]:
+        return
+    try:
+        await entry.runtime_data.meter.set_address(unit_id)
+    except OutcomeUnknownError, asyncio.CancelledError:
+        relocation.warn(call.hass, entry, {CONF_UNIT_ID: unit_id})
+        raise
+    relocation.follow(call.hass, entry, {CONF_UNIT_ID: unit_id})
+
+
+_DISCARD: VolDictType = {vol.Optional("discard_unread", default=False): cv.boolean}
+ACTIONS = {
+    "get_harmonics": Action(_get_harmonics, response=SupportsResponse.ONLY),
+    "get_settings": Action(
+        _get_settings,
+        {vol.Required("group"): cv.string},
+        SupportsResponse.ONLY,
+        is_for_admins=True,
+    ),
+    "set_settings": guarded(
+        _set_settings,
+        {
+            vol.Required("group"): cv.string,
+            vol.Required("settings"): {cv.string: cv.match_all},
+        },
+        SupportsResponse.OPTIONAL,
+    ),
+    "configure_logging": guarded(
+        _configure_logging,
+        {
+            vol.Required("interval"): cv.match_all,
+            vol.Optional("quantities"): vol.All(cv.ensure_list_csv, [cv.string]),
+            vol.Optional("mode"): cv.string,
+            vol.Optional("change_feed", default=False): cv.boolean,
+            **_DISCARD,
+        },
+        SupportsResponse.OPTIONAL,
+    ),
+    "reset_counter": guarded(_reset_counter, {vol.Required("counter"): cv.string}),
+    "erase_mass_memory": guarded(_erase_mass_memory, _DISCARD),
+    "factory_reset": guarded(_factory_reset),
+    "set_address": guarded(_set_address, {vol.Required(CONF_UNIT_ID): cv.match_all}),
+}

@@ -1,0 +1,1 @@
+"""The steps of the forms that config_flow.py leads to."""

@@ -1,0 +1,1 @@
+"""How readings are shown: their names, which are on by default, and charts."""
