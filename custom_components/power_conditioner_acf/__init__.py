@@ -5,12 +5,12 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
-from .const import DOMAIN
-from .coordinator import ConditionerConfigEntry, ConditionerCoordinator
+from .common.entry_data import endpoint_of
+from .common.reset_action import async_register_reset_action
+from .const import DOMAIN, FAMILY
+from .coordinator import AcfConfigEntry, AcfCoordinator
 from .device.client import Client
-from .helpers import endpoint_from
-from .reset_action import async_register_reset_action
-from .timer_store import async_get_timer, async_remove_timer
+from .storage import async_get_timer, async_remove_timer
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
@@ -24,32 +24,28 @@ PLATFORMS = [
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the action."""
-    async_register_reset_action(hass)
+    async_register_reset_action(hass, FAMILY)
     return True
 
 
-async def async_setup_entry(hass: HomeAssistant, entry: ConditionerConfigEntry) -> bool:
+async def async_setup_entry(hass: HomeAssistant, entry: AcfConfigEntry) -> bool:
     """Set up a conditioner."""
     timer = await async_get_timer(hass, entry)
-    client = Client(endpoint_from(entry.data), timer)
-    coordinator = ConditionerCoordinator(hass, entry, client)
+    client = Client(endpoint_of(entry.data), timer)
+    coordinator = AcfCoordinator(hass, entry, FAMILY, client)
     await coordinator.async_config_entry_first_refresh()
     entry.runtime_data = coordinator
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     return True
 
 
-async def async_unload_entry(
-    hass: HomeAssistant, entry: ConditionerConfigEntry
-) -> bool:
+async def async_unload_entry(hass: HomeAssistant, entry: AcfConfigEntry) -> bool:
     """Unload a conditioner."""
     # First, so that nothing is sent or found while the platforms unload.
     await entry.runtime_data.async_shutdown()
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 
-async def async_remove_entry(
-    hass: HomeAssistant, entry: ConditionerConfigEntry
-) -> None:
+async def async_remove_entry(hass: HomeAssistant, entry: AcfConfigEntry) -> None:
     """Forget what was kept about a conditioner."""
     await async_remove_timer(hass, entry)

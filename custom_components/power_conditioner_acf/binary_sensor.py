@@ -4,24 +4,27 @@ from homeassistant.components.binary_sensor import BinarySensorDeviceClass
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import ConditionerConfigEntry
-from .entity import async_add_when_found
-from .readings import (
+from .common.binary_sensor import (
     MAINS_PROBLEM,
     ConditionerBinarySensor,
     ConditionerBinarySensorDescription,
 )
+from .common.entity import async_add_when_found
+from .coordinator import AcfConfigEntry
+from .device.models import State
 
 PARALLEL_UPDATES = 0
 
-SENSORS = (
+AcfBinarySensorDescription = ConditionerBinarySensorDescription[State]
+
+SENSORS: tuple[AcfBinarySensorDescription, ...] = (
     MAINS_PROBLEM,
-    ConditionerBinarySensorDescription(
+    AcfBinarySensorDescription(
         key="ground_fault",
         device_class=BinarySensorDeviceClass.PROBLEM,
         is_on_fn=lambda state: state.status.ground_fault,
     ),
-    ConditionerBinarySensorDescription(
+    AcfBinarySensorDescription(
         key="wiring_fault",
         device_class=BinarySensorDeviceClass.PROBLEM,
         is_on_fn=lambda state: state.status.wiring_fault,
@@ -31,8 +34,10 @@ SENSORS = (
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: ConditionerConfigEntry,
+    entry: AcfConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the binary sensors."""
-    async_add_when_found(entry, async_add_entities, ConditionerBinarySensor, SENSORS)
+    async_add_when_found(
+        entry.runtime_data, async_add_entities, ConditionerBinarySensor, SENSORS
+    )

@@ -1,13 +1,19 @@
 """Constants of the ACF power conditioner integration."""
 
-import logging
 from typing import Final
 
-DOMAIN: Final = "power_conditioner_acf"
-LOGGER = logging.getLogger(__package__)
+from .common.family import Family
+from .device.frames import DIALECT
+from .device.models import MAX_OFF_TIME, OUTLETS
 
-# What the files that both conditioners share need to know about this one.
-TITLE: Final = "ACF"
-OUTLET: Final = "bank"
-VOLTAGE_DECIMALS: Final = 1
-SCALE_OPTIONS: Final[tuple[str, ...]] = ()
+DOMAIN: Final = "power_conditioner_acf"
+
+FAMILY: Final = Family(
+    domain=DOMAIN,
+    title="ACF",
+    outlet_word="bank",
+    outlets=OUTLETS,
+    max_off_time=MAX_OFF_TIME,
+    voltage_decimals=1,
+    dialect=DIALECT,
+)

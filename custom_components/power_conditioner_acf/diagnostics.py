@@ -1,31 +1,15 @@
-"""The state, and the raw frames behind it. The same file in both conditioners."""
+"""The diagnostics of an ACF power conditioner."""
 
-from dataclasses import asdict
 from typing import Any
 
-from homeassistant.components.diagnostics import async_redact_data
-from homeassistant.const import CONF_DEVICE, CONF_HOST
 from homeassistant.core import HomeAssistant
 
-from .coordinator import ConditionerConfigEntry
-
-# A port's name can hold an adapter's serial number, or a host and its key.
-_TO_REDACT = {CONF_DEVICE, CONF_HOST}
+from .common.diagnostics import diagnostics_of
+from .coordinator import AcfConfigEntry
 
 
 async def async_get_config_entry_diagnostics(
-    hass: HomeAssistant, entry: ConditionerConfigEntry
+    hass: HomeAssistant, entry: AcfConfigEntry
 ) -> dict[str, Any]:
-    """Return the diagnostics of a conditioner."""
-    coordinator = entry.runtime_data
-    link = coordinator.client.link
-    return {
-        "data": async_redact_data(entry.data, _TO_REDACT),
-        "options": dict(entry.options),
-        "available": coordinator.last_update_success,
-        "state": asdict(coordinator.data),
-        "link": {
-            "times_opened": link.connection.times_opened,
-            **link.traffic.as_dict(),
-        },
-    }
+    """Return the state, and the raw frames behind it."""
+    return diagnostics_of(hass, entry)

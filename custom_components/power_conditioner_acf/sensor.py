@@ -6,24 +6,30 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .const import DOMAIN
-from .coordinator import ConditionerConfigEntry
-from .device.models import OUTLETS
-from .entity import async_add_when_found
-from .readings import MAINS_SENSORS, ConditionerSensor, ConditionerSensorDescription
+from .common.entity import async_add_when_found
+from .common.sensor import (
+    ConditionerSensor,
+    ConditionerSensorDescription,
+    mains_sensors,
+)
+from .const import DOMAIN, FAMILY
+from .coordinator import AcfConfigEntry
+from .device.models import OUTLETS, State
 
 PARALLEL_UPDATES = 0
+
+AcfSensorDescription = ConditionerSensorDescription[State]
 
 
 def _current(
     registry: er.EntityRegistry, entry_id: str, bank: int
-) -> ConditionerSensorDescription:
+) -> AcfSensorDescription:
     key = f"bank_{bank}_current"
     # A bank that has once shown a current has a meter, so its zero is a true one.
     has_shown_current = bool(
         registry.async_get_entity_id(Platform.SENSOR, DOMAIN, f"{entry_id}_{key}")
     )
-    return ConditionerSensorDescription(
+    return AcfSensorDescription(
         key=key,
         translation_key="current",
         outlet=bank,
@@ -40,11 +46,13 @@ def _current(
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: ConditionerConfigEntry,
+    entry: AcfConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the sensors."""
     registry = er.async_get(hass)
     currents = (_current(registry, entry.entry_id, bank) for bank in OUTLETS)
-    sensors = (*MAINS_SENSORS, *currents)
-    async_add_when_found(entry, async_add_entities, ConditionerSensor, sensors)
+    sensors = (*mains_sensors(FAMILY), *currents)
+    async_add_when_found(
+        entry.runtime_data, async_add_entities, ConditionerSensor, sensors
+    )

@@ -5,21 +5,24 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .controls import (
+from .common.entity import async_add_when_found
+from .common.switch import (
     ConditionerSwitch,
     ConditionerSwitchDescription,
     OutletSwitch,
     WriteOnlySwitch,
 )
-from .coordinator import ConditionerConfigEntry
-from .device.models import OUTLETS, Switch
-from .entity import async_add_when_found
+from .coordinator import AcfConfigEntry
+from .device.client import Client
+from .device.models import OUTLETS, State, Switch
 
 PARALLEL_UPDATES = 0
 
+AcfSwitchDescription = ConditionerSwitchDescription[State, Client]
 
-def _bank(bank: int) -> ConditionerSwitchDescription:
-    return ConditionerSwitchDescription(
+
+def _bank(bank: int) -> AcfSwitchDescription:
+    return AcfSwitchDescription(
         key=f"bank_{bank}",
         translation_key="bank",
         outlet=bank,
@@ -30,8 +33,8 @@ def _bank(bank: int) -> ConditionerSwitchDescription:
     )
 
 
-def _protection(bank: int, protection: Switch) -> ConditionerSwitchDescription:
-    return ConditionerSwitchDescription(
+def _protection(bank: int, protection: Switch) -> AcfSwitchDescription:
+    return AcfSwitchDescription(
         key=f"bank_{bank}_{protection}",
         translation_key=protection.value,
         outlet=bank,
@@ -48,7 +51,7 @@ PROTECTIONS = tuple(
     for protection in (Switch.OVERVOLTAGE_PROTECTION, Switch.UNDERVOLTAGE_PROTECTION)
 )
 
-LED_DIMMING = ConditionerSwitchDescription(
+LED_DIMMING = AcfSwitchDescription(
     key="led_dimming",
     entity_category=EntityCategory.CONFIG,
     set_fn=lambda client, on: client.set_led_dimming(on),
@@ -57,10 +60,16 @@ LED_DIMMING = ConditionerSwitchDescription(
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: ConditionerConfigEntry,
+    entry: AcfConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the switches."""
-    async_add_when_found(entry, async_add_entities, OutletSwitch, map(_bank, OUTLETS))
-    async_add_when_found(entry, async_add_entities, ConditionerSwitch, PROTECTIONS)
-    async_add_when_found(entry, async_add_entities, WriteOnlySwitch, [LED_DIMMING])
+    async_add_when_found(
+        entry.runtime_data, async_add_entities, OutletSwitch, map(_bank, OUTLETS)
+    )
+    async_add_when_found(
+        entry.runtime_data, async_add_entities, ConditionerSwitch, PROTECTIONS
+    )
+    async_add_when_found(
+        entry.runtime_data, async_add_entities, WriteOnlySwitch, [LED_DIMMING]
+    )

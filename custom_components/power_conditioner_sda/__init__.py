@@ -5,14 +5,13 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
-from .const import DOMAIN
-from .coordinator import ConditionerConfigEntry, ConditionerCoordinator
+from .common.entry_data import endpoint_of
+from .const import DOMAIN, FAMILY
+from .coordinator import SdaConfigEntry, SdaCoordinator, async_poll_settings
 from .device.client import Client
-from .helpers import endpoint_from
-from .mains_events import FiredEvents
-from .scales import async_delete_scale_issue, async_update_scale_issue
+from .repairs import async_delete_scale_issue, async_update_scale_issue
 from .services import async_setup_services
-from .settings_poll import async_poll_settings
+from .storage import FiredEvents
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
@@ -32,9 +31,9 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     return True
 
 
-async def async_setup_entry(hass: HomeAssistant, entry: ConditionerConfigEntry) -> bool:
+async def async_setup_entry(hass: HomeAssistant, entry: SdaConfigEntry) -> bool:
     """Set up a conditioner from its status. Its other features are found later."""
-    coordinator = ConditionerCoordinator(hass, entry, Client(endpoint_from(entry.data)))
+    coordinator = SdaCoordinator(hass, entry, FAMILY, Client(endpoint_of(entry.data)))
     await coordinator.async_config_entry_first_refresh()
     entry.runtime_data = coordinator
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
@@ -45,18 +44,14 @@ async def async_setup_entry(hass: HomeAssistant, entry: ConditionerConfigEntry) 
     return True
 
 
-async def async_unload_entry(
-    hass: HomeAssistant, entry: ConditionerConfigEntry
-) -> bool:
+async def async_unload_entry(hass: HomeAssistant, entry: SdaConfigEntry) -> bool:
     """Unload a conditioner."""
     # First, so that nothing is sent or found while the platforms unload.
     await entry.runtime_data.async_shutdown()
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 
-async def async_remove_entry(
-    hass: HomeAssistant, entry: ConditionerConfigEntry
-) -> None:
+async def async_remove_entry(hass: HomeAssistant, entry: SdaConfigEntry) -> None:
     """Forget what was kept about a conditioner."""
     async_delete_scale_issue(hass, entry)
     await FiredEvents(hass, entry).async_remove()

@@ -4,20 +4,22 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import ConditionerConfigEntry
-from .device.models import OUTLETS, BlockState
-from .entity import async_add_when_found
-from .readings import (
+from .common.binary_sensor import (
     MAINS_PROBLEM,
     ConditionerBinarySensor,
     ConditionerBinarySensorDescription,
 )
+from .common.entity import async_add_when_found
+from .coordinator import SdaConfigEntry
+from .device.models import OUTLETS, BlockState, State
 
 PARALLEL_UPDATES = 0
 
+SdaBinarySensorDescription = ConditionerBinarySensorDescription[State]
 
-def _resetting(block: int) -> ConditionerBinarySensorDescription:
-    return ConditionerBinarySensorDescription(
+
+def _resetting(block: int) -> SdaBinarySensorDescription:
+    return SdaBinarySensorDescription(
         key=f"block_{block}_resetting",
         translation_key="resetting",
         outlet=block,
@@ -27,13 +29,18 @@ def _resetting(block: int) -> ConditionerBinarySensorDescription:
     )
 
 
-SENSORS = (MAINS_PROBLEM, *map(_resetting, OUTLETS))
+SENSORS: tuple[SdaBinarySensorDescription, ...] = (
+    MAINS_PROBLEM,
+    *map(_resetting, OUTLETS),
+)
 
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: ConditionerConfigEntry,
+    entry: SdaConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the binary sensors."""
-    async_add_when_found(entry, async_add_entities, ConditionerBinarySensor, SENSORS)
+    async_add_when_found(
+        entry.runtime_data, async_add_entities, ConditionerBinarySensor, SENSORS
+    )

@@ -1,112 +1,67 @@
-"""Polls a conditioner. The same file in both conditioners."""
+"""The coordinator of an SDA power conditioner."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import timedelta
-from typing import override
+from contextlib import suppress
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_SCAN_INTERVAL, EVENT_HOMEASSISTANT_STOP
-from homeassistant.core import Event, HomeAssistant, callback
-from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
+from homeassistant.core import callback
+from homeassistant.helpers import device_registry as dr
 
+from .common.coordinator import ConditionerCoordinator
 from .const import DOMAIN, LOGGER
 from .device.client import Client
-from .device.models import State
-from .device.wire.errors import OutcomeUnknownError
-from .helpers import translated_errors
+from .device.models import State, Version
+from .device.wire.errors import LinkClosedError, LinkError
 
-type ConditionerConfigEntry = ConfigEntry[ConditionerCoordinator]
+type SdaConfigEntry = ConfigEntry[SdaCoordinator]
 
-DEFAULT_SCAN_INTERVAL = 5
-_DEFAULT_OFF_TIME = 10
-_FAILURES_UNTIL_UNAVAILABLE = 3
-# While an outlet is switching or resetting.
-_QUICK_INTERVAL = timedelta(seconds=2)
+# With the reads themselves, a change on the front panel shows within a minute.
+_INTERVAL = 30
+# Nothing is sent during an outage, but the settings are due as soon as it ends.
+_OUTAGE_INTERVAL = 5
 
 
-class ConditionerCoordinator(DataUpdateCoordinator[State]):
-    """Publishes the client's state, after polls and after commands."""
+class SdaCoordinator(ConditionerCoordinator[State]):
+    """Polls the blocks and the mains."""
 
-    config_entry: ConditionerConfigEntry
+    client: Client
 
-    def __init__(
-        self, hass: HomeAssistant, entry: ConditionerConfigEntry, client: Client
-    ) -> None:
-        """Take charge of the client, until the entry is unloaded."""
-        self._scan_interval = timedelta(
-            seconds=entry.options.get(CONF_SCAN_INTERVAL, DEFAULT_SCAN_INTERVAL)
-        )
-        super().__init__(
-            hass,
-            LOGGER,
-            config_entry=entry,
-            name=DOMAIN,
-            update_interval=self._scan_interval,
-        )
-        self.client = client
-        # The seconds for which each outlet's reset button switches it off.
-        self.off_times: dict[int, int] = defaultdict(lambda: _DEFAULT_OFF_TIME)
-        # The first poll has no state to fall back on.
-        self._failures_left = 1
-        client.on_change = self._publish
-        # Home Assistant does not unload entries when it stops.
-        entry.async_on_unload(
-            hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_stop)
-        )
 
-    @contextmanager
-    def translated_errors(self) -> Iterator[None]:
-        """Call the client, and poll soon after a command of unknown outcome."""
-        with translated_errors(self.client.link.connection.endpoint):
-            try:
-                yield
-            except OutcomeUnknownError:
-                self._poll_within(_QUICK_INTERVAL)
-                raise
+async def async_poll_settings(coordinator: SdaCoordinator) -> None:
+    """Find the conditioner's features and follow them, until the link is closed."""
+    client, entry = coordinator.client, coordinator.config_entry
+    _async_follow_version(coordinator)
+    with suppress(LinkClosedError):
+        while True:
+            is_wanted = client.settings.is_probing or not entry.pref_disable_polling
+            # Only the status poll decides, and logs, that the conditioner is gone.
+            if is_wanted and coordinator.last_update_success:
+                try:
+                    await client.settings.refresh()
+                except LinkError as err:
+                    LOGGER.debug("Cannot read the settings: %r", err)
+                else:
+                    if client.settings.is_probing:
+                        continue
+            is_there = coordinator.last_update_success
+            await client.link.pause(_INTERVAL if is_there else _OUTAGE_INTERVAL)
 
-    @override
-    async def async_shutdown(self) -> None:
-        """Stop polling, release the port, and fail the actions that wait."""
-        await super().async_shutdown()
-        await self.client.close()
 
-    async def _async_stop(self, event: Event) -> None:
-        await self.async_shutdown()
-
-    @override
-    async def _async_update_data(self) -> State:
-        try:
-            with translated_errors(self.client.link.connection.endpoint, UpdateFailed):
-                await self.client.poll()
-        except UpdateFailed as err:
-            self._failures_left -= 1
-            if self._failures_left <= 0:
-                self.update_interval = self._scan_interval
-                self.client.note_outage()
-                raise
-            LOGGER.debug("Keeping the last state: %s", err)
-        else:
-            self._failures_left = _FAILURES_UNTIL_UNAVAILABLE
-            self.update_interval = self._next_interval()
-        return self.client.state
-
-    def _next_interval(self) -> timedelta:
-        if self.client.is_settling:
-            return min(self._scan_interval, _QUICK_INTERVAL)
-        return self._scan_interval
+@callback
+def _async_follow_version(coordinator: SdaCoordinator) -> None:
+    """Put the model and firmware in the device registry once they are known."""
+    entry = coordinator.config_entry
+    registered: Version | None = None
 
     @callback
-    def _publish(self) -> None:
-        # async_set_updated_data would let a run of commands put polls off for ever.
-        self.data = self.client.state
-        self.async_update_listeners()
-        if self.client.is_settling:
-            self._poll_within(_QUICK_INTERVAL)
+    def register() -> None:
+        nonlocal registered
+        if (version := coordinator.data.settings.version) and version != registered:
+            registered = version
+            dr.async_get(coordinator.hass).async_get_or_create(
+                config_entry_id=entry.entry_id,
+                identifiers={(DOMAIN, entry.entry_id)},
+                model=version.model,
+                sw_version=version.firmware,
+            )
 
-    @callback
-    def _poll_within(self, interval: timedelta) -> None:
-        if self.update_interval and self.update_interval > interval:
-            self.update_interval = interval
-            self._schedule_refresh()
+    entry.async_on_unload(coordinator.async_add_listener(register))

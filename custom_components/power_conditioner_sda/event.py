@@ -11,16 +11,18 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.start import async_at_started
+from homeassistant.util import dt as dt_util
 
-from .const import LOGGER
-from .coordinator import ConditionerConfigEntry, ConditionerCoordinator
-from .device.conditioner import Mains
-from .entity import (
+from .common.entity import (
     ConditionerEntity,
     ConditionerEntityDescription,
     async_add_when_found,
 )
-from .mains_events import FiredEvents, describe
+from .const import LOGGER
+from .coordinator import SdaConfigEntry, SdaCoordinator
+from .device.conditioner import Mains
+from .device.models import State
+from .storage import FiredEvents
 
 PARALLEL_UPDATES = 0
 
@@ -29,7 +31,9 @@ _ARMING_DELAY = 1
 
 
 @dataclass(frozen=True, kw_only=True)
-class MainsEventDescription(ConditionerEntityDescription, EventEntityDescription):
+class MainsEventDescription(
+    ConditionerEntityDescription[State], EventEntityDescription
+):
     """Describes the event."""
 
 
@@ -42,7 +46,7 @@ MAINS_EVENT = MainsEventDescription(
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: ConditionerConfigEntry,
+    entry: SdaConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the event."""
@@ -53,17 +57,19 @@ async def async_setup_entry(
         LOGGER.error("Mains events are off, as their record cannot be read: %s", err)
         return
     entity_class = partial(MainsEventEntity, fired=fired)
-    async_add_when_found(entry, async_add_entities, entity_class, [MAINS_EVENT])
+    async_add_when_found(
+        entry.runtime_data, async_add_entities, entity_class, [MAINS_EVENT]
+    )
 
 
-class MainsEventEntity(ConditionerEntity, EventEntity):
+class MainsEventEntity(ConditionerEntity[SdaCoordinator], EventEntity):
     """Fires once for each over- or undervoltage that the conditioner logs."""
 
     entity_description: MainsEventDescription
 
     def __init__(
         self,
-        coordinator: ConditionerCoordinator,
+        coordinator: SdaCoordinator,
         description: MainsEventDescription,
         fired: FiredEvents,
     ) -> None:
@@ -95,5 +101,7 @@ class MainsEventEntity(ConditionerEntity, EventEntity):
         if self._is_armed and self.available:
             events = self.coordinator.data.settings.events or ()
             for event in self._fired.async_take_new(events):
-                self._trigger_event(event.type.value, describe(event))
+                self._trigger_event(
+                    event.type.value, event.describe(dt_util.get_default_time_zone())
+                )
                 self.async_write_ha_state()

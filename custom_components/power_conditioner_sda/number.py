@@ -7,15 +7,20 @@ from homeassistant.const import EntityCategory, UnitOfTime
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .controls import OFF_TIMES, ConditionerNumberDescription, OffTimeNumber
-from .coordinator import ConditionerConfigEntry
-from .device.models import MAX_SLEEP_MINUTES
-from .entity import ConditionerEntity, async_add_when_found
-from .helpers import whole_number
+from .common.entity import ConditionerEntity, async_add_when_found
+from .common.number import ConditionerNumberDescription, OffTimeNumber, off_time
+from .common.typed_input import whole_number
+from .const import DOMAIN, FAMILY
+from .coordinator import SdaConfigEntry, SdaCoordinator
+from .device.models import MAX_SLEEP_MINUTES, State
 
 PARALLEL_UPDATES = 0
 
-SLEEP_TIME = ConditionerNumberDescription(
+SdaNumberDescription = ConditionerNumberDescription[State]
+
+OFF_TIMES = tuple(off_time(FAMILY, outlet) for outlet in FAMILY.outlets)
+
+SLEEP_TIME = SdaNumberDescription(
     key="sleep_time",
     entity_category=EntityCategory.CONFIG,
     device_class=NumberDeviceClass.DURATION,
@@ -29,18 +34,22 @@ SLEEP_TIME = ConditionerNumberDescription(
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: ConditionerConfigEntry,
+    entry: SdaConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the numbers."""
-    async_add_when_found(entry, async_add_entities, OffTimeNumber, OFF_TIMES)
-    async_add_when_found(entry, async_add_entities, SleepTimeNumber, [SLEEP_TIME])
+    async_add_when_found(
+        entry.runtime_data, async_add_entities, OffTimeNumber, OFF_TIMES
+    )
+    async_add_when_found(
+        entry.runtime_data, async_add_entities, SleepTimeNumber, [SLEEP_TIME]
+    )
 
 
-class SleepTimeNumber(ConditionerEntity, NumberEntity):
+class SleepTimeNumber(ConditionerEntity[SdaCoordinator], NumberEntity):
     """The minutes of the sleep countdown."""
 
-    entity_description: ConditionerNumberDescription
+    entity_description: SdaNumberDescription
 
     @property
     @override
@@ -52,6 +61,6 @@ class SleepTimeNumber(ConditionerEntity, NumberEntity):
     @override
     async def async_set_native_value(self, value: float) -> None:
         """Set the minutes, leaving the countdown on or off."""
-        minutes = whole_number(value, MAX_SLEEP_MINUTES, "minutes")
+        minutes = whole_number(DOMAIN, value, MAX_SLEEP_MINUTES, "minutes")
         with self.coordinator.translated_errors():
             await self.coordinator.client.settings.set_sleep(minutes=minutes)

@@ -1,11 +1,13 @@
 """The repair that works out the scales from what the front panel shows."""
 
+import math
 from typing import Any
 
 from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import UnitOfElectricCurrent, UnitOfPower
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.selector import (
     NumberSelector,
     NumberSelectorConfig,
@@ -13,10 +15,11 @@ from homeassistant.helpers.selector import (
 )
 import voluptuous as vol
 
-from .const import CONF_CURRENT_SCALE, CONF_POWER_SCALE
+from .const import CONF_CURRENT_SCALE, CONF_POWER_SCALE, DOMAIN, SCALE_OPTIONS
+from .coordinator import SdaConfigEntry
 from .device.wire.errors import LinkError
-from .scales import scale_from
 
+_ISSUE = "confirm_scales"
 # The load may be any amount above what this stands for.
 _FULL_BYTE = 255
 
@@ -39,6 +42,37 @@ _SCHEMA = vol.Schema(
         vol.Required("power"): _reading(UnitOfPower.WATT, 1, 10000),
     }
 )
+
+
+def _scale_from(shown: float, raw: int) -> float:
+    """Return the scale that turns a raw reading into what the front panel shows."""
+    # The raw reading is rounded, so a power of ten that explains it is the likeliest.
+    decade: float = 10.0 ** round(math.log10(shown / raw))
+    return decade if abs(shown / decade - raw) < 1 else float(f"{shown / raw:.3g}")
+
+
+@callback
+def async_update_scale_issue(hass: HomeAssistant, entry: SdaConfigEntry) -> None:
+    """Ask the owner for the scales, until both are set."""
+    if all(option in entry.options for option in SCALE_OPTIONS):
+        async_delete_scale_issue(hass, entry)
+        return
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        f"{_ISSUE}_{entry.entry_id}",
+        data={"entry_id": entry.entry_id},
+        is_fixable=True,
+        severity=ir.IssueSeverity.WARNING,
+        translation_key=_ISSUE,
+        translation_placeholders={"name": entry.title},
+    )
+
+
+@callback
+def async_delete_scale_issue(hass: HomeAssistant, entry: SdaConfigEntry) -> None:
+    """Stop asking for the scales."""
+    ir.async_delete_issue(hass, DOMAIN, f"{_ISSUE}_{entry.entry_id}")
 
 
 class ScalesRepairFlow(RepairsFlow):
@@ -74,8 +108,8 @@ class ScalesRepairFlow(RepairsFlow):
         if _FULL_BYTE in (status.raw_current, status.raw_power):
             return self.async_abort(reason="too_much_load")
         scales = {
-            CONF_CURRENT_SCALE: scale_from(user_input["current"], status.raw_current),
-            CONF_POWER_SCALE: scale_from(user_input["power"], status.raw_power),
+            CONF_CURRENT_SCALE: _scale_from(user_input["current"], status.raw_current),
+            CONF_POWER_SCALE: _scale_from(user_input["power"], status.raw_power),
         }
         self.hass.config_entries.async_update_entry(
             entry, options={**entry.options, **scales}

@@ -13,15 +13,21 @@ from homeassistant.const import (
 )
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.util import dt as dt_util
 
-from .const import CONF_CURRENT_SCALE, CONF_POWER_SCALE
-from .coordinator import ConditionerConfigEntry
+from .common.entity import async_add_when_found
+from .common.sensor import (
+    ConditionerSensor,
+    ConditionerSensorDescription,
+    mains_sensors,
+)
+from .const import CONF_CURRENT_SCALE, CONF_POWER_SCALE, FAMILY
+from .coordinator import SdaConfigEntry
 from .device.models import OUTLETS, Protection, ProtectionMode, State
-from .entity import async_add_when_found
-from .mains_events import local_time
-from .readings import MAINS_SENSORS, ConditionerSensor, ConditionerSensorDescription
 
 PARALLEL_UPDATES = 0
+
+SdaSensorDescription = ConditionerSensorDescription[State]
 
 _LIMITS: dict[str, Callable[[Protection], Mapping[int, int]]] = {
     "overvoltage_limit": lambda protection: protection.overvoltage,
@@ -29,11 +35,11 @@ _LIMITS: dict[str, Callable[[Protection], Mapping[int, int]]] = {
 }
 
 
-def _load(options: Mapping[str, Any]) -> tuple[ConditionerSensorDescription, ...]:
+def _load(options: Mapping[str, Any]) -> tuple[SdaSensorDescription, ...]:
     amperes: float = options.get(CONF_CURRENT_SCALE, 1)
     watts: float = options.get(CONF_POWER_SCALE, 1)
     return (
-        ConditionerSensorDescription(
+        SdaSensorDescription(
             key="current",
             device_class=SensorDeviceClass.CURRENT,
             state_class=SensorStateClass.MEASUREMENT,
@@ -41,7 +47,7 @@ def _load(options: Mapping[str, Any]) -> tuple[ConditionerSensorDescription, ...
             suggested_display_precision=1,
             value_fn=lambda state: round(state.status.raw_current * amperes, 3),
         ),
-        ConditionerSensorDescription(
+        SdaSensorDescription(
             key="power",
             device_class=SensorDeviceClass.POWER,
             state_class=SensorStateClass.MEASUREMENT,
@@ -52,8 +58,8 @@ def _load(options: Mapping[str, Any]) -> tuple[ConditionerSensorDescription, ...
     )
 
 
-def _limit(block: int, name: str) -> ConditionerSensorDescription:
-    return ConditionerSensorDescription(
+def _limit(block: int, name: str) -> SdaSensorDescription:
+    return SdaSensorDescription(
         key=f"block_{block}_{name}",
         translation_key=name,
         outlet=block,
@@ -73,12 +79,13 @@ def _limit(block: int, name: str) -> ConditionerSensorDescription:
 
 def _last_event(state: State) -> datetime | None:
     events = state.settings.events
-    return local_time(events[-1].start) if events and events[-1].start else None
+    start = events[-1].start if events else None
+    return start.replace(tzinfo=dt_util.get_default_time_zone()) if start else None
 
 
-SENSORS = (
-    *MAINS_SENSORS,
-    ConditionerSensorDescription(
+SENSORS: tuple[SdaSensorDescription, ...] = (
+    *mains_sensors(FAMILY),
+    SdaSensorDescription(
         key="protection_mode",
         entity_category=EntityCategory.DIAGNOSTIC,
         device_class=SensorDeviceClass.ENUM,
@@ -89,13 +96,13 @@ SENSORS = (
         ),
     ),
     *(_limit(block, name) for block in OUTLETS for name in _LIMITS),
-    ConditionerSensorDescription(
+    SdaSensorDescription(
         key="event_count",
         entity_category=EntityCategory.DIAGNOSTIC,
         exists_fn=lambda state: state.settings.events is not None,
         value_fn=lambda state: len(state.settings.events or ()),
     ),
-    ConditionerSensorDescription(
+    SdaSensorDescription(
         key="last_event",
         entity_category=EntityCategory.DIAGNOSTIC,
         device_class=SensorDeviceClass.TIMESTAMP,
@@ -107,9 +114,11 @@ SENSORS = (
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: ConditionerConfigEntry,
+    entry: SdaConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the sensors."""
     sensors = (*_load(entry.options), *SENSORS)
-    async_add_when_found(entry, async_add_entities, ConditionerSensor, sensors)
+    async_add_when_found(
+        entry.runtime_data, async_add_entities, ConditionerSensor, sensors
+    )

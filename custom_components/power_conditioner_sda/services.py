@@ -10,14 +10,14 @@ from homeassistant.core import (
 )
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_get_device_and_config_entry
+from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
-from .const import DOMAIN
-from .coordinator import ConditionerCoordinator
+from .common.reset_action import async_register_reset_action
+from .common.typed_input import whole_number
+from .const import DOMAIN, FAMILY
+from .coordinator import SdaCoordinator
 from .device.models import MAX_SLEEP_MINUTES, TIMERS, Feature
-from .helpers import whole_number
-from .mains_events import describe
-from .reset_action import async_register_reset_action
 
 _ATTR_ENABLED = "enabled"
 _ATTR_MINUTES = "minutes"
@@ -39,7 +39,7 @@ _TIMER_SCHEMA = _SETTING_SCHEMA.extend(
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
-    async_register_reset_action(hass)
+    async_register_reset_action(hass, FAMILY)
     hass.services.async_register(DOMAIN, "set_sleep", _async_set_sleep, _SLEEP_SCHEMA)
     hass.services.async_register(DOMAIN, "set_timer", _async_set_timer, _TIMER_SCHEMA)
     hass.services.async_register(
@@ -51,16 +51,18 @@ def async_setup_services(hass: HomeAssistant) -> None:
     )
 
 
-def _coordinator(call: ServiceCall) -> ConditionerCoordinator:
+def _coordinator(call: ServiceCall) -> SdaCoordinator:
     _, entry = async_get_device_and_config_entry(
         call.hass, DOMAIN, call.data[ATTR_DEVICE_ID]
     )
-    coordinator: ConditionerCoordinator = entry.runtime_data
+    coordinator: SdaCoordinator = entry.runtime_data
     return coordinator
 
 
 async def _async_set_sleep(call: ServiceCall) -> None:
-    minutes = whole_number(call.data[_ATTR_MINUTES], MAX_SLEEP_MINUTES, "minutes")
+    minutes = whole_number(
+        DOMAIN, call.data[_ATTR_MINUTES], MAX_SLEEP_MINUTES, "minutes"
+    )
     coordinator = _coordinator(call)
     with coordinator.translated_errors():
         await coordinator.client.settings.set_sleep(
@@ -82,4 +84,5 @@ async def _async_get_event_log(call: ServiceCall) -> ServiceResponse:
     coordinator = _coordinator(call)
     with coordinator.translated_errors():
         events = await coordinator.client.settings.read_events()
-    return {"events": [{"type": e.type.value, **describe(e)} for e in events]}
+    zone = dt_util.get_default_time_zone()
+    return {"events": [{"type": e.type.value, **e.describe(zone)} for e in events]}

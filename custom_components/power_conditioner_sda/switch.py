@@ -5,25 +5,28 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .controls import (
+from .common.entity import async_add_when_found
+from .common.switch import (
     ConditionerSwitch,
     ConditionerSwitchDescription,
     OutletSwitch,
     WriteOnlySwitch,
 )
-from .coordinator import ConditionerConfigEntry
-from .device.models import OUTLETS, TIMERS, BlockState, Feature, Sleep, Timer
-from .entity import async_add_when_found
+from .coordinator import SdaConfigEntry
+from .device.client import Client
+from .device.models import OUTLETS, TIMERS, BlockState, Feature, Sleep, State, Timer
 
 PARALLEL_UPDATES = 0
+
+SdaSwitchDescription = ConditionerSwitchDescription[State, Client]
 
 
 def _is_enabled(setting: Sleep | Timer | None) -> bool | None:
     return setting.enabled if setting else None
 
 
-def _block(block: int) -> ConditionerSwitchDescription:
-    return ConditionerSwitchDescription(
+def _block(block: int) -> SdaSwitchDescription:
+    return SdaSwitchDescription(
         key=f"block_{block}",
         translation_key="block",
         outlet=block,
@@ -33,8 +36,8 @@ def _block(block: int) -> ConditionerSwitchDescription:
     )
 
 
-def _timer(timer: Feature) -> ConditionerSwitchDescription:
-    return ConditionerSwitchDescription(
+def _timer(timer: Feature) -> SdaSwitchDescription:
+    return SdaSwitchDescription(
         key=f"{timer}_timer",
         entity_category=EntityCategory.CONFIG,
         exists_fn=lambda state: state.settings.timer(timer) is not None,
@@ -44,14 +47,14 @@ def _timer(timer: Feature) -> ConditionerSwitchDescription:
 
 
 SWITCHES = (
-    ConditionerSwitchDescription(
+    SdaSwitchDescription(
         key="master",
         # Not an outlet, so that the reset action's picker does not offer it.
         device_class=SwitchDeviceClass.SWITCH,
         is_on_fn=lambda state: state.master,
         set_fn=lambda client, on: client.set_master(on),
     ),
-    ConditionerSwitchDescription(
+    SdaSwitchDescription(
         key="sleep",
         entity_category=EntityCategory.CONFIG,
         exists_fn=lambda state: state.settings.sleep is not None,
@@ -61,7 +64,7 @@ SWITCHES = (
     *map(_timer, TIMERS),
 )
 
-ACCESS_CONTROL = ConditionerSwitchDescription(
+ACCESS_CONTROL = SdaSwitchDescription(
     key="access_control",
     entity_category=EntityCategory.CONFIG,
     entity_registry_enabled_default=False,
@@ -72,10 +75,16 @@ ACCESS_CONTROL = ConditionerSwitchDescription(
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: ConditionerConfigEntry,
+    entry: SdaConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the switches."""
-    async_add_when_found(entry, async_add_entities, OutletSwitch, map(_block, OUTLETS))
-    async_add_when_found(entry, async_add_entities, ConditionerSwitch, SWITCHES)
-    async_add_when_found(entry, async_add_entities, WriteOnlySwitch, [ACCESS_CONTROL])
+    async_add_when_found(
+        entry.runtime_data, async_add_entities, OutletSwitch, map(_block, OUTLETS)
+    )
+    async_add_when_found(
+        entry.runtime_data, async_add_entities, ConditionerSwitch, SWITCHES
+    )
+    async_add_when_found(
+        entry.runtime_data, async_add_entities, WriteOnlySwitch, [ACCESS_CONTROL]
+    )

@@ -9,19 +9,19 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import ConditionerConfigEntry
-from .device.models import TIMERS, Feature
-from .entity import (
+from .common.entity import (
     ConditionerEntity,
     ConditionerEntityDescription,
     async_add_when_found,
 )
+from .coordinator import SdaConfigEntry, SdaCoordinator
+from .device.models import TIMERS, Feature, State
 
 PARALLEL_UPDATES = 0
 
 
 @dataclass(frozen=True, kw_only=True)
-class TimerTimeDescription(ConditionerEntityDescription, TimeEntityDescription):
+class TimerTimeDescription(ConditionerEntityDescription[State], TimeEntityDescription):
     """Describes a timer's time."""
 
     timer: Feature
@@ -38,14 +38,16 @@ def _time(timer: Feature) -> TimerTimeDescription:
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: ConditionerConfigEntry,
+    entry: SdaConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the times."""
-    async_add_when_found(entry, async_add_entities, TimerTime, map(_time, TIMERS))
+    async_add_when_found(
+        entry.runtime_data, async_add_entities, TimerTime, map(_time, TIMERS)
+    )
 
 
-class TimerTime(ConditionerEntity, TimeEntity):
+class TimerTime(ConditionerEntity[SdaCoordinator], TimeEntity):
     """When a timer switches, by the conditioner's clock."""
 
     entity_description: TimerTimeDescription

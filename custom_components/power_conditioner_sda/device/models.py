@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime, time
+from datetime import datetime, time, tzinfo
 from enum import StrEnum
 
 from .conditioner import Mains
@@ -95,6 +95,19 @@ class MainsEvent:
     start_voltage: int
     end: datetime | None
     end_voltage: int | None
+
+    def describe(self, zone: tzinfo) -> dict[str, str | int | None]:
+        """Return the times and voltages, given the zone of the conditioner's clock."""
+        start, end = (
+            moment.replace(tzinfo=zone).isoformat() if moment else None
+            for moment in (self.start, self.end)
+        )
+        return {
+            "start": start,
+            "start_voltage": self.start_voltage,
+            "end": end,
+            "end_voltage": self.end_voltage,
+        }
 
 
 @dataclass(frozen=True)

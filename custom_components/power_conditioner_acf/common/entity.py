@@ -1,8 +1,9 @@
-"""The base of every entity. The same file in both conditioners."""
+# Copy of originals/conditioner_common/entity.py, by scripts/sync-shared.
+"""The base of every entity."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import override
+from typing import Any, override
 
 from homeassistant.core import callback
 from homeassistant.helpers.device_registry import DeviceInfo
@@ -10,30 +11,31 @@ from homeassistant.helpers.entity import Entity, EntityDescription
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
-from .const import DOMAIN
-from .coordinator import ConditionerConfigEntry, ConditionerCoordinator
-from .device.models import State
+from .coordinator import ConditionerCoordinator
+from .family import ConditionerState
 
 
 @dataclass(frozen=True, kw_only=True)
-class ConditionerEntityDescription(EntityDescription):
+class ConditionerEntityDescription[StateT: ConditionerState](EntityDescription):
     """Describes an entity. Its translation key is its key, unless it has its own."""
 
     # The number of the block or bank that it belongs to, if any.
     outlet: int = 0
-    exists_fn: Callable[[State], bool] = lambda _: True
+    exists_fn: Callable[[StateT], bool] = lambda _: True
 
 
-class ConditionerEntity(CoordinatorEntity[ConditionerCoordinator]):
+class ConditionerEntity[
+    CoordinatorT: ConditionerCoordinator[Any] = ConditionerCoordinator[Any]
+](CoordinatorEntity[CoordinatorT]):
     """An entity of a conditioner."""
 
     _attr_has_entity_name = True
-    entity_description: ConditionerEntityDescription
+    entity_description: ConditionerEntityDescription[Any]
 
     def __init__(
         self,
-        coordinator: ConditionerCoordinator,
-        description: ConditionerEntityDescription,
+        coordinator: CoordinatorT,
+        description: ConditionerEntityDescription[Any],
     ) -> None:
         """Tie the entity to the entry, as a conditioner has no serial number."""
         super().__init__(coordinator)
@@ -43,7 +45,7 @@ class ConditionerEntity(CoordinatorEntity[ConditionerCoordinator]):
         self._attr_translation_key = description.translation_key or description.key
         self._attr_translation_placeholders = {"number": str(description.outlet)}
         self._attr_device_info = DeviceInfo(
-            identifiers={(DOMAIN, entry.entry_id)}, name=entry.title
+            identifiers={(coordinator.family.domain, entry.entry_id)}, name=entry.title
         )
 
     @property
@@ -56,14 +58,16 @@ class ConditionerEntity(CoordinatorEntity[ConditionerCoordinator]):
 
 
 @callback
-def async_add_when_found[DescriptionT: ConditionerEntityDescription](
-    entry: ConditionerConfigEntry,
+def async_add_when_found[
+    CoordinatorT: ConditionerCoordinator[Any],
+    DescriptionT: ConditionerEntityDescription[Any],
+](
+    coordinator: CoordinatorT,
     async_add_entities: AddConfigEntryEntitiesCallback,
-    entity_class: Callable[[ConditionerCoordinator, DescriptionT], Entity],
+    entity_class: Callable[[CoordinatorT, DescriptionT], Entity],
     descriptions: Iterable[DescriptionT],
 ) -> None:
     """Add each entity as soon as the conditioner turns out to have its feature."""
-    coordinator = entry.runtime_data
     waiting = {description.key: description for description in descriptions}
 
     @callback
@@ -75,4 +79,4 @@ def async_add_when_found[DescriptionT: ConditionerEntityDescription](
             )
 
     add_found()
-    entry.async_on_unload(coordinator.async_add_listener(add_found))
+    coordinator.config_entry.async_on_unload(coordinator.async_add_listener(add_found))

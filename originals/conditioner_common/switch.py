@@ -1,40 +1,30 @@
-"""The kinds of switch and number that both have. The same file in both conditioners."""
+"""The kinds of switch that both conditioners have."""
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from typing import Any, override
 
-from homeassistant.components.number import (
-    NumberDeviceClass,
-    NumberEntityDescription,
-    NumberMode,
-    RestoreNumber,
-)
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
-from homeassistant.const import EntityCategory, UnitOfTime
 from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 
-from .const import OUTLET
-from .device.client import Client
-from .device.models import MAX_OFF_TIME, OUTLETS, State
 from .entity import ConditionerEntity, ConditionerEntityDescription
-from .helpers import whole_number
+from .family import ConditionerState
 
 
 @dataclass(frozen=True, kw_only=True)
-class ConditionerSwitchDescription(
-    ConditionerEntityDescription, SwitchEntityDescription
+class ConditionerSwitchDescription[StateT: ConditionerState, ClientT](
+    ConditionerEntityDescription[StateT], SwitchEntityDescription
 ):
     """Describes a switch."""
 
-    is_on_fn: Callable[[State], bool | None] = lambda _: None
-    set_fn: Callable[[Client, bool], Awaitable[None]]
+    is_on_fn: Callable[[StateT], bool | None] = lambda _: None
+    set_fn: Callable[[ClientT, bool], Awaitable[None]]
 
 
 class ConditionerSwitch(ConditionerEntity, SwitchEntity):
     """A switch whose state the conditioner reports."""
 
-    entity_description: ConditionerSwitchDescription
+    entity_description: ConditionerSwitchDescription[Any, Any]
 
     @property
     @override
@@ -94,57 +84,4 @@ class WriteOnlySwitch(ConditionerSwitch, RestoreEntity):
     async def _async_set(self, on: bool) -> None:
         await super()._async_set(on)
         self._attr_is_on = on
-        self.async_write_ha_state()
-
-
-@dataclass(frozen=True, kw_only=True)
-class ConditionerNumberDescription(
-    ConditionerEntityDescription, NumberEntityDescription
-):
-    """Describes a number."""
-
-
-def _off_time(outlet: int) -> ConditionerNumberDescription:
-    return ConditionerNumberDescription(
-        key=f"{OUTLET}_{outlet}_off_time",
-        translation_key="off_time",
-        outlet=outlet,
-        entity_category=EntityCategory.CONFIG,
-        device_class=NumberDeviceClass.DURATION,
-        native_unit_of_measurement=UnitOfTime.SECONDS,
-        native_min_value=0,
-        native_max_value=MAX_OFF_TIME,
-        mode=NumberMode.BOX,
-        exists_fn=lambda state: state.can_reset(outlet),
-    )
-
-
-OFF_TIMES = tuple(map(_off_time, OUTLETS))
-
-
-class OffTimeNumber(ConditionerEntity, RestoreNumber):
-    """For how long a reset button switches off. Home Assistant keeps it."""
-
-    entity_description: ConditionerNumberDescription
-
-    @property
-    @override
-    def native_value(self) -> int:
-        """Return the seconds."""
-        return self.coordinator.off_times[self.entity_description.outlet]
-
-    @override
-    async def async_added_to_hass(self) -> None:
-        """Restore the seconds."""
-        await super().async_added_to_hass()
-        stored = await self.async_get_last_number_data()
-        if stored and stored.native_value is not None:
-            outlet = self.entity_description.outlet
-            self.coordinator.off_times[outlet] = int(stored.native_value)
-
-    @override
-    async def async_set_native_value(self, value: float) -> None:
-        """Set the seconds."""
-        seconds = whole_number(value, MAX_OFF_TIME, "seconds")
-        self.coordinator.off_times[self.entity_description.outlet] = seconds
         self.async_write_ha_state()

@@ -1,36 +1,18 @@
-"""Logged events in Home Assistant's terms, and which of them it has fired."""
+"""Remembers which of the logged events Home Assistant has fired."""
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.storage import Store
-from homeassistant.util import dt as dt_util
-from homeassistant.util.json import JsonObjectType
 
+from .common.entry_data import endpoint_of
 from .const import DOMAIN
-from .coordinator import ConditionerConfigEntry
+from .coordinator import SdaConfigEntry
 from .device.models import MainsEvent
-from .helpers import endpoint_from
 
 _STORAGE_VERSION = 1
-
-
-def local_time(moment: datetime) -> datetime:
-    """Take the conditioner's clock to be in Home Assistant's zone."""
-    return moment.replace(tzinfo=dt_util.get_default_time_zone())
-
-
-def describe(event: MainsEvent) -> JsonObjectType:
-    """Return an event's times and voltages."""
-    return {
-        "start": local_time(event.start).isoformat() if event.start else None,
-        "start_voltage": event.start_voltage,
-        "end": local_time(event.end).isoformat() if event.end else None,
-        "end_voltage": event.end_voltage,
-    }
 
 
 def _identity(event: MainsEvent) -> str:
@@ -41,7 +23,7 @@ def _identity(event: MainsEvent) -> str:
 class FiredEvents:
     """Remembers, across restarts, the events that the log held when last seen."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConditionerConfigEntry) -> None:
+    def __init__(self, hass: HomeAssistant, entry: SdaConfigEntry) -> None:
         """Prepare the store, without reading it."""
         self._hass = hass
         self._entry = entry
@@ -49,7 +31,7 @@ class FiredEvents:
             hass, _STORAGE_VERSION, f"{DOMAIN}.{entry.entry_id}", atomic_writes=True
         )
         self._seen: list[str] | None = None
-        self._place = str(endpoint_from(entry.data))
+        self._place = str(endpoint_of(entry.data))
         self._has_moved = False
 
     async def async_load(self) -> None:

@@ -9,7 +9,7 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN
-from .coordinator import ConditionerConfigEntry
+from .coordinator import AcfConfigEntry
 from .device.models import MAX_OFF_TIME
 from .device.resets import ResetTimer, timer_duration
 
@@ -18,15 +18,11 @@ _STORAGE_VERSION = 1
 _TIMERS: HassKey[dict[str, ResetTimer]] = HassKey(DOMAIN)
 
 
-def _store(
-    hass: HomeAssistant, entry: ConditionerConfigEntry
-) -> Store[dict[str, float]]:
+def _store(hass: HomeAssistant, entry: AcfConfigEntry) -> Store[dict[str, float]]:
     return Store(hass, _STORAGE_VERSION, f"{DOMAIN}.{entry.entry_id}")
 
 
-async def async_get_timer(
-    hass: HomeAssistant, entry: ConditionerConfigEntry
-) -> ResetTimer:
+async def async_get_timer(hass: HomeAssistant, entry: AcfConfigEntry) -> ResetTimer:
     """Return an entry's timer, as a reload or a restart left it."""
     timers = hass.data.setdefault(_TIMERS, {})
     if entry.entry_id not in timers:
@@ -46,9 +42,7 @@ async def async_get_timer(
     return timers[entry.entry_id]
 
 
-async def async_remove_timer(
-    hass: HomeAssistant, entry: ConditionerConfigEntry
-) -> None:
+async def async_remove_timer(hass: HomeAssistant, entry: AcfConfigEntry) -> None:
     """Forget an entry's timer."""
     hass.data.get(_TIMERS, {}).pop(entry.entry_id, None)
     await _store(hass, entry).async_remove()

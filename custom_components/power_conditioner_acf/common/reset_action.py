@@ -1,6 +1,8 @@
-"""The action that resets blocks or banks. The same file in both conditioners."""
+# Copy of originals/conditioner_common/reset_action.py, by scripts/sync-shared.
+"""The action that resets blocks or banks."""
 
 import asyncio
+from functools import partial
 
 from homeassistant.components.switch import SwitchDeviceClass
 from homeassistant.const import STATE_UNAVAILABLE
@@ -16,10 +18,9 @@ from homeassistant.helpers.target import (
 )
 import voluptuous as vol
 
-from .const import DOMAIN, OUTLET
-from .controls import OutletSwitch
-from .device.models import MAX_OFF_TIME
-from .helpers import whole_number
+from .family import Family
+from .switch import OutletSwitch
+from .typed_input import whole_number
 
 _ATTR_SECONDS = "seconds"
 _SCHEMA = cv.make_entity_service_schema(
@@ -28,13 +29,20 @@ _SCHEMA = cv.make_entity_service_schema(
 
 
 @callback
-def async_register_reset_action(hass: HomeAssistant) -> None:
+def async_register_reset_action(hass: HomeAssistant, family: Family) -> None:
     """Register the action."""
-    hass.services.async_register(DOMAIN, f"reset_{OUTLET}", _async_reset, _SCHEMA)
+    hass.services.async_register(
+        family.domain,
+        f"reset_{family.outlet_word}",
+        partial(_async_reset, family),
+        _SCHEMA,
+    )
 
 
-async def _async_reset(call: ServiceCall) -> None:
-    seconds = whole_number(call.data[_ATTR_SECONDS], MAX_OFF_TIME, "seconds")
+async def _async_reset(family: Family, call: ServiceCall) -> None:
+    seconds = whole_number(
+        family.domain, call.data[_ATTR_SECONDS], family.max_off_time, "seconds"
+    )
     outlets = _targeted_outlets(call)
 
     async def reset_all(permitted: list[Entity], call: ServiceCall) -> None:
@@ -60,7 +68,7 @@ def _targeted_outlets(call: ServiceCall) -> dict[str, OutletSwitch]:
     targets = selected.referenced | selected.indirectly_referenced
     outlets = {
         entity_id: entity
-        for platform in async_get_platforms(hass, DOMAIN)
+        for platform in async_get_platforms(hass, call.domain)
         for entity_id, entity in platform.entities.items()
         if isinstance(entity, OutletSwitch) and entity_id in targets
     }
@@ -69,7 +77,7 @@ def _targeted_outlets(call: ServiceCall) -> dict[str, OutletSwitch]:
         entity_id
         for entity_id in targets
         if (entry := er.async_get(hass).async_get(entity_id))
-        and entry.platform == DOMAIN
+        and entry.platform == call.domain
         and entry.original_device_class == SwitchDeviceClass.OUTLET
     }
     missing = (
@@ -81,19 +89,19 @@ def _targeted_outlets(call: ServiceCall) -> dict[str, OutletSwitch]:
     for entity_id in sorted(selected.referenced | registered | missing):
         if hass.states.is_state(entity_id, STATE_UNAVAILABLE):
             raise HomeAssistantError(
-                translation_domain=DOMAIN,
+                translation_domain=call.domain,
                 translation_key="outlet_unavailable",
                 translation_placeholders={"entity_id": entity_id},
             )
         if entity_id not in outlets:
             raise ServiceValidationError(
-                translation_domain=DOMAIN,
+                translation_domain=call.domain,
                 translation_key="not_an_outlet",
                 translation_placeholders={"entity_id": entity_id},
             )
     if not outlets:
         raise ServiceValidationError(
-            translation_domain=DOMAIN, translation_key="no_outlet"
+            translation_domain=call.domain, translation_key="no_outlet"
         )
     return dict(
         sorted(outlets.items(), key=lambda item: item[1].entity_description.outlet)

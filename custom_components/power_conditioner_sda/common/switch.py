@@ -1,0 +1,88 @@
+# Copy of originals/conditioner_common/switch.py, by scripts/sync-shared.
+"""The kinds of switch that both conditioners have."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import Any, override
+
+from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
+from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
+
+from .entity import ConditionerEntity, ConditionerEntityDescription
+from .family import ConditionerState
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConditionerSwitchDescription[StateT: ConditionerState, ClientT](
+    ConditionerEntityDescription[StateT], SwitchEntityDescription
+):
+    """Describes a switch."""
+
+    is_on_fn: Callable[[StateT], bool | None] = lambda _: None
+    set_fn: Callable[[ClientT, bool], Awaitable[None]]
+
+
+class ConditionerSwitch(ConditionerEntity, SwitchEntity):
+    """A switch whose state the conditioner reports."""
+
+    entity_description: ConditionerSwitchDescription[Any, Any]
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        """Return the state."""
+        return self.entity_description.is_on_fn(self.coordinator.data)
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        """Switch on."""
+        await self._async_set(True)
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        """Switch off."""
+        await self._async_set(False)
+
+    async def _async_set(self, on: bool) -> None:
+        with self.coordinator.translated_errors():
+            await self.entity_description.set_fn(self.coordinator.client, on)
+
+
+class OutletSwitch(ConditionerSwitch):
+    """A block or bank of outlets: what the reset action takes as its target."""
+
+    async def async_reset(self, seconds: int) -> None:
+        """Switch off, and on again."""
+        with self.coordinator.translated_errors():
+            await self.coordinator.client.reset(self.entity_description.outlet, seconds)
+
+
+class WriteOnlySwitch(ConditionerSwitch, RestoreEntity):
+    """A setting that cannot be read. It shows what was last confirmed."""
+
+    _attr_assumed_state = True
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        """Return the last state that was written."""
+        return self._attr_is_on
+
+    @property
+    @override
+    def extra_restore_state_data(self) -> RestoredExtraData:
+        """Keep the state even if the entity is unavailable at shutdown."""
+        return RestoredExtraData({"is_on": self.is_on})
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        """Restore the state, without writing it to the conditioner."""
+        await super().async_added_to_hass()
+        if stored := await self.async_get_last_extra_data():
+            self._attr_is_on = stored.as_dict().get("is_on")
+
+    @override
+    async def _async_set(self, on: bool) -> None:
+        await super()._async_set(on)
+        self._attr_is_on = on
+        self.async_write_ha_state()

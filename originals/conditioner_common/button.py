@@ -1,0 +1,45 @@
+"""A reset button for each block or bank."""
+
+from dataclasses import dataclass
+from typing import Any, override
+
+from homeassistant.components.button import (
+    ButtonDeviceClass,
+    ButtonEntity,
+    ButtonEntityDescription,
+)
+
+from .entity import ConditionerEntity, ConditionerEntityDescription
+from .family import ConditionerState, Family
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResetButtonDescription[StateT: ConditionerState](
+    ConditionerEntityDescription[StateT], ButtonEntityDescription
+):
+    """Describes a reset button."""
+
+
+def reset_button(family: Family, outlet: int) -> ResetButtonDescription[Any]:
+    """Describe an outlet's reset button."""
+    return ResetButtonDescription(
+        key=f"{family.outlet_word}_{outlet}_reset",
+        translation_key="reset",
+        outlet=outlet,
+        device_class=ButtonDeviceClass.RESTART,
+        exists_fn=lambda state: state.can_reset(outlet),
+    )
+
+
+class ResetButton(ConditionerEntity, ButtonEntity):
+    """Switches an outlet off for its off time, and on again."""
+
+    entity_description: ResetButtonDescription[Any]
+
+    @override
+    async def async_press(self) -> None:
+        """Start the reset."""
+        outlet = self.entity_description.outlet
+        seconds = self.coordinator.off_times[outlet]
+        with self.coordinator.translated_errors():
+            await self.coordinator.client.reset(outlet, seconds)
