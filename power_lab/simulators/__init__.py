@@ -6,12 +6,14 @@ from .konect.encoding import encode_record
 from .konect.meter import KonectMeter
 from .konect.modbus_tcp import ModbusTcp
 from .konect.request import ModbusRequest
-from .konect.rtu import RtuBus
+from .konect.rtu import RtuBus, with_crc
 from .line import Line
 from .pty_server import PtyServer
+from .quirks import Quirks
 from .request import Request
 from .sda import SdaSimulator, SdaTimer
 from .sda_log import SdaEvent
+from .second_client import SecondClient
 from .tcp_server import TcpServer
 
 __all__ = [
@@ -22,11 +24,14 @@ __all__ = [
     "ModbusRequest",
     "ModbusTcp",
     "PtyServer",
+    "Quirks",
     "Request",
     "RtuBus",
     "SdaEvent",
     "SdaSimulator",
     "SdaTimer",
+    "SecondClient",
     "TcpServer",
     "encode_record",
+    "with_crc",
 ]

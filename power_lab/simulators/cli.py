@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 import signal
@@ -17,10 +18,17 @@ from .konect.modbus_tcp import ModbusTcp
 from .konect.rtu import RtuBus
 from .konect.settings import BAUDRATES, FRAMINGS
 from .pty_server import PtyServer
+from .quirks import Quirks
 from .tcp_server import TcpServer
 
 # Not the demo's, so that a simulated meter can be added beside that one.
 FIRST_SERIAL_NUMBER = 22000
+KONECT_MODELS = {
+    "Konect": 0xB0,
+    "KS-3000": 0xF2,
+    "Konect-120": 0xF3,
+    "Konect-Plus": 0xF5,
+}
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 type Built = tuple[Endpoint, list[Device[Any]], str]
@@ -51,6 +59,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         devices, "konect", "Kron Konect meters", "serial", "tcp", "rtu_over_tcp"
     )
     options.add_argument("--firmware", default="6.7", help="(default: 6.7)")
+    options.add_argument(
+        "--decimal-firmware", action="store_true", help="send 6.7 as 67, not as 0x67"
+    )
+    options.add_argument(
+        "--model",
+        choices=list(KONECT_MODELS),
+        default="Konect",
+        help="what it says it is",
+    )
     options.add_argument(
         "--hardware",
         nargs="*",
@@ -99,7 +116,35 @@ def _add_device(
         help=f"such as late,seconds=2,rate=0.05; kinds: {', '.join(FaultKind)}",
     )
     parser.add_argument("--seed", type=int, default=0, help="for random faults")
+    parser.add_argument("--echo", action="store_true", help="send each request back")
+    parser.add_argument(
+        "--deaf-for",
+        type=_seconds,
+        default=0,
+        metavar="SECONDS",
+        help="lose what comes so soon after a connection, or an opening of the port",
+    )
+    parser.add_argument(
+        "--pause-after-reply",
+        type=_seconds,
+        default=0,
+        metavar="SECONDS",
+        help="lose a request that comes so soon after a reply",
+    )
+    parser.add_argument(
+        "--replies-to-all", action="store_true", help="give every socket every reply"
+    )
+    parser.add_argument(
+        "--one-client", action="store_true", help="reset a second socket"
+    )
     return parser
+
+
+def _seconds(text: str) -> float:
+    with suppress(ValueError):
+        if (seconds := float(text)) >= 0:
+            return seconds
+    raise argparse.ArgumentTypeError(f"give 0 or more seconds, not {text!r}")
 
 
 def _build_sda(args: argparse.Namespace) -> Built:
@@ -137,6 +182,8 @@ def _build_konect(args: argparse.Namespace) -> Built:
             framing=args.framing,
             moving=not args.fixed,
             zone=None,
+            model=KONECT_MODELS[args.model],
+            decimal_firmware=args.decimal_firmware,
         )
         for index in range(args.meters)
     ]
@@ -170,9 +217,19 @@ def _prepare(args: argparse.Namespace) -> tuple[PtyServer | TcpServer, str]:
         fault.kind is FaultKind.ENERGY_DIP for fault in devices[0].faults.pending
     ):
         raise ValueError("Only the Konect has the fault energy_dip")
+    if serial and (args.replies_to_all or args.one_client):
+        raise ValueError("--replies-to-all and --one-client need a TCP transport")
+    quirks = Quirks(
+        args.echo,
+        args.deaf_for,
+        args.pause_after_reply,
+        args.replies_to_all,
+        args.one_client,
+    )
+    options = {"line_speed": args.line_speed, "quirks": quirks}
     if serial:
-        return PtyServer(endpoint, args.path, line_speed=args.line_speed), description
-    return TcpServer(endpoint, args.port or 0, line_speed=args.line_speed), description
+        return PtyServer(endpoint, args.path, **options), description
+    return TcpServer(endpoint, args.port or 0, **options), description
 
 
 async def run(args: argparse.Namespace) -> int:

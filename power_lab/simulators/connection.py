@@ -7,8 +7,9 @@ import math
 from .device import Endpoint, Reply
 from .distortion import pieces_of
 from .faults import Fault, FaultKind, Faults
-from .line import Line
+from .line import ROUNDING, Line
 from .outbox import Outbox
+from .quirks import Quirks
 
 BABBLE_PERIOD = 0.02
 BABBLE_BYTES = 1024
@@ -18,14 +19,22 @@ class Connection:
     """Cuts what arrives into frames, and times the replies."""
 
     def __init__(
-        self, endpoint: Endpoint, write: Callable[[bytes], None], *, line_speed: bool
+        self,
+        endpoint: Endpoint,
+        write: Callable[[bytes], None],
+        *,
+        line_speed: bool,
+        quirks: Quirks | None = None,
     ) -> None:
         """Serve `endpoint`, sending its replies through `write`."""
         self._loop = asyncio.get_running_loop()
         self._endpoint = endpoint
         self._write = write
         self._line_speed = line_speed
-        self._outbox = Outbox(write, precise=line_speed)
+        self._quirks = quirks or Quirks()
+        self.opened_at = -math.inf
+        self._replied_at = -math.inf
+        self._outbox = Outbox(self._write_reply, precise=line_speed)
         self._buffer = bytearray()
         self._last_arrival = -math.inf
         # A device answers in order, but a late one holds up no other on its bus.
@@ -34,7 +43,15 @@ class Connection:
 
     def feed(self, data: bytes, sender: Line | None) -> None:
         """Take bytes from a client whose port is set to `sender`."""
-        now = self._loop.time()
+        now, quirks = self._loop.time(), self._quirks
+        if now + ROUNDING < max(
+            self.opened_at + quirks.deaf_for,
+            self._replied_at + quirks.pause_after_reply,
+        ):
+            quirks.dropped += 1
+            return
+        if quirks.echo:
+            self._write(data)
         if now - self._last_arrival > self._endpoint.frame_gap:
             self._buffer.clear()
         self._last_arrival = now
@@ -49,6 +66,10 @@ class Connection:
         self._outbox.clear()
         if self._babble:
             self._babble.cancel()
+
+    def _write_reply(self, data: bytes) -> None:
+        self._replied_at = self._loop.time()
+        self._write(data)
 
     def _send(self, reply: Reply, request_size: int, now: float) -> None:
         kind = reply.fault.kind if reply.fault else None

@@ -14,6 +14,8 @@ from typing import Self
 from .connection import Connection
 from .device import Endpoint
 from .line import Line
+from .openings import OpenWatch
+from .quirks import Quirks
 
 _TERMINALS = ("/dev/pts/", "/dev/ttys")
 _BAUDRATES = {
@@ -32,10 +34,15 @@ class PtyServer:
         path: str | os.PathLike[str] | None = None,
         *,
         line_speed: bool = False,
+        quirks: Quirks | None = None,
     ) -> None:
         """Serve at `path`, or in a temporary folder."""
         self.endpoint = endpoint
         self.path = os.fspath(path) if path else ""
+        self.quirks = quirks or Quirks()
+        self.times_opened = 0
+        """How often a client has opened the port. Only Linux counts."""
+        self._watch: OpenWatch | None = None
         self._line_speed = line_speed
         self._cleanup = ExitStack()
         self._connection: Connection | None = None
@@ -75,9 +82,15 @@ class PtyServer:
         tty.setraw(self._client_end)
         os.set_blocking(self._device_end, False)
         self._connection = Connection(
-            self.endpoint, self._write, line_speed=self._line_speed
+            self.endpoint, self._write, line_speed=self._line_speed, quirks=self.quirks
         )
         asyncio.get_running_loop().add_reader(self._device_end, self._read)
+        try:
+            self._watch = OpenWatch(os.ttyname(self._client_end), self._note_opening)
+        except OSError:
+            if self.quirks.deaf_for:
+                self.unplug()
+                raise
 
     def unplug(self) -> None:
         """Make the port vanish under its client, as a pulled USB adapter does."""
@@ -85,6 +98,9 @@ class PtyServer:
             return
         self._connection.close()
         self._connection = None
+        if self._watch:
+            self._watch.close()
+            self._watch = None
         asyncio.get_running_loop().remove_reader(self._device_end)
         Path(self.path).unlink(missing_ok=True)
         self._close_ends()
@@ -96,6 +112,8 @@ class PtyServer:
             return False
         # Our end sees a hang-up only while nobody at all holds the other one.
         name = os.ttyname(self._client_end)
+        if self._watch:
+            self._watch.check()
         with suppress(OSError):
             fcntl.ioctl(self._client_end, termios.TIOCNXCL)
         os.close(self._client_end)
@@ -103,6 +121,8 @@ class PtyServer:
         poller.register(self._device_end, select.POLLHUP)
         hung_up = poller.poll(0)
         self._client_end = os.open(name, os.O_RDWR | os.O_NOCTTY)
+        if self._watch:
+            self._watch.forget()
         return not hung_up
 
     @staticmethod
@@ -118,7 +138,14 @@ class PtyServer:
         os.close(self._device_end)
         os.close(self._client_end)
 
+    def _note_opening(self) -> None:
+        self.times_opened += 1
+        if self._connection:
+            self._connection.opened_at = asyncio.get_running_loop().time()
+
     def _read(self) -> None:
+        if self._watch:
+            self._watch.check()
         try:
             data = os.read(self._device_end, 4096)
         except BlockingIOError:

@@ -6,6 +6,7 @@ from typing import Self, cast
 from .connection import Connection
 from .device import Endpoint
 from .line import Line
+from .quirks import Quirks
 
 # A gateway loses what its client does not read in time.
 SEND_BUFFER = 64 * 1024
@@ -26,7 +27,11 @@ class _Socket(asyncio.Protocol):
         server, endpoint = self._server, self._server.endpoint
         self.transport = cast(asyncio.Transport, transport)
         server.total_sockets += 1
-        if not server.listening or endpoint.open_sockets >= endpoint.max_sockets:
+        if (
+            not server.listening
+            or endpoint.open_sockets >= endpoint.max_sockets
+            or (server.quirks.one_client and self._sockets)
+        ):
             server.refused_sockets += 1
             self.transport.abort()
             return
@@ -34,8 +39,9 @@ class _Socket(asyncio.Protocol):
         endpoint.open_sockets += 1
         server.peak_sockets = max(server.peak_sockets, len(self._sockets))
         self._connection = Connection(
-            endpoint, self._write, line_speed=server.line_speed
+            endpoint, self._reply, line_speed=server.line_speed, quirks=server.quirks
         )
+        self._connection.opened_at = asyncio.get_running_loop().time()
 
     def data_received(self, data: bytes) -> None:
         if not self._connection:
@@ -62,10 +68,15 @@ class _Socket(asyncio.Protocol):
             self._connection = None
             self._server.endpoint.open_sockets -= 1
 
-    def _write(self, data: bytes) -> None:
+    def _reply(self, data: bytes) -> None:
+        for socket in self._sockets if self._server.quirks.replies_to_all else [self]:
+            socket.write(data)
+
+    def write(self, data: bytes) -> None:
         transport = self.transport
         if (
-            not transport.is_closing()
+            self._connection
+            and not transport.is_closing()
             and transport.get_write_buffer_size() < SEND_BUFFER
         ):
             transport.write(data)
@@ -83,6 +94,7 @@ class TcpServer:
         *,
         line_speed: bool = False,
         line: Line | None = None,
+        quirks: Quirks | None = None,
     ) -> None:
         """Serve on `port`, or on a free one.
 
@@ -92,6 +104,7 @@ class TcpServer:
         self.port = port
         self.line_speed = line_speed
         self.line = line
+        self.quirks = quirks or Quirks()
         self.total_sockets = 0
         self.peak_sockets = 0
         self.refused_sockets = 0

@@ -51,6 +51,8 @@ def _span(
     _require(1 <= count <= most, Code.ILLEGAL_VALUE)
     span = range(first, first + count)
     _require(all(address in table for address in span), Code.ILLEGAL_ADDRESS)
+    if meter.model != MODEL and table is reg.INPUTS:
+        _require(reg.SHARED_INPUTS.issuperset(span), Code.ILLEGAL_ADDRESS)
     features = meter.features
     if not all(table[address].needs <= features for address in span):
         raise RefusedError(Code.ILLEGAL_ADDRESS if meter.absent == "refused" else None)
@@ -198,8 +200,10 @@ def _read_errors(meter: KonectMeter, data: bytes) -> bytes:
 def _identify(meter: KonectMeter, data: bytes) -> bytes:
     # The manual gives only the standard version's byte.
     version = 0x01 if "solar" in meter.hardware else 0xFF
-    firmware = int(meter.firmware.replace(".", ""), 16)
-    return _counted(bytes([MODEL, version, firmware, 0]))
+    firmware = int(
+        meter.firmware.replace(".", ""), 10 if meter.decimal_firmware else 16
+    )
+    return _counted(bytes([meter.model, version, firmware, 0]))
 
 
 def _read_record(meter: KonectMeter, data: bytes) -> bytes:
@@ -223,6 +227,8 @@ def _set_address(meter: KonectMeter, data: bytes) -> bytes:
     if serial_number != meter.serial_number or not 1 <= unit_id <= 247:
         raise RefusedError(None)
     meter.unit_id = unit_id
+    if meter.address_restarts:
+        meter.restart()
     return b""
 
 
@@ -252,6 +258,7 @@ def carry_out(meter: KonectMeter, request: ModbusRequest) -> bytes:
     code, data = request.function, request.pdu[1:]
     allowed = code in WRITES if request.unit == BROADCAST else code != SET_ADDRESS
     _require(allowed and code in FUNCTIONS, Code.ILLEGAL_FUNCTION)
+    _require(code not in meter.refused_functions, Code.ILLEGAL_FUNCTION)
     handler, size = FUNCTIONS[code]
     _require(size in {None, len(data)}, Code.ILLEGAL_VALUE)
     return request.pdu[:1] + handler(meter, data)

@@ -30,6 +30,8 @@ class MassMemory:
         self.linear = False
         self.fault_at: int | None = None
         """With error 128: how many of the held records can still be read."""
+        self.refused_blocks: set[tuple[int, int]] = set()
+        """Each sector and block that gets exception 4, with no error flag."""
         self.erases = 0
         self.early_reads = 0
         """Reads that were refused because an erase was under way."""
@@ -87,7 +89,9 @@ class MassMemory:
         return bytes(record) or b"\xff" * size
 
     def is_damaged(self, sector: int, block: int) -> bool:
-        """Tell whether a block lies at or beyond the fault."""
+        """Tell whether a block is refused, or lies at or beyond the fault."""
+        if (sector, block) in self.refused_blocks:
+            return True
         if self.fault_at is None:
             return False
         earlier = self._in_order()[: (sector - self.first_sector) % len(self.sectors)]

@@ -53,6 +53,8 @@ class KonectMeter(Device[ModbusRequest]):
         quantities: Sequence[int] = DEFAULT_QUANTITIES,
         linear: bool = False,
         capacities: Sequence[int] | None = None,
+        model: int = functions.MODEL,
+        decimal_firmware: bool = False,
     ) -> None:
         """Build a meter with an empty memory.
 
@@ -77,6 +79,9 @@ class KonectMeter(Device[ModbusRequest]):
             quantities: The input registers that it logs.
             linear: Whether its memory is linear, not circular.
             capacities: The records in each sector, if not the real ones.
+            model: Its code in function 17. Any but the Konect's has only the main
+                input registers.
+            decimal_firmware: Whether function 17 gives 6.7 as 67, not as 0x67.
         """
         if not re.fullmatch(r"[0-9]\.[0-9]", firmware):
             raise ValueError(f"A Konect's firmware looks like 6.7, not {firmware!r}")
@@ -98,6 +103,12 @@ class KonectMeter(Device[ModbusRequest]):
         self.negative_export = negative_export
         self.restart_echo = restart_echo
         self.restart_seconds = 6.0
+        self.address_restarts = False
+        """Whether a new address restarts it."""
+        self.model = model
+        self.decimal_firmware = decimal_firmware
+        self.refused_functions: set[int] = set()
+        """The functions that get exception 1."""
 
         self.inputs: dict[int, bool] = {1: False, 2: False, 3: False}
         self.outputs: dict[int, bool] = {1: False, 2: False}

@@ -114,6 +114,16 @@ INPUTS = _table(
     (39721, 39721, Format.WORD, "solar"),
 )
 
+# What public software lists for the KS-3000 and the Konect 120 too.
+SHARED_INPUTS = frozenset(
+    (
+        *range(30001, 30019),
+        *range(30021, 30029),
+        *range(30035, 30067),
+        *range(30201, 30217),
+    )
+)
+
 HOLDINGS = _table(
     (40001, 40004, Format.FLOAT),
     (40005, 40007, Format.WORD),

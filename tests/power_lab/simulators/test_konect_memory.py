@@ -221,3 +221,16 @@ def test_unreadable_state(tmp_path, content, message):
     (tmp_path / "meter").write_bytes(content)
     with pytest.raises(ValueError, match=message):
         KonectMeter().load(tmp_path / "meter")
+
+
+async def test_chosen_blocks_and_functions_are_refused(master_of):
+    meter = KonectMeter(moving=False)
+    meter.logger.fill(3)
+    meter.memory.refused_blocks.add((0, 1))
+    master = await master_of(meter)
+    records = meter.memory.records()
+    found = [await master.record(0, block, 18) for block in range(3)]
+    assert found == [records[0], 4, records[2]]
+    assert await master.ask("07") == b"\0"
+    meter.refused_functions.add(20)
+    assert await master.record(0, 0, 18) == 1
