@@ -102,3 +102,15 @@ async def test_a_meter_that_never_exported_shows_zero_at_once(bare):
     bare.meter.totals[30205] = 0
     await bare.add()
     assert bare.state("active_energy_export") == "0.0"
+
+
+async def test_totals_can_be_read_without_their_entities(build):
+    rig = await (await build(negative_export=True, float_order=0x1230)).add()
+    rig.meter.pin(30095, 42)
+    rig.meter.pin(30203, float("nan"))
+    keys = [ENERGY, "active_energy_export", "reactive_energy_import", "pulse_count_1"]
+    assert await rig.entry.runtime_data.meter.read_totals(keys) == {
+        ENERGY: 1234.5,
+        "active_energy_export": 87.5,
+        "pulse_count_1": 42,
+    }

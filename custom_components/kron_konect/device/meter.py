@@ -1,5 +1,6 @@
 """One Konect: its readings, its commands, its settings and its memory."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime, tzinfo
 from enum import IntEnum
@@ -17,7 +18,7 @@ from .errors import (
 )
 from .floats import FloatOrder, decode_float
 from .memory import MassMemory
-from .plan import MOST_INPUT_REGISTERS
+from .plan import MOST_INPUT_REGISTERS, plan_blocks
 from .poller import Poller
 from .quantities import MAC_ADDRESSES, QUANTITIES, Hardware, Measure
 from .settings import Settings
@@ -168,20 +169,40 @@ class Meter:
 
     async def read_harmonics(self) -> Harmonics:
         """Return harmonics 1 to 40 of each channel."""
-        # Its own, since the poller's must see every change for itself.
-        float_order = FloatOrder(self.unit)
-        await float_order.confirm(Priority.POLL)
-        data = b""
-        for chunk in batched(_HARMONICS, MOST_INPUT_REGISTERS - 1, strict=False):
-            request = modbus.read_inputs(chunk[0], len(chunk))
-            data += await self.unit.read(request, Priority.POLL)
-        if (order := await float_order.confirm(Priority.POLL)) is None:
-            return await self.read_harmonics()
+        chunks = batched(_HARMONICS, MOST_INPUT_REGISTERS - 1, strict=False)
+        replies, order = await self._read_floats([(c[0], len(c)) for c in chunks])
+        data = b"".join(replies)
         values = [
             decode_float(bytes(four), order) for four in batched(data, 4, strict=True)
         ]
         spectra = map(list, batched(values, HARMONIC_ORDERS, strict=True))
         return dict(zip(HARMONIC_CHANNELS, spectra, strict=True))
+
+    async def read_totals(self, keys: Iterable[str]) -> dict[str, float]:
+        """Read some float totals now. One that is no number is left out."""
+        blocks = plan_blocks(frozenset(keys))
+        replies, order = await self._read_floats([(b.address, b.count) for b in blocks])
+        return {
+            quantity.key: quantity.adjust(value)
+            for block, data in zip(blocks, replies, strict=True)
+            for quantity in block.quantities
+            if (value := decode_float(block.cut(quantity, data), order)) is not None
+        }
+
+    async def _read_floats(
+        self, spans: list[tuple[int, int]]
+    ) -> tuple[list[bytes], int]:
+        """Return the registers at each address and count, and their float order."""
+        # Its own, since the poller's must see every change for itself.
+        float_order = FloatOrder(self.unit)
+        await float_order.confirm(Priority.POLL)
+        while True:
+            replies = [
+                await self.unit.read(modbus.read_inputs(*span), Priority.POLL)
+                for span in spans
+            ]
+            if (order := await float_order.confirm(Priority.POLL)) is not None:
+                return replies, order
 
     async def read_mac_addresses(self) -> dict[Hardware, str]:
         """Return the address of each network module that the meter has."""
