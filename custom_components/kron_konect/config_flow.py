@@ -42,7 +42,7 @@ from .device.errors import GarbledAnswerError
 from .device.settings_table import BAUDRATES, FRAMINGS
 from .device.unit import Identity
 from .device.wire.endpoint import TcpEndpoint
-from .device.wire.errors import LinkError, NoAnswerError, WrongDeviceError
+from .device.wire.errors import DeviceError, LinkError, NoAnswerError, WrongDeviceError
 from .device.wire.turns import Priority
 from .flows.options_flow import KonectOptionsFlow
 from .link.buses import open_unit
@@ -200,7 +200,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             return self._show_form(
                 transport, (WrongDeviceError if is_foreign else err).reason
             )
-        except LinkError as err:
+        except DeviceError as err:
             return self._show_form(transport, err.reason, str(err))
         await self.async_set_unique_id(
             str(identity.serial_number), raise_on_progress=False

@@ -7,7 +7,7 @@ from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 
 from .const import DOMAIN
 from .device.errors import InvalidInputError
-from .device.wire.errors import LinkError
+from .device.wire.errors import DeviceError
 from .history.errors import HistoryError
 
 
@@ -24,7 +24,7 @@ def translated_errors(
             translation_key=err.reason,
             translation_placeholders=err.placeholders,
         ) from err
-    except (LinkError, HistoryError) as err:
+    except (DeviceError, HistoryError) as err:
         raise kind(
             translation_domain=DOMAIN,
             translation_key=err.reason,

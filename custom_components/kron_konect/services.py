@@ -1,7 +1,7 @@
 """Registers the actions, which are in actions/."""
 
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import (
@@ -24,6 +24,7 @@ from .const import DOMAIN
 from .coordinator import KonectEntry
 from .device.errors import InvalidInputError
 from .helpers import translated_errors
+from .typed_input.text import is_blank
 
 
 async def _handle(action: Action, call: ServiceCall) -> ServiceResponse:
@@ -34,6 +35,16 @@ async def _handle(action: Action, call: ServiceCall) -> ServiceResponse:
         if action.needs_confirmation and not call.data["confirm"]:
             raise InvalidInputError("not_confirmed")
         return await action.run(cast("KonectEntry", entry), call)
+
+
+def _without_blanks(fields: VolDictType, data: dict[str, Any]) -> dict[str, Any]:
+    """Drop the optional fields that were left empty, as templates leave them."""
+    optional = {str(key) for key in fields if isinstance(key, vol.Optional)}
+    return {
+        name: value
+        for name, value in data.items()
+        if not (name in optional and is_blank(value))
+    }
 
 
 @callback
@@ -48,6 +59,5 @@ def async_setup_services(hass: HomeAssistant) -> None:
             if action.is_for_admins
             else hass.services.async_register
         )
-        register(
-            DOMAIN, name, partial(_handle, action), vol.Schema(fields), action.response
-        )
+        schema = vol.All(partial(_without_blanks, fields), vol.Schema(fields))
+        register(DOMAIN, name, partial(_handle, action), schema, action.response)

@@ -170,7 +170,7 @@ async def test_old_firmware_has_an_mqtt_feed_of_its_own(build):
     words = [rig.meter.settings[address] for address in range(43421, 43426)]
     assert words == [1000, 0x02, 0x0BB8, 0x2328, 0xFFFF]
     assert values.items() <= (await rig.act("get_settings", group="mqtt")).items()
-    for quantities in ([], ["voltage_min"], "voltage"):
+    for quantities in ([], ["voltage_min"], "volts"):
         with fails_with("invalid_setting"):
             await change(rig, "mqtt", quantities=quantities)
     with fails_with("needs_firmware"):
@@ -221,7 +221,7 @@ async def test_bad_values_are_refused_before_a_byte_is_sent(full):
         (
             "measurement",
             "current_ratio",
-            [0, 10000, "nan", "1,5", True, None, [1], 10**400],
+            [0, 10000, "nan", "1,5,0", True, None, [1], 10**400],
         ),
         ("measurement", "demand_interval", [61, -1, 1.5, "soon"]),
         ("measurement", "connection_type", [81, "wye"]),

@@ -12,8 +12,8 @@ from homeassistant.core import (
 from homeassistant.helpers.typing import VolDictType
 
 from ..coordinator import KonectEntry
-from ..device.errors import InvalidInputError
 from ..device.fields import Field
+from ..typed_input.values import parse_value
 
 type Response = dict[str, Any] | None
 
@@ -39,9 +39,4 @@ def value_of(call: ServiceCall, name: str, kind: Field) -> Any:
     """
     if name not in call.data:
         return None
-    try:
-        return kind.parse(call.data[name])
-    except ValueError, OverflowError:
-        raise InvalidInputError(
-            "invalid_setting", name=name, accepts=kind.accepts
-        ) from None
+    return parse_value(call.hass, name, kind, call.data[name])

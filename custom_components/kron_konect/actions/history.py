@@ -11,14 +11,14 @@ from ..coordinator import KonectEntry
 from ..device.fields import Choice
 from ..history.csv_file import DIALECTS
 from ..history.export import export
+from ..typed_input.times import parse_span
 from .action import Action, Response, value_of
-from .typed_input import parse_span
 
 _FORMAT = Choice(dict(enumerate(DIALECTS)))
 
 
 async def _export_mass_memory(entry: KonectEntry, call: ServiceCall) -> Response:
-    span = parse_span(call.data.get("start"), call.data.get("end"))
+    span = parse_span(call.hass, call.data.get("start"), call.data.get("end"))
     result = await export(
         entry.runtime_data.history, span, value_of(call, "format", _FORMAT)
     )

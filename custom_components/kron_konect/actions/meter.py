@@ -17,16 +17,19 @@ from ..device.errors import InvalidInputError
 from ..device.fields import Choice, Integer
 from ..device.memory import LONGEST_INTERVAL, MODES
 from ..device.meter import COUNTER_COMMANDS, Command
+from ..device.quantities import QUANTITIES
 from ..device.settings_table import SETTINGS
 from ..device.wire.errors import OutcomeUnknownError
 from ..history.logger_setup import LoggerChange, configure_logging
 from ..link import relocation
+from ..typed_input.text import parse_keys
+from ..typed_input.values import parse_settings
 from .action import Action, Response, guarded, value_of
 
 _GROUP = Choice(dict(enumerate(SETTINGS)))
 _COUNTER = Choice(dict(enumerate(COUNTER_COMMANDS)))
 _MODE = Choice(dict(enumerate(MODES)))
-_INTERVAL = Integer(0, LONGEST_INTERVAL)
+_INTERVAL = Integer(0, LONGEST_INTERVAL, unit="min")
 _UNIT_ID = Integer(1, 247)
 
 
@@ -42,7 +45,7 @@ async def _get_settings(entry: KonectEntry, call: ServiceCall) -> Response:
 
 async def _set_settings(entry: KonectEntry, call: ServiceCall) -> Response:
     meter, group = entry.runtime_data.meter, value_of(call, "group", _GROUP)
-    values = meter.settings.parse(group, call.data["settings"])
+    values = parse_settings(call.hass, meter.settings, group, call.data["settings"])
     async with relocation.watching(call.hass, entry, group, values):
         restart_required = await meter.settings.write(SETTINGS[group], values)
     meter.poller.expire()
@@ -50,9 +53,10 @@ async def _set_settings(entry: KonectEntry, call: ServiceCall) -> Response:
 
 
 async def _configure_logging(entry: KonectEntry, call: ServiceCall) -> Response:
+    keys = call.data.get("quantities")
     change = LoggerChange(
         value_of(call, "interval", _INTERVAL),
-        call.data.get("quantities"),
+        None if keys is None else parse_keys(keys, QUANTITIES),
         value_of(call, "mode", _MODE),
         call.data["discard_unread"],
         call.data["change_feed"],
@@ -117,7 +121,7 @@ ACTIONS = {
         _configure_logging,
         {
             vol.Required("interval"): cv.match_all,
-            vol.Optional("quantities"): vol.All(cv.ensure_list_csv, [cv.string]),
+            vol.Optional("quantities"): cv.match_all,
             vol.Optional("mode"): cv.string,
             vol.Optional("change_feed", default=False): cv.boolean,
             **_DISCARD,

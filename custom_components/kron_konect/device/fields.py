@@ -11,6 +11,7 @@ import struct
 from typing import Any, Literal, override
 
 from .clock import decode_clock, encode_clock
+from .errors import InvalidInputError
 from .floats import decode_float
 from .quantities import BY_ADDRESS, QUANTITIES
 
@@ -21,6 +22,7 @@ class Field(ABC):
     """A kind of value. Parsing raises ValueError for anything but what it accepts."""
 
     registers = 1
+    unit = ""
 
     @property
     @abstractmethod
@@ -30,6 +32,16 @@ class Field(ABC):
     @abstractmethod
     def parse(self, value: object) -> Any:
         """Return a value as decoding would give it."""
+
+    def check(self, name: str, value: object) -> Any:
+        """Parse a value, or raise an error that names it and says what is valid."""
+        try:
+            return self.parse(value)
+        except ValueError, OverflowError:
+            # Not chained: the cause would repeat the value, which may be a secret.
+            raise InvalidInputError(
+                "invalid_setting", name=name, accepts=self.accepts
+            ) from None
 
     @abstractmethod
     def decode(self, data: bytes) -> Any:
@@ -63,6 +75,7 @@ class _Bits(Field):
     shift: int = 0
     width: int = 16
     byte_order: Literal["big", "little"] = "big"
+    unit: str = ""
 
     def _get(self, data: bytes) -> int:
         word = int.from_bytes(data, self.byte_order)
@@ -109,6 +122,16 @@ class Choice(_Bits):
     highest_code: int | None = None
 
     @property
+    def is_flag(self) -> bool:
+        """Return whether the choices are true and false."""
+        return all(isinstance(choice, bool) for choice in self.choices.values())
+
+    @property
+    def names(self) -> list[str]:
+        """Return the choices that are words."""
+        return [choice for choice in self.choices.values() if isinstance(choice, str)]
+
+    @property
     @override
     def accepts(self) -> str:
         names = [
@@ -140,10 +163,10 @@ class Choice(_Bits):
         return self._put(codes.get(value, value), current)
 
 
-def choice(shift: int, *choices: Any) -> Choice:
+def choice(shift: int, *choices: Any, unit: str = "") -> Choice:
     """Return a field whose codes count up from zero, in as few bits as hold them."""
     width = (len(choices) - 1).bit_length()
-    return Choice(dict(enumerate(choices)), shift=shift, width=width)
+    return Choice(dict(enumerate(choices)), shift=shift, width=width, unit=unit)
 
 
 def flag(bit: int, *, inverted: bool = False) -> Choice:
@@ -157,6 +180,7 @@ class Decimal(Field):
 
     low: float
     high: float
+    unit: str = ""
     registers = 2
 
     @property
@@ -177,6 +201,10 @@ class Decimal(Field):
     @override
     def encode(self, value: float, current: bytes) -> bytes:
         return struct.pack("<f", value)
+
+
+class Ratio(Decimal):
+    """The ratio of a transformer."""
 
 
 @dataclass(frozen=True)

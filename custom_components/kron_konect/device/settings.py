@@ -48,14 +48,7 @@ class Settings:
                 raise self._explain_unknown(group, name)
             if valid[name].is_read_only:
                 raise InvalidInputError("read_only_setting", name=name)
-            try:
-                parsed[name] = valid[name].field.parse(value)
-            except ValueError, OverflowError:
-                accepts = valid[name].field.accepts
-                # Not chained: the cause would repeat the value, which may be a secret.
-                raise InvalidInputError(
-                    "invalid_setting", name=name, accepts=accepts
-                ) from None
+            parsed[name] = valid[name].field.check(name, value)
         return parsed
 
     async def read_group(self, group: str) -> dict[str, Any]:

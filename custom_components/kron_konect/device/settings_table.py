@@ -16,6 +16,7 @@ from .fields import (
     Integer,
     Port,
     QuantityList,
+    Ratio,
     Text,
     WallTime,
     choice,
@@ -40,6 +41,7 @@ _FLOAT_ORDERS = {
     for order in permutations((3, 2, 1, 0))
 }
 _BROKERS = ("standard", "ibm", "azure", "losant")
+_SPEED = Choice(dict(enumerate(BAUDRATES)), width=3, unit="bit/s")
 _FLAGS = CONFIGURATION_ADDRESS
 _MODULES = 19
 _LORA = 3645
@@ -79,19 +81,19 @@ def _network(
 # fmt: off
 SETTINGS: dict[str, dict[str, Setting]] = {
     "measurement": {
-        "voltage_ratio": _at_once(0, Decimal(0.01, 9999.99)),
-        "current_ratio": _at_once(2, Decimal(0.01, 9999.99)),
-        "watt_hours_per_pulse": _at_once(4, Integer(0, 0xFFFF)),
+        "voltage_ratio": _at_once(0, Ratio(0.01, 9999.99)),
+        "current_ratio": _at_once(2, Ratio(0.01, 9999.99)),
+        "watt_hours_per_pulse": _at_once(4, Integer(0, 0xFFFF, unit="Wh")),
         "connection_type": _at_once(5, Choice(_CONNECTION_TYPES, 80, shift=8, width=8)),
-        "demand_interval": _at_once(5, Integer(0, 60, width=8)),
+        "demand_interval": _at_once(5, Integer(0, 60, width=8, unit="min")),
         "current_direction": Setting(_FLAGS, choice(15, "normal", "reversed")),
-        "frequency": Setting(_FLAGS, choice(9, 50, 60)),
+        "frequency": Setting(_FLAGS, choice(9, 50, 60, unit="Hz")),
         "thd_grouping": Setting(_FLAGS, choice(8, "subgroup", "group")),
-        "hour_meter_threshold": _at_once(160, Decimal(0.01, 9999.99), _NEW),
+        "hour_meter_threshold": _at_once(160, Decimal(0.01, 9999.99, "A"), _NEW),
         "float_order": _at_once(FLOAT_ORDER_ADDRESS, Choice(_FLOAT_ORDERS)),
     },
     "serial": {
-        "baudrate": Setting(_FLAGS, Choice(dict(enumerate(BAUDRATES)), width=3)),
+        "baudrate": Setting(_FLAGS, _SPEED),
         "framing": Setting(_FLAGS, choice(3, *FRAMINGS)),
     },
     "ethernet": _network(3100, dhcp_bit=11, dns_bit=14),
@@ -109,8 +111,10 @@ SETTINGS: dict[str, dict[str, Setting]] = {
     "time": {
         "clock": _at_once(CLOCK_ADDRESS, WallTime()),
         "sntp_enabled": Setting(_FLAGS, flag(12)),
-        "utc_offset": Setting(3200, Integer(-12, 12, byte_order="little")),
-        "sync_interval": Setting(3201, Integer(0, 0xFFFF, byte_order="little")),
+        "utc_offset": Setting(3200, Integer(-12, 12, byte_order="little", unit="h")),
+        "sync_interval": Setting(
+            3201, Integer(0, 0xFFFF, byte_order="little", unit="min")
+        ),
         "server": Setting(3204, Text(16)),
     },
     "mqtt": {
@@ -124,7 +128,7 @@ SETTINGS: dict[str, dict[str, Setting]] = {
         "token": Setting(3517, Text(35), is_secret=True),
         "name": Setting(3552, Text(13)),
         "topic": Setting(3565, Text(30)),
-        "interval": Setting(3420, Integer(1, 0xFFFF), _OLD),
+        "interval": Setting(3420, Integer(1, 0xFFFF, unit="min"), _OLD),
         "quantities": Setting(3421, QuantityList(), _OLD),
     },
     "lora": {
@@ -134,7 +138,7 @@ SETTINGS: dict[str, dict[str, Setting]] = {
         "network_session_key": Setting(3627, Hex(8), is_secret=True),
         "application_session_key": Setting(3635, Hex(8), is_secret=True),
         "device_address": Setting(3643, Hex(2)),
-        "receive_delay": Setting(_LORA, choice(11, 1, 5)),
+        "receive_delay": Setting(_LORA, choice(11, 1, 5, unit="s")),
         "attempts": Setting(_LORA, choice(8, 1, 2, 3, 4, 5, 6, 7, 8)),
         "data_rate": Setting(_LORA, Integer(0, 5, shift=5, width=3)),
         "device_class": Setting(_LORA, choice(4, "a", "c")),
@@ -146,10 +150,10 @@ SETTINGS: dict[str, dict[str, Setting]] = {
     "solar": {
         "mode": _at_once(3300, choice(8, "automatic", "manual")),
         "cycle_start_day": _at_once(3300, Integer(1, 31, width=8)),
-        "hysteresis": _at_once(3301, Integer(0, 10, shift=8, width=8)),
-        "cutoff_time": _at_once(3301, Integer(0, 240, width=8)),
-        "power_limit": _at_once(3302, Decimal(0, 9_999_999)),
-        "energy_limit": _at_once(3304, Decimal(0, 9_999_999)),
+        "hysteresis": _at_once(3301, Integer(0, 10, shift=8, width=8, unit="%")),
+        "cutoff_time": _at_once(3301, Integer(0, 240, width=8, unit="s")),
+        "power_limit": _at_once(3302, Decimal(0, 9_999_999, "kW")),
+        "energy_limit": _at_once(3304, Decimal(0, 9_999_999, "kWh")),
     },
 }
 # fmt: on

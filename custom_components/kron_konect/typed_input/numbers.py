@@ -1,0 +1,95 @@
+"""Numbers, prices and transformer ratios."""
+
+from contextlib import suppress
+import math
+import re
+
+from homeassistant.core import HomeAssistant
+
+from ..device.errors import InvalidInputError
+from .conventions import is_point_decimal
+from .text import plain, quoted
+
+_DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(
+    r"(?P<whole>[+-]?[1-9]\d{0,2}(?P<mark>[., ])\d{3}((?P=mark)\d{3})*)"
+    r"((?!(?P=mark))[.,](?P<fraction>\d+))?",
+    re.ASCII,
+)
+_CURRENCY = r"(?:r\$|us\$|[$€£]|brl|usd|eur|reais|real)"
+_PRICE = re.compile(rf"{_CURRENCY}? ?(.*?) ?{_CURRENCY}?(?: ?(?:/|por|per) ?kwh)?")
+_WINDING = r"(\d[\d., ]*?) ?(?:(k?)([av]))?"
+_PLATE = re.compile(rf"{_WINDING} ?[/:-] ?{_WINDING}", re.ASCII)
+# Other ways to write a unit after a number.
+_UNIT_WORDS = {
+    "min": "mins?|minut[eo]s?",
+    "s": "s|seg|secs?|segundos?|seconds?",
+    "h": "hs?|horas?|hours?",
+    "bit/s": "bits?/s|bps|bauds?",
+}
+
+
+def readings(hass: HomeAssistant, value: object, unit: str = "") -> list[float]:
+    """Return each number that a value can mean: none, one, or two as with 1.200."""
+    text = plain(value)
+    if unit:
+        words = _UNIT_WORDS.get(unit, re.escape(unit.lower()))
+        text = re.sub(rf" ?(?:{words})$", "", text)
+    found = _readings(text)
+    is_certain = not isinstance(value, str) or ("." in text and is_point_decimal(hass))
+    return found[:1] if is_certain else found
+
+
+def only_reading(name: str, value: object, found: list[float], accepts: str) -> float:
+    """Return the one reading that a value has."""
+    if not found:
+        raise InvalidInputError("invalid_setting", name=name, accepts=accepts)
+    if len(found) > 1:
+        # Three decimals would have two readings again.
+        small = re.sub(r"(\.\d{3})$", r"\g<1>0", f"{min(found):g}")
+        raise InvalidInputError(
+            "ambiguous_number",
+            name=name,
+            value=quoted(value),
+            first=small,
+            second=f"{max(found):.0f}",
+        )
+    return found[0]
+
+
+def parse_price(name: str, value: object) -> float:
+    """Read a price per kWh. Prices have many decimals, so 1.200 is 1.2."""
+    price = _PRICE.fullmatch(plain(value))
+    found = _readings(price[1]) if price else []
+    if not found or found[0] < 0:
+        raise InvalidInputError("invalid_price", name=name, value=quoted(value))
+    return found[0]
+
+
+def plate_ratio(value: object) -> float | None:
+    """Return the ratio of a plate such as 200/5 A or 13,8 kV/115 V, if it is one."""
+    if not (plate := _PLATE.fullmatch(plain(value))):
+        return None
+    if plate[3] and plate[6] and plate[3] != plate[6]:
+        return None
+    # In 13,8/0,115 kV the unit is that of both numbers.
+    is_kilo = bool(plate[2] if plate[3] else plate[5]), bool(plate[5])
+    with suppress(IndexError, ZeroDivisionError):
+        return _rating(plate[1], is_kilo[0]) / _rating(plate[4], is_kilo[1])
+    return None
+
+
+def _rating(text: str, is_kilo: bool) -> float:
+    """Read one side of a plate, which gives volts and amperes without decimals."""
+    return _readings(text)[0] * 1000 if is_kilo else _readings(text)[-1]
+
+
+def _readings(text: str) -> list[float]:
+    """Return the reading as a plain decimal, and then the one with thousands."""
+    found = []
+    if _DECIMAL.fullmatch(text):
+        found.append(float(text.replace(",", ".")))
+    if grouped := _GROUPED.fullmatch(text):
+        whole = grouped["whole"].replace(grouped["mark"], "")
+        found.append(float(f"{whole}.{grouped['fraction'] or 0}"))
+    return [number for number in found if math.isfinite(number)]

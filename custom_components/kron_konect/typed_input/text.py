@@ -1,0 +1,60 @@
+"""Typed text, and the keys and names in it."""
+
+from collections.abc import Iterable, Mapping
+import re
+import unicodedata
+
+from ..device.errors import InvalidInputError
+
+# No date, number or key is longer.
+_LONGEST = 80
+
+
+def is_blank(value: object) -> bool:
+    """Return whether a value stands for "none"."""
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def plain(value: object) -> str:
+    """Return a value in lower case, with no accents and with single spaces.
+
+    Text that is too long gives an empty string, which no field accepts.
+    """
+    if len(text := str(value).strip()) > _LONGEST:
+        return ""
+    letters = unicodedata.normalize("NFD", text.lower().replace("\N{MINUS SIGN}", "-"))
+    return " ".join(re.sub("[\u0300-\u036f]", "", letters).split())
+
+
+def quoted(value: object) -> str:
+    """Return a value short enough to repeat in a message."""
+    return str(value).strip()[:_LONGEST]
+
+
+def find_key(value: object, keys: Iterable[str]) -> str | None:
+    """Return the key that a value spells, whatever its case and its separators."""
+    typed = _squeezed(value)
+    return next((key for key in keys if _squeezed(key) == typed), None)
+
+
+def with_known_keys[T](values: Mapping[str, T], keys: Iterable[str]) -> dict[str, T]:
+    """Return a mapping with its keys spelled as given. Unknown keys stay as typed."""
+    known, found = list(keys), {}
+    for typed, value in values.items():
+        if (key := find_key(typed, known) or typed) in found:
+            raise InvalidInputError("repeated_key", name=key)
+        found[key] = value
+    return found
+
+
+def parse_keys(value: object, keys: Iterable[str]) -> list[str]:
+    """Read a list of keys, or one text that lists them. Unknown keys stay as typed."""
+    known = list(keys)
+    items = value if isinstance(value, list) else re.split("[,;\n]", str(value))
+    return [
+        find_key(item, known) or quoted(item) for item in items if not is_blank(item)
+    ]
+
+
+def _squeezed(value: object) -> str:
+    return re.sub("[ _-]", "", plain(value))
