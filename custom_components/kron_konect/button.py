@@ -2,10 +2,10 @@
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
+from functools import partial
 from html import escape
 from typing import override
 
-from homeassistant.components import persistent_notification
 from homeassistant.components.button import (
     ButtonDeviceClass,
     ButtonEntity,
@@ -14,13 +14,11 @@ from homeassistant.components.button import (
 from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
-from homeassistant.helpers.translation import async_get_translations
 
-from .const import DOMAIN
 from .coordinator import KonectEntry
 from .device.meter import COUNTER_COMMANDS, Command
 from .entity import MeterEntity
-from .helpers import translated_errors
+from .helpers import notify, translate, translated_errors
 from .history.export import export
 from .history.span import Span
 from .link.relocation import restart_and_follow
@@ -39,24 +37,18 @@ async def _export_everything(hass: HomeAssistant, entry: KonectEntry) -> None:
     is_portuguese = hass.config.language.startswith("pt")
     dialect = "csv_semicolon" if is_portuguese else "csv"
     result = await export(entry.runtime_data.history, Span(), dialect)
-    texts = await async_get_translations(hass, hass.config.language, "common", [DOMAIN])
-
-    def text(key: str, **placeholders: object) -> str:
-        return texts[f"component.{DOMAIN}.common.{key}"].format_map(placeholders)
-
+    text = partial(translate, hass)
+    link = await text("common.export_link")
     lines = [
-        text("export_ready", records=result.records, bad=result.bad_checksums),
+        await text(
+            "common.export_ready", records=result.records, bad=result.bad_checksums
+        ),
         # A Markdown link would be routed inside the frontend, and download nothing.
-        f'<a href="{escape(result.url)}" target="_blank">{text("export_link")}</a>',
+        f'<a href="{escape(result.url)}" target="_blank">{link}</a>',
     ]
     if result.stopped_at is not None:
-        lines.insert(1, text("export_stopped", record=result.stopped_at))
-    persistent_notification.async_create(
-        hass,
-        "\n\n".join(lines),
-        text("export_title", serial=entry.unique_id),
-        f"{DOMAIN}_export_{entry.unique_id}",
-    )
+        lines.insert(1, await text("common.export_stopped", record=result.stopped_at))
+    await notify(hass, entry, "export", lines)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -210,7 +210,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             return await self.async_step_history()
         self._abort_if_unique_id_mismatch()
         entry = self._get_reconfigure_entry()
-        clear_moves(self.hass, entry)
+        await clear_moves(self.hass, entry)
         return self.async_update_reload_and_abort(entry, data=self._data)
 
     @callback

@@ -1,9 +1,13 @@
-"""Turns the errors of the meter and its history into translated ones."""
+"""Translated errors, texts and notifications."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from homeassistant.components import persistent_notification
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers.translation import async_get_translations
 
 from .const import DOMAIN
 from .device.errors import InvalidInputError
@@ -30,3 +34,26 @@ def translated_errors(
             translation_key=err.reason,
             translation_placeholders={"detail": str(err)},
         ) from err
+
+
+async def translate(hass: HomeAssistant, key: str, /, **placeholders: object) -> str:
+    """Return a text, such as common.export_link, in Home Assistant's language."""
+    category = key.partition(".")[0]
+    texts = await async_get_translations(hass, hass.config.language, category, [DOMAIN])
+    return texts[f"component.{DOMAIN}.{key}"].format_map(placeholders)
+
+
+async def error_text(hass: HomeAssistant, error: HomeAssistantError) -> str:
+    """Return a translated error's message. str() would give it in English."""
+    key = f"exceptions.{error.translation_key}.message"
+    return await translate(hass, key, **(error.translation_placeholders or {}))
+
+
+async def notify(
+    hass: HomeAssistant, entry: ConfigEntry, topic: str, paragraphs: list[str]
+) -> None:
+    """Post a notification about a meter, in place of the last one on this topic."""
+    title = await translate(hass, f"common.{topic}_title", serial=entry.unique_id)
+    persistent_notification.async_create(
+        hass, "\n\n".join(paragraphs), title, f"{DOMAIN}_{topic}_{entry.unique_id}"
+    )

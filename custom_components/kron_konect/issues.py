@@ -54,14 +54,13 @@ def raise_issue(
     entry: ConfigEntry,
     issue: Issue,
     placeholders: Mapping[str, str] | None = None,
-    data: IssueData | None = None,
 ) -> None:
     """Raise a repair, or bring it up to date."""
     ir.async_create_issue(
         hass,
         DOMAIN,
         issue_id(entry, issue),
-        data={"entry_id": entry.entry_id, **(data or {})},
+        data={"entry_id": entry.entry_id},
         is_fixable=issue in _FIXABLE,
         is_persistent=issue in NOTICES,
         severity=ir.IssueSeverity.ERROR

@@ -1,8 +1,9 @@
 """The fix flows."""
 
+from abc import ABC, abstractmethod
 import asyncio
 from collections.abc import Awaitable, Callable
-from typing import Any
+from typing import Any, override
 
 from homeassistant.components.repairs import (
     ConfirmRepairFlow,
@@ -16,7 +17,7 @@ from homeassistant.helpers import issue_registry as ir
 
 from .const import DOMAIN
 from .coordinator import KonectEntry
-from .helpers import translated_errors
+from .helpers import error_text, translate, translated_errors
 from .history.logger_setup import (
     LoggerChange,
     configure_logging,
@@ -24,110 +25,113 @@ from .history.logger_setup import (
 )
 from .issues import Issue, IssueData, issue_id as id_of
 from .link.relocation import restart_and_follow
+from .pending.changes import async_get_pending
 
 
-class _FixFlow(RepairsFlow):
-    """Confirms, then fixes. A failure aborts, since finishing would drop the repair."""
+class _FixFlow(RepairsFlow, ABC):
+    """Asks, then fixes. A failure aborts, since finishing would drop the repair."""
+
+    needs_meter = True
 
     def __init__(self, entry: KonectEntry) -> None:
         self._entry = entry
+        self._placeholders: dict[str, str] = {}
 
-    def _confirm(self, **placeholders: str) -> RepairsFlowResult:
-        issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
-        known = issue.translation_placeholders if issue else None
-        return self.async_show_form(
-            step_id="confirm", description_placeholders=(known or {}) | placeholders
-        )
+    async def _prepare(self) -> None:
+        """Find out what the form must show. This may only read."""
 
-    async def _attempt(
-        self, fix: Callable[[], Awaitable[object]]
-    ) -> RepairsFlowResult | None:
-        """Return the abort, if the fix fails."""
-        try:
-            with translated_errors():
-                await fix()
-        except HomeAssistantError as err:
-            return self._fail(str(err))
-        return None
-
-    async def _attempt_if_loaded(
-        self, fix: Callable[[], Awaitable[object]]
-    ) -> RepairsFlowResult | None:
-        if self._entry.state is not ConfigEntryState.LOADED:
-            return self.async_abort(reason="not_loaded")
-        return await self._attempt(fix)
-
-    def _fail(self, error: str) -> RepairsFlowResult:
-        return self.async_abort(
-            reason="failed", description_placeholders={"error": error}
-        )
+    @abstractmethod
+    async def _fix(self) -> None:
+        """Do what the form said."""
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Say what the fix will do."""
-        return self._confirm()
+        """Prepare the form."""
+        issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
+        self._placeholders.update((issue and issue.translation_placeholders) or {})
+        return await self._attempt(self._prepare) or await self.async_step_confirm()
+
+    async def async_step_confirm(
+        self, user_input: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        """Say what the fix does. Fetching the form again also comes here."""
+        if user_input is None:
+            return self.async_show_form(
+                step_id="confirm", description_placeholders=self._placeholders
+            )
+        return await self._submit()
+
+    async def _submit(self) -> RepairsFlowResult:
+        return await self._attempt(self._fix) or self.async_create_entry(data={})
+
+    async def _attempt(
+        self, work: Callable[[], Awaitable[None]]
+    ) -> RepairsFlowResult | None:
+        """Return the abort, if the work fails."""
+        if self.needs_meter and self._entry.state is not ConfigEntryState.LOADED:
+            return self.async_abort(reason="not_loaded")
+        try:
+            with translated_errors():
+                await work()
+        except HomeAssistantError as err:
+            return self.async_abort(
+                reason="failed",
+                description_placeholders={"error": await error_text(self.hass, err)},
+            )
+        return None
 
 
 class SetClockFlow(_FixFlow):
     """Sets the meter's clock."""
 
-    async def async_step_confirm(self, user_input: dict[str, Any]) -> RepairsFlowResult:
-        """Set it."""
-
-        async def fix() -> None:
-            await self._entry.runtime_data.coordinator.set_clock()
-
-        return await self._attempt_if_loaded(fix) or self.async_create_entry(data={})
+    @override
+    async def _fix(self) -> None:
+        await self._entry.runtime_data.coordinator.set_clock()
 
 
 class FollowFlow(_FixFlow):
     """Restarts the meter, and follows it to its new place."""
 
-    async def async_step_confirm(self, user_input: dict[str, Any]) -> RepairsFlowResult:
-        """Do both."""
-        failure = await self._attempt(
-            lambda: restart_and_follow(self.hass, self._entry)
-        )
-        return failure or self.async_create_entry(data={})
+    needs_meter = False
+
+    @override
+    async def _fix(self) -> None:
+        await restart_and_follow(self.hass, self._entry)
 
 
 class LogEnergyFlow(_FixFlow):
     """Makes the meter log its energy, once the archive has what that erases."""
 
     _change: LoggerChange
-    _task: asyncio.Task[RepairsFlowResult | None] | None = None
+    _task: asyncio.Task[RepairsFlowResult | None]
 
-    async def async_step_init(
-        self, user_input: dict[str, Any] | None = None
-    ) -> RepairsFlowResult:
-        """Say what will be logged, and what that erases and changes."""
+    @override
+    async def _prepare(self) -> None:
+        self._change = await propose_energy_logging(self._entry.runtime_data.history)
+        names = [
+            await translate(self.hass, f"selector.quantity.options.{key}")
+            for key in self._change.keys or ()
+        ]
+        self._placeholders["interval"] = str(self._change.interval)
+        self._placeholders["quantities"] = "\n".join(f"- {name}" for name in names)
 
-        async def propose() -> None:
-            self._change = await propose_energy_logging(
-                self._entry.runtime_data.history
-            )
+    @override
+    async def _fix(self) -> None:
+        pending = await async_get_pending(self.hass, self._entry)
+        await configure_logging(self._entry.runtime_data.history, pending, self._change)
 
-        return await self._attempt_if_loaded(propose) or self._confirm(
-            interval=str(self._change.interval),
-            quantities=", ".join(f"`{key}`" for key in self._change.keys or ()),
+    @override
+    async def _submit(self) -> RepairsFlowResult:
+        self._task = self.hass.async_create_task(
+            self._attempt(self._fix), eager_start=False
         )
-
-    async def async_step_confirm(self, user_input: dict[str, Any]) -> RepairsFlowResult:
-        """Start the change."""
         return await self.async_step_configure()
 
     async def async_step_configure(
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
         """Wait for the archive and the meter."""
-        if self._task is None:
-            change = self._attempt_if_loaded(
-                lambda: configure_logging(
-                    self._entry.runtime_data.history, self._change
-                )
-            )
-            self._task = self.hass.async_create_task(change, eager_start=False)
         if self._task.done():
             return self.async_show_progress_done(next_step_id="finish")
         return self.async_show_progress(
@@ -138,7 +142,7 @@ class LogEnergyFlow(_FixFlow):
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
         """Report the outcome."""
-        return (self._task and self._task.result()) or self.async_create_entry(data={})
+        return self._task.result() or self.async_create_entry(data={})
 
 
 _FLOWS: dict[Issue, type[_FixFlow]] = {

@@ -114,6 +114,7 @@ configure_logging:
       selector:
         select:
           multiple: true
+          translation_key: quantity
           options:
             - voltage
             - voltage_l1_l2

@@ -211,7 +211,8 @@ async def test_settings_that_share_a_register_are_one_write(rig):
 async def test_a_restart_is_required_only_by_a_change_that_needs_it(rig):
     assert await change(rig, "measurement", frequency=60, current_ratio=40) is False
     assert await change(rig, "measurement", frequency=50) is True
-    assert await change(rig, "measurement", frequency=50, current_ratio=40) is False
+    assert await change(rig, "measurement", frequency=50, current_ratio=40) is True
+    assert await change(rig, "measurement", current_ratio=40) is False
     assert len(rig.written()) == 2
 
 

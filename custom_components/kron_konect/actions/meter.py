@@ -20,8 +20,9 @@ from ..device.meter import COUNTER_COMMANDS, Command
 from ..device.quantities import QUANTITIES
 from ..device.settings_table import SETTINGS
 from ..device.wire.errors import OutcomeUnknownError
-from ..history.logger_setup import LoggerChange, configure_logging
+from ..history.logger_setup import LoggerChange, configure_logging, erase_memory
 from ..link import relocation
+from ..pending.changes import async_get_pending
 from ..typed_input.text import parse_keys
 from ..typed_input.values import parse_settings
 from .action import Action, Response, guarded, value_of
@@ -46,9 +47,7 @@ async def _get_settings(entry: KonectEntry, call: ServiceCall) -> Response:
 async def _set_settings(entry: KonectEntry, call: ServiceCall) -> Response:
     meter, group = entry.runtime_data.meter, value_of(call, "group", _GROUP)
     values = parse_settings(call.hass, meter.settings, group, call.data["settings"])
-    async with relocation.watching(call.hass, entry, group, values):
-        restart_required = await meter.settings.write(SETTINGS[group], values)
-    meter.poller.expire()
+    restart_required = await relocation.change_settings(call.hass, entry, group, values)
     return {"restart_required": restart_required}
 
 
@@ -61,9 +60,9 @@ async def _configure_logging(entry: KonectEntry, call: ServiceCall) -> Response:
         call.data["discard_unread"],
         call.data["change_feed"],
     )
-    return {
-        "restart_required": await configure_logging(entry.runtime_data.history, change)
-    }
+    history = entry.runtime_data.history
+    pending = await async_get_pending(call.hass, entry)
+    return {"restart_required": await configure_logging(history, pending, change)}
 
 
 async def _reset_counter(entry: KonectEntry, call: ServiceCall) -> None:
@@ -73,17 +72,21 @@ async def _reset_counter(entry: KonectEntry, call: ServiceCall) -> None:
 
 
 async def _erase_mass_memory(entry: KonectEntry, call: ServiceCall) -> None:
-    history, discard_unread = entry.runtime_data.history, call.data["discard_unread"]
-    await history.rewrite(history.memory.erase, discard_unread=discard_unread)
+    await erase_memory(
+        entry.runtime_data.history,
+        await async_get_pending(call.hass, entry),
+        discard_unread=call.data["discard_unread"],
+    )
 
 
 async def _factory_reset(entry: KonectEntry, call: ServiceCall) -> None:
     try:
         await entry.runtime_data.meter.send_and_restart(Command.FACTORY_RESET)
     except OutcomeUnknownError, asyncio.CancelledError:
-        relocation.note_factory_reset(call.hass, entry)
+        await relocation.note_factory_reset(call.hass, entry)
         raise
-    relocation.note_factory_reset(call.hass, entry)
+    await relocation.note_factory_reset(call.hass, entry)
+    await (await async_get_pending(call.hass, entry)).note_restart()
 
 
 async def _set_address(entry: KonectEntry, call: ServiceCall) -> None:

@@ -80,6 +80,10 @@ class Logger:
     interval: int
     codes: tuple[int, ...]
 
+    def is_erased_by(self, new: Logger) -> bool:
+        """Return whether a change erases the memory. Stopping and resuming do not."""
+        return new.codes != self.codes or 0 != self.interval != new.interval != 0
+
     def keys(self, count: int, firmware: int) -> tuple[str, ...]:
         """Name the values of a record that the control block says has so many."""
 
@@ -106,7 +110,7 @@ class MassMemory:
     def __init__(self, unit: Unit, settings: Settings) -> None:
         """Wrap a unit that has been identified."""
         self.unit = unit
-        self._settings = settings
+        self.settings = settings
         self._loop = asyncio.get_running_loop()
         self.erased_at = float("-inf")
 
@@ -170,18 +174,18 @@ class MassMemory:
 
     async def read_mode(self) -> str:
         """Return whether the memory is circular or linear."""
-        return str((await self._settings.read(_MODE, Priority.BULK))["mode"])
+        return str((await self.settings.read(_MODE, Priority.BULK))["mode"])
 
     async def read_feeds(self) -> list[str]:
         """Return the services that publish whatever the logger is set to log."""
         feeds = []
         if self.unit.identity.firmware >= FIRMWARE_6_7:
             mqtt = {"enabled": SETTINGS["mqtt"]["enabled"]}
-            if (await self._settings.read(mqtt, Priority.COMMAND))["enabled"]:
+            if (await self.settings.read(mqtt, Priority.COMMAND))["enabled"]:
                 feeds.append("MQTT")
         with suppress(RefusedError):
             lora = {"eui": SETTINGS["lora"]["device_eui"]}
-            if (await self._settings.read(lora, Priority.COMMAND))["eui"].strip("0F"):
+            if (await self.settings.read(lora, Priority.COMMAND))["eui"].strip("0F"):
                 feeds.append("LoRa")
         return feeds
 
@@ -206,18 +210,20 @@ class MassMemory:
         return (*codes, *[NO_QUANTITY] * (slots - len(codes)))
 
     async def write_logger(self, current: Logger, new: Logger) -> None:
-        """Reprogram the logger. All but a stop or a resumption erases the memory."""
+        """Program the logger. A new list is followed by the erase command."""
         data = struct.pack(f">{1 + len(new.codes)}H", new.interval, *new.codes)
         is_new_list = new.codes != current.codes
-        for part in self._parts if is_new_list else (range(1),):
-            words = data[2 * part.start : 2 * part.stop]
-            # Reading back tells what a lost reply did not.
-            with suppress(OutcomeUnknownError):
-                await self.unit.write(
-                    modbus.write_holding(_LOGGER_ADDRESS + part.start, words)
-                )
-        if is_new_list or (current.interval and new.interval):
-            self.erased_at = self._loop.time()
+        try:
+            for part in self._parts if is_new_list else (range(1),):
+                words = data[2 * part.start : 2 * part.stop]
+                # Reading back tells what a lost reply did not.
+                with suppress(OutcomeUnknownError):
+                    await self.unit.write(
+                        modbus.write_holding(_LOGGER_ADDRESS + part.start, words)
+                    )
+        finally:
+            if current.is_erased_by(new):
+                self.erased_at = self._loop.time()
         if await self.read_logger() != new:
             raise NotAppliedError("interval, quantities")
         if is_new_list:
@@ -225,7 +231,7 @@ class MassMemory:
 
     async def write_mode(self, mode: str) -> bool:
         """Make the memory circular or linear; return whether that needs a restart."""
-        return await self._settings.write(_MODE, {"mode": mode})
+        return await self.settings.write(_MODE, {"mode": mode})
 
     async def erase(self) -> None:
         """Erase the memory."""

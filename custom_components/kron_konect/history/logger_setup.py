@@ -1,10 +1,14 @@
-"""Reprogramming and erasing the memory, without losing what it holds."""
+"""Programs the logger and erases the memory, without losing what it holds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 
 from ..device.errors import InvalidInputError
-from ..device.memory import Logger
+from ..device.memory import LONGEST_INTERVAL, Logger, MassMemory
+from ..device.records import record_size
+from ..device.settings_table import LOGGING_MODE
+from ..pending.changes import PendingChanges
 from .sync import History
 
 _ENERGIES = (
@@ -14,6 +18,7 @@ _ENERGIES = (
     "reactive_energy_export",
 )
 _USUAL_INTERVAL = 15
+_GROUP = "logger"
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,36 @@ class LoggerChange:
     change_feed: bool = False
 
 
+@dataclass(frozen=True)
+class Plan:
+    """What a change comes to, for the logger as it is now."""
+
+    current: Logger
+    new: Logger
+    changes_mode: bool
+    # An earlier change of the list was cut off before its erase.
+    finishes_erase: bool
+
+    @property
+    def is_empty(self) -> bool:
+        """Return whether there is nothing to send."""
+        return self.new == self.current and not (self.changes_mode or self.erases)
+
+    @property
+    def erases(self) -> bool:
+        """Return whether the memory loses its records."""
+        return self.finishes_erase or self.current.is_erased_by(self.new)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """How many records the memory holds now, and how long it lasts with a change."""
+
+    records: int
+    interval: int
+    lasts: timedelta
+
+
 async def propose_energy_logging(history: History) -> LoggerChange:
     """Return the smallest change after which the meter logs its energy."""
     current = await history.memory.read_logger()
@@ -37,30 +72,81 @@ async def propose_energy_logging(history: History) -> LoggerChange:
     return LoggerChange(interval, keys, change_feed=True)
 
 
-async def configure_logging(history: History, change: LoggerChange) -> bool:
+async def read_outlook(memory: MassMemory, change: LoggerChange) -> Outlook:
+    """Estimate from the present capacity. A stopped logger gets the usual interval."""
+    control = await memory.read_control()
+    ring = await memory.read_ring(control.sectors)
+    size = record_size(len(change.keys) if change.keys else control.quantities)
+    capacity = ring.size * record_size(control.quantities) // size
+    is_logging = 0 < change.interval <= LONGEST_INTERVAL
+    interval = change.interval if is_logging else _USUAL_INTERVAL
+    return Outlook(control.records, interval, timedelta(minutes=capacity * interval))
+
+
+async def make_plan(
+    memory: MassMemory, pending: PendingChanges, change: LoggerChange
+) -> Plan:
+    """Compare a change with the meter. This only reads."""
+    codes = None if change.keys is None else memory.codes_for(change.keys)
+    current = await memory.read_logger()
+    # The same quantities in another order are not worth an erase.
+    if codes is None or sorted(codes) == sorted(current.codes):
+        codes = current.codes
+    return Plan(
+        current,
+        Logger(change.interval, codes),
+        changes_mode=bool(change.mode) and change.mode != await memory.read_mode(),
+        finishes_erase=change.keys is not None and pending.needs_erase(current.codes),
+    )
+
+
+async def changed_feeds(memory: MassMemory, plan: Plan) -> list[str]:
+    """Return the feeds, MQTT or LoRa, that would change with the logger."""
+    return [] if plan.new == plan.current else await memory.read_feeds()
+
+
+async def configure_logging(
+    history: History, pending: PendingChanges, change: LoggerChange
+) -> bool:
     """Set the logger; return whether the meter must be restarted."""
     memory = history.memory
-    codes = None if change.keys is None else memory.codes_for(change.keys)
-
-    async def compare() -> tuple[Logger, Logger]:
-        current = await memory.read_logger()
-        # The same quantities in another order are not worth an erase.
-        if codes is None or sorted(codes) == sorted(current.codes):
-            return current, Logger(change.interval, current.codes)
-        return current, Logger(change.interval, codes)
-
-    current, new = await compare()
-    if new == current:
-        if change.mode in (None, await memory.read_mode()):
-            return False
-    elif not change.change_feed and (feeds := await memory.read_feeds()):
+    plan = await make_plan(memory, pending, change)
+    if not change.change_feed and (feeds := await changed_feeds(memory, plan)):
         raise InvalidInputError("feed_would_change", feeds=", ".join(feeds))
+    if not plan.is_empty:
+        await history.rewrite(
+            lambda: _write(memory, pending, change),
+            discard_unread=change.discard_unread,
+        )
+    return bool(change.mode) and pending.waits_for_restart(_GROUP, "mode")
 
-    async def write() -> bool:
-        # The wait for the archive can have been hours.
-        current, new = await compare()
-        if new != current:
-            await memory.write_logger(current, new)
-        return await memory.write_mode(change.mode) if change.mode else False
 
-    return await history.rewrite(write, discard_unread=change.discard_unread)
+async def erase_memory(
+    history: History, pending: PendingChanges, *, discard_unread: bool
+) -> None:
+    """Erase the memory."""
+
+    async def erase() -> None:
+        await history.memory.erase()
+        await pending.note_erase()
+
+    await history.rewrite(erase, discard_unread=discard_unread)
+
+
+async def _write(
+    memory: MassMemory, pending: PendingChanges, change: LoggerChange
+) -> None:
+    # Planned again, since the wait for the archive can have been hours.
+    plan = await make_plan(memory, pending, change)
+    if is_new_list := plan.new.codes != plan.current.codes:
+        await pending.note_new_list(plan.current.codes)
+    if plan.new != plan.current:
+        await memory.write_logger(plan.current, plan.new)
+    if plan.finishes_erase and not is_new_list:
+        await memory.erase()
+    if plan.finishes_erase or is_new_list:
+        await pending.note_erase()
+    if plan.changes_mode:
+        await pending.write_settings(
+            memory.settings, _GROUP, {"mode": LOGGING_MODE}, {"mode": change.mode}
+        )

@@ -1,7 +1,7 @@
 """Follows a meter whose new settings move it, or tells the owner where it went.
 
 Line and network settings apply at the meter's next restart, which may be a power cut
-weeks from now. Until then the new place is kept in a repair.
+weeks from now. Until then the new place is a pending change, and a repair shows it.
 """
 
 from collections.abc import AsyncIterator, Mapping
@@ -27,6 +27,7 @@ from ..const import (
 )
 from ..coordinator import KonectEntry
 from ..device.meter import Command
+from ..device.settings_table import SETTINGS
 from ..device.wire.endpoint import TcpEndpoint
 from ..device.wire.errors import (
     ConnectionLostError,
@@ -35,15 +36,16 @@ from ..device.wire.errors import (
     NoAnswerError,
     RefusedConnectionError,
 )
-from ..issues import Issue, IssueData, clear_issue, issue_id, raise_issue
+from ..issues import Issue, clear_issue, issue_id, raise_issue
+from ..pending.changes import PendingChanges, async_get_pending
 from .buses import endpoint_of
 
-_FACTORY_LINE: IssueData = {
+_FACTORY_LINE = {
     CONF_BAUDRATE: FACTORY_BAUDRATE,
     CONF_FRAMING: FACTORY_FRAMING,
     CONF_UNIT_ID: FACTORY_UNIT_ID,
 }
-_FACTORY_NETWORK: IssueData = {
+_FACTORY_NETWORK = {
     CONF_HOST: "10.0.0.1",
     CONF_PORT: MODBUS_PORT,
     CONF_UNIT_ID: FACTORY_TCP_UNIT_ID,
@@ -58,8 +60,22 @@ _GONE = (
 _MOVING_GROUPS = ("serial", "ethernet", "wifi")
 
 
+async def change_settings(
+    hass: HomeAssistant, entry: KonectEntry, group: str, values: Mapping[str, Any]
+) -> bool:
+    """Write parsed settings; return whether any of them waits for a restart."""
+    meter, pending = entry.runtime_data.meter, await async_get_pending(hass, entry)
+    try:
+        async with _watching(hass, entry, group, values):
+            return await pending.write_settings(
+                meter.settings, group, SETTINGS[group], values
+            )
+    finally:
+        meter.poller.expire()
+
+
 @asynccontextmanager
-async def watching(
+async def _watching(
     hass: HomeAssistant, entry: KonectEntry, group: str, values: Mapping[str, Any]
 ) -> AsyncIterator[None]:
     """Raise the repair that a write of some settings calls for, even if it fails."""
@@ -92,21 +108,21 @@ async def _note_new_settings(
     if group == "serial":
         line = {CONF_BAUDRATE: after["baudrate"], CONF_FRAMING: after["framing"]}
         if transport == Transport.SERIAL:
-            _plan(hass, entry, line)
-        elif changed and _is_behind_gateway(entry):
+            await _plan(hass, entry, line)
+        elif changed and is_behind_gateway(entry):
             warn(hass, entry, line)
     elif transport == Transport.TCP and changed.keys() & _REACH:
         places = {*await endpoint_of(entry.data).aliases()}
-        if planned := _planned(hass, entry).get(CONF_HOST):
+        if planned := (await _pending(hass, entry)).move.get(CONF_HOST):
             places.add(str(TcpEndpoint(str(planned), entry.data[CONF_PORT])))
         was_here = (
             str(TcpEndpoint(before["ip_address"], entry.data[CONF_PORT])) in places
         )
         if was_here and not after["dhcp"] and not changed.keys() & {"enabled", "ssid"}:
-            _plan(hass, entry, {CONF_HOST: after["ip_address"]})
+            await _plan(hass, entry, {CONF_HOST: after["ip_address"]})
         else:
             if was_here:
-                clear_issue(hass, entry, Issue.METER_MOVING)
+                await _set_move(hass, entry, {})
             shown = _REACH[:3] if after["dhcp"] else _REACH
             warn(hass, entry, {name: after[name] for name in shown if name in after})
 
@@ -118,30 +134,31 @@ def note_new_wifi_password(hass: HomeAssistant, entry: KonectEntry) -> None:
         warn(hass, entry, {"wifi_password": "***"})
 
 
-@callback
-def note_factory_reset(hass: HomeAssistant, entry: KonectEntry) -> None:
+async def note_factory_reset(hass: HomeAssistant, entry: KonectEntry) -> None:
     """Raise the repair that a factory reset calls for."""
-    clear_moves(hass, entry)
+    await clear_moves(hass, entry)
     if entry.data[CONF_TYPE] == Transport.SERIAL:
-        _plan(hass, entry, _FACTORY_LINE)
+        await _plan(hass, entry, _FACTORY_LINE)
     else:
         warn(
             hass,
             entry,
-            _FACTORY_LINE if _is_behind_gateway(entry) else _FACTORY_NETWORK,
+            _FACTORY_LINE if is_behind_gateway(entry) else _FACTORY_NETWORK,
         )
 
 
 async def restart_and_follow(hass: HomeAssistant, entry: KonectEntry) -> None:
     """Restart the meter, and move the entry to where it will then be."""
-    move = _planned(hass, entry)
+    pending = await _pending(hass, entry)
+    move = pending.move
     if entry.state is ConfigEntryState.LOADED:
         # A meter that is already silent here has restarted by itself.
         with suppress(*(_GONE if move else ())):
             await entry.runtime_data.meter.send_and_restart(Command.RESTART)
     if move:
-        clear_issue(hass, entry, Issue.METER_MOVING)
         follow(hass, entry, move)
+        await _set_move(hass, entry, {})
+    await pending.note_restart()
 
 
 @callback
@@ -157,33 +174,44 @@ def warn(hass: HomeAssistant, entry: KonectEntry, settings: Mapping[str, Any]) -
     raise_issue(hass, entry, Issue.METER_MAY_MOVE, _describe(settings))
 
 
-@callback
-def clear_moves(hass: HomeAssistant, entry: KonectEntry) -> None:
-    """Drop the repairs about where the meter is."""
-    clear_issue(hass, entry, Issue.METER_MOVING)
+async def clear_moves(hass: HomeAssistant, entry: KonectEntry) -> None:
+    """Forget where the meter was to go, and drop the repairs about that."""
+    await _set_move(hass, entry, {})
     clear_issue(hass, entry, Issue.METER_MAY_MOVE)
 
 
-def _is_behind_gateway(entry: KonectEntry) -> bool:
+def is_behind_gateway(entry: KonectEntry) -> bool:
     """Return whether requests reach the meter's RS-485 port by way of the network."""
     is_own_port = entry.data[CONF_UNIT_ID] == FACTORY_TCP_UNIT_ID
     return entry.data[CONF_TYPE] == Transport.RTU_OVER_TCP or not is_own_port
 
 
-def _planned(hass: HomeAssistant, entry: KonectEntry) -> IssueData:
+async def _pending(hass: HomeAssistant, entry: KonectEntry) -> PendingChanges:
+    """Return the pending changes, with a move that version 0.1.0 left in its repair."""
+    pending = await async_get_pending(hass, entry)
     issue = ir.async_get(hass).async_get_issue(
         DOMAIN, issue_id(entry, Issue.METER_MOVING)
     )
     data = issue.data if issue and issue.data else {}
-    return {name: value for name, value in data.items() if name in entry.data}
+    if move := {name: value for name, value in data.items() if name in entry.data}:
+        await _set_move(hass, entry, move)
+    return pending
 
 
-def _plan(hass: HomeAssistant, entry: KonectEntry, place: IssueData) -> None:
-    place = _planned(hass, entry) | place
-    if move := {
-        name: value for name, value in place.items() if entry.data[name] != value
-    }:
-        raise_issue(hass, entry, Issue.METER_MOVING, _describe(move), move)
+async def _plan(
+    hass: HomeAssistant, entry: KonectEntry, place: Mapping[str, Any]
+) -> None:
+    place = {**(await _pending(hass, entry)).move, **place}
+    move = {name: value for name, value in place.items() if entry.data[name] != value}
+    await _set_move(hass, entry, move)
+
+
+async def _set_move(
+    hass: HomeAssistant, entry: KonectEntry, move: Mapping[str, Any]
+) -> None:
+    await (await async_get_pending(hass, entry)).set_move(move)
+    if move:
+        raise_issue(hass, entry, Issue.METER_MOVING, _describe(move))
     else:
         clear_issue(hass, entry, Issue.METER_MOVING)
 

@@ -174,7 +174,7 @@ async def test_a_meter_that_logs_no_energy_is_offered_a_fix(
     await rig.add(sync_history=True)
     flows, step = await rig.start_fix("no_energy_logged")
     assert step["description_placeholders"]["interval"] == str(interval)
-    assert "active_energy_import" in step["description_placeholders"]["quantities"]
+    assert "Active energy import" in step["description_placeholders"]["quantities"]
     assert not rig.written()
     flows.async_abort(step["flow_id"])
 

@@ -1,0 +1,1 @@
+"""Changes to a meter that have begun and are not yet complete."""

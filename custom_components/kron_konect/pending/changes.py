@@ -1,0 +1,129 @@
+"""What is still to be done for each entry's meter, kept across restarts.
+
+A meter shows its stored settings, but not whether it has restarted or has erased its
+memory since they were written. So that is noted here, before the first write.
+"""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.singleton import singleton
+from homeassistant.helpers.storage import Store
+
+from ..const import DOMAIN
+from ..device.settings import Settings
+from ..device.settings_table import Setting
+from ..device.wire.turns import Priority
+
+_KEY = f"{DOMAIN}.pending"
+_VERSION = 1
+
+
+@dataclass
+class _Record:
+    # The entry's data that changes when the meter restarts.
+    move: dict[str, Any] = field(default_factory=dict)
+    # The settings that wait for a restart, each as "group.name".
+    restart_for: list[str] = field(default_factory=list)
+    # Whether a new list for the logger may lack the erase that must follow it.
+    needs_erase: bool = False
+    # If the meter still has this list, the new one never arrived.
+    old_list: list[int] | None = None
+
+
+class _File:
+    """The records of all entries, by entry id."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        self._entries = hass.config_entries
+        self._store = Store[dict[str, dict[str, Any]]](hass, _VERSION, _KEY)
+        self.records: dict[str, _Record] = {}
+
+    async def load(self) -> None:
+        stored = await self._store.async_load() or {}
+        self.records = {key: _Record(**record) for key, record in stored.items()}
+
+    async def save(self) -> None:
+        await self._store.async_save(
+            {
+                entry_id: asdict(record)
+                for entry_id, record in self.records.items()
+                if record != _Record() and self._entries.async_get_entry(entry_id)
+            }
+        )
+
+
+class PendingChanges:
+    """What is still to be done for one meter."""
+
+    def __init__(self, file: _File, entry_id: str) -> None:
+        """Use async_get_pending instead."""
+        self._file = file
+        self._record = file.records.setdefault(entry_id, _Record())
+
+    @property
+    def move(self) -> Mapping[str, Any]:
+        """Return the entry's data that changes when the meter restarts."""
+        return self._record.move
+
+    async def set_move(self, move: Mapping[str, Any]) -> None:
+        """Note where the meter will be. An empty move means that it stays."""
+        await self._update(move=dict(move))
+
+    async def write_settings(
+        self,
+        settings: Settings,
+        group: str,
+        table: Mapping[str, Setting],
+        values: Mapping[str, Any],
+    ) -> bool:
+        """Write parsed values; return whether any of them waits for a restart."""
+        delayed = {name: table[name] for name in values if table[name].needs_restart}
+        before = await settings.read(delayed, Priority.COMMAND)
+        waiting = {*self._record.restart_for} | {
+            f"{group}.{name}" for name in delayed if before[name] != values[name]
+        }
+        await self._update(restart_for=sorted(waiting))
+        await settings.write(table, values)
+        return any(self.waits_for_restart(group, name) for name in delayed)
+
+    def waits_for_restart(self, group: str, name: str) -> bool:
+        """Return whether a setting was changed after the last restart from here."""
+        return f"{group}.{name}" in self._record.restart_for
+
+    async def note_restart(self) -> None:
+        """Note that all stored settings are now in force."""
+        await self._update(restart_for=[])
+
+    def needs_erase(self, codes: tuple[int, ...]) -> bool:
+        """Return whether the logger's present list still lacks its erase."""
+        return self._record.needs_erase and self._record.old_list != list(codes)
+
+    async def note_new_list(self, old_codes: tuple[int, ...]) -> None:
+        """Note that the logger's list is about to be replaced."""
+        old_list = None if self.needs_erase(old_codes) else list(old_codes)
+        await self._update(needs_erase=True, old_list=old_list)
+
+    async def note_erase(self) -> None:
+        """Note that the meter has confirmed an erase."""
+        await self._update(needs_erase=False, old_list=None)
+
+    async def _update(self, **changes: Any) -> None:
+        if any(getattr(self._record, name) != new for name, new in changes.items()):
+            vars(self._record).update(changes)
+            await self._file.save()
+
+
+@singleton(_KEY)
+async def _async_get_file(hass: HomeAssistant) -> _File:
+    file = _File(hass)
+    await file.load()
+    return file
+
+
+async def async_get_pending(hass: HomeAssistant, entry: ConfigEntry) -> PendingChanges:
+    """Return what is still to be done for an entry's meter."""
+    return PendingChanges(await _async_get_file(hass), entry.entry_id)
