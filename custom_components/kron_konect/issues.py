@@ -14,6 +14,7 @@ class Issue(StrEnum):
     """Each is also its translation key."""
 
     WRONG_METER = "wrong_meter"
+    SECOND_CLIENT = "second_client"
     FLOAT_ORDER = "float_order"
     PHASE_FAULT = "phase_fault"
     CLOCK_BATTERY = "clock_battery"
@@ -34,6 +35,7 @@ NOTICES = (Issue.METER_MOVING, Issue.METER_MAY_MOVE, Issue.ARCHIVE_DAMAGED)
 _FIXABLE = (Issue.CLOCK_DRIFT, Issue.NO_ENERGY_LOGGED, *NOTICES)
 _ERRORS = (
     Issue.WRONG_METER,
+    Issue.SECOND_CLIENT,
     Issue.FLOAT_ORDER,
     Issue.MEMORY_FAULT,
     Issue.ARCHIVE_UNUSABLE,
