@@ -5,6 +5,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
+from .common.dashboard import async_setup_dashboard
 from .common.entry_data import endpoint_of
 from .common.reset_action import async_register_reset_action
 from .const import DOMAIN, FAMILY
@@ -23,8 +24,9 @@ PLATFORMS = [
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Register the action."""
+    """Register the action and the dashboard."""
     async_register_reset_action(hass, FAMILY)
+    async_setup_dashboard(hass, DOMAIN)
     return True
 
 

@@ -5,6 +5,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
+from .common.dashboard import async_setup_dashboard
 from .common.entry_data import endpoint_of
 from .const import DOMAIN, FAMILY
 from .coordinator import SdaConfigEntry, SdaCoordinator, async_poll_settings
@@ -26,8 +27,9 @@ PLATFORMS = [
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Register the actions."""
+    """Register the actions and the dashboard."""
     async_setup_services(hass)
+    async_setup_dashboard(hass, DOMAIN)
     return True
 
 

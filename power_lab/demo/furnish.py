@@ -24,8 +24,8 @@ async def start_furnished(
 ) -> Client:
     """Start Home Assistant; on the first run, add the devices and the dashboards."""
     client = await instance.start()
-    known = await client.command("lovelace/dashboards/list")
-    if any(board["url_path"] == dashboard.URL_PATH for board in known):
+    if await dashboard.exists(client):
+        await dashboard.upgrade(client)
         return client
     progress("Adding the devices through their config flows...")
     entries = {
@@ -40,7 +40,7 @@ async def start_furnished(
     serial = devices.meter.serial_number
     await _fill_energy_dashboard(client, entries["kron_konect"], serial)
     # Last, because it marks the set-up as complete.
-    await _add_dashboard(client)
+    await dashboard.add(client)
     return client
 
 
@@ -78,22 +78,3 @@ async def _fill_energy_dashboard(client: Client, entry_id: str, serial: int) -> 
     except TimeoutError:
         raise LabError(f"The statistic {statistic} did not appear") from None
     await client.command("energy/save_prefs", energy_sources=[{"type": "grid", **grid}])
-
-
-async def _add_dashboard(client: Client) -> None:
-    await client.command(
-        "lovelace/dashboards/create",
-        url_path=dashboard.URL_PATH,
-        title="Power devices",
-        icon="mdi:power-plug",
-    )
-    await client.command(
-        "lovelace/config/save",
-        url_path=dashboard.URL_PATH,
-        config={"views": dashboard.views()},
-    )
-    await client.command(
-        "frontend/set_system_data",
-        key="core",
-        value={"default_panel": dashboard.URL_PATH},
-    )

@@ -4,33 +4,12 @@ import re
 
 from playwright.async_api import expect
 
-from power_lab.demo import dashboard
 from power_lab.demo.session import run_demo
 from power_lab.paths import DOMAINS
 from power_lab.simulators import AcfSimulator, PtyServer
 from tests.live.browser import DESKTOP, PHONE, open_page
+from tests.live.pages import check, start_flow, submit_port, tile
 from tests.live.support import complaints, eventually
-
-expect.set_options(timeout=60_000)
-
-ERROR_CARDS = "hui-error-card, hui-warning, hui-error-badge, hui-warning-element"
-# A dotted key, a snake_case one, an unfilled placeholder, or the frontend's complaint.
-UNTRANSLATED = re.compile(
-    r"\b(?:component|ui)\.\w+\.|(?<![\w/.:-])[a-z]+_[a-z_\d]+\b"
-    r"|\{\w+\}|Translation \w*[Ee]rror"
-)
-
-
-async def check(page, landmark):
-    """Wait for a text, then look over everything that the page says."""
-    await expect(page.get_by_text(landmark).filter(visible=True).first).to_be_visible()
-    await expect(page.locator(ERROR_CARDS)).to_have_count(0)
-    said = await page.locator("body").aria_snapshot()
-    assert UNTRANSLATED.findall(re.sub(r"/url: .*", "", said)) == [], page.url
-
-
-def tile(page, name):
-    return page.locator("hui-tile-card", has=page.get_by_text(name, exact=True))
 
 
 async def test_an_owner_uses_the_demo(tmp_path, serve):
@@ -52,29 +31,52 @@ async def test_an_owner_uses_the_demo(tmp_path, serve):
 
 async def switch_an_outlet(page, sda):
     await page.goto("/")
-    await tile(page, "Block 2").locator("ha-tile-icon").click()
+    await check(page, "All is well")
+    await page.get_by_role("tab", name="SDA").click()
+    await check(page, "All blocks")
+    block = tile(page, "Block 2")
 
-    await expect(tile(page, "Block 2")).to_contain_text("Off")
+    await answer(page, block, "Switch off Block 2?", "Cancel")
+    await answer(page, tile(page, "Reset").first, "Reset Block 1?", "Cancel")
+    assert sda.writes == []
+
+    await answer(page, block, "Switch off Block 2?", "Switch off")
+    await expect(block).to_contain_text("Off")
     assert [block.on for block in sda.blocks.values()] == [True, False, True, True]
+
+    await block.click()
+    await eventually(lambda: sda.blocks[2].on, True)
+    await answer(page, tile(page, "Reset").last, "Reset Block 4?", "Reset")
+    await eventually(lambda: [b.resets for b in sda.blocks.values()], [0, 0, 0, 1])
+
+
+async def answer(page, card, question, button):
+    await card.click()
+    dialog = page.locator("dialog-box")
+    await expect(dialog.get_by_text(question)).to_be_visible()
+    await dialog.get_by_role("button", name=button).click()
+    await expect(dialog.get_by_text(question)).to_be_hidden()
 
 
 async def look_at_each_view(page):
-    for view in dashboard.views():
-        await page.get_by_role("tab", name=view["title"]).click()
-        last_heading = view["sections"][-1]["cards"][0]["heading"]
+    for view, landmark in (
+        ("Overview", "Power now"),
+        ("SDA", "Timers"),
+        ("ACF", "Wiring"),
+        ("Konect", "Mass memory"),
+    ):
+        await page.get_by_role("tab", name=view).click()
         for size in (PHONE, DESKTOP):
             await page.set_viewport_size(size)
-            await check(page, last_heading)
+            await check(page, landmark)
             await expect(page.get_by_text("Unavailable")).to_have_count(0)
-        for picture in await page.locator("hui-image img").all():
-            await eventually(
-                lambda p=picture: p.evaluate("i => i.naturalWidth > 0"), True
-            )
+    harmonics = page.locator("hui-image img")
+    await eventually(lambda: harmonics.evaluate("i => i.naturalWidth > 0"), True)
 
 
 async def download_an_export(page, meter):
     held = meter.memory.count
-    await page.get_by_role("button", name="Export", exact=True).click()
+    await tile(page, "Export as CSV").click()
     await page.locator("#sidebar-notifications").click()
     async with page.expect_download() as started:
         await page.locator("persistent-notification-item a").click()
@@ -95,24 +97,8 @@ async def open_the_energy_dashboard(page):
     await check(page, re.compile(r"R\$\s*[1-9]"))
 
 
-async def submit_port(page, path):
-    selector = page.locator("ha-selector-serial_port")
-    by_hand = page.get_by_role("option", name="Enter manually")
-    await selector.get_by_role("button").first.click()
-    await by_hand.click()
-    # Until the picker has gone, the text would go into its search box.
-    await expect(by_hand).to_have_count(0)
-    await expect(selector.locator("ha-generic-picker")).to_have_count(0)
-    await selector.locator("input").fill(path)
-    await expect(selector.locator("input")).to_have_value(path)
-    await page.get_by_role("button", name="Submit").click()
-
-
 async def add_a_device(page, port, client):
-    await page.goto("/config/integrations/dashboard")
-    await page.get_by_role("button", name="Add integration").click()
-    await page.locator("dialog-add-integration input").fill("ACF")
-    await page.get_by_role("button", name="ACF Power Conditioner").click()
+    await start_flow(page, "ACF Power Conditioner")
     await check(page, "How is the conditioner")
     await page.get_by_role("button", name="Serial port").click()
 
@@ -127,10 +113,7 @@ async def add_a_device(page, port, client):
 
 
 async def choose_a_meters_speed(page):
-    await page.goto("/config/integrations/dashboard")
-    await page.get_by_role("button", name="Add integration").click()
-    await page.locator("dialog-add-integration input").fill("Kron")
-    await page.get_by_role("button", name="Kron Konect").click()
+    await start_flow(page, "Kron Konect")
     await page.get_by_role("button", name="Serial port").click()
 
     await expect(page.get_by_role("radio", name="9600")).to_be_checked()

@@ -1,0 +1,838 @@
+// Copy of originals/dashboard/dashboard.js, by scripts/sync-shared.
+// The dashboard strategy custom:power-devices. It finds the devices in Home Assistant's
+// registries, and lays them out with built-in cards.
+//
+// The newest integration's copy serves all three, so no entity is taken for granted: a
+// card function returns nothing for a missing entity, and an empty section is dropped.
+// Names that users typed go only where cards show plain text, never into Markdown.
+
+const TYPE = "power-devices";
+const METER = "kron_konect";
+const PLATFORMS = [METER, "power_conditioner_sda", "power_conditioner_acf"];
+// With more devices than this, the overview is compact and takes the place of the tabs.
+const FEW_DEVICES = 6;
+// Nothing announces a new statistic, or the first state of an entity just enabled.
+const LOOK_AGAIN_MS = 20_000;
+const MORE_INFO = { action: "more-info" };
+const FULL_WIDTH = { columns: "full" };
+
+// ---- Words, in English and in Portuguese ----
+
+const TEXTS = {
+  title: ["Power devices", "Dispositivos de energia"],
+  description: [
+    "Kron Konect meters and SDA and ACF power conditioners, found automatically",
+    "Medidores Kron Konect e condicionadores SDA e ACF, encontrados automaticamente",
+  ],
+  noDevice: ["No power device yet", "Nenhum dispositivo de energia ainda"],
+  howToAdd: [
+    "In Settings → Devices & services, an administrator can add a Kron Konect meter " +
+      "or an SDA or ACF power conditioner. It then appears here by itself.",
+    "Em Configurações → Dispositivos e serviços, um administrador pode adicionar um " +
+      "medidor Kron Konect ou um condicionador SDA ou ACF. Ele aparece aqui sozinho.",
+  ],
+  addDevice: ["Add a device", "Adicionar um dispositivo"],
+  settings: ["Settings", "Configurações"],
+
+  overview: ["Overview", "Visão geral"],
+  allWell: ["All is well", "Tudo em ordem"],
+  noProblem: [
+    "Every device answers, and none reports a problem",
+    "Todos respondem, e nenhum indica problema",
+  ],
+  noAnswer: ["Does not answer", "Não responde"],
+  powerNow: ["Power now", "Consumo agora"],
+  mains: ["Mains", "Rede elétrica"],
+
+  outlets: ["Outlets", "Tomadas"],
+  outputs: ["Outputs", "Saídas digitais"],
+  load: ["Load", "Consumo"],
+  timers: ["Timers", "Timers"],
+  voltageToday: ["Voltage, last 24 hours", "Tensão nas últimas 24 horas"],
+  reset: ["Reset", "Reset"],
+  resetting: ["Resetting…", "Em reset…"],
+  switchOn: ["Switch on", "Ligar"],
+  switchOff: ["Switch off", "Desligar"],
+  askOn: ["Switch on {name}?", "Ligar {name}?"],
+  askOff: ["Switch off {name}?", "Desligar {name}?"],
+  askReset: ["Reset {name}?", "Fazer o reset de {name}?"],
+  losesPower: [
+    "What is plugged in stays without power until you switch it on again.",
+    "O que estiver conectado fica sem energia até você ligar de novo.",
+  ],
+  losesPowerBriefly: [
+    "What is plugged in loses power. The conditioner then switches it on again.",
+    "O que estiver conectado fica sem energia. Depois, o condicionador religa sozinho.",
+  ],
+  powersAll: [
+    "This also powers the blocks that were switched off one by one.",
+    "Isto liga também os blocos que foram desligados um a um.",
+  ],
+  movesContact: [
+    "This switches whatever is wired to this output of the meter.",
+    "Isto aciona o que estiver ligado a esta saída do medidor.",
+  ],
+
+  now: ["Now", "Agora"],
+  phases: ["Phases", "Fases"],
+  harmonics: ["Harmonics", "Harmônicos"],
+  energyByDay: ["Energy by day", "Energia por dia"],
+  energyByPeriod: ["Energy by tariff period", "Energia por posto tarifário"],
+  powerByHour: ["Power, last 7 days", "Potência nos últimos 7 dias"],
+  last30Days: ["Last 30 days", "Últimos 30 dias"],
+  totals: ["Meter readings", "Leituras do medidor"],
+  memory: ["Mass memory", "Memória de massa"],
+  more: ["More readings", "Outras medições"],
+  imported: ["Imported", "Importada"],
+  exported: ["Exported", "Exportada"],
+  cost: ["Cost", "Custo"],
+  peak: ["Peak", "Ponta"],
+  shoulder: ["Shoulder", "Intermediário"],
+  offPeak: ["Off-peak", "Fora de ponta"],
+};
+
+// By entity key, where the integration's own name is too long for its place.
+const SHORT_NAMES = {
+  master: ["All blocks", "Todos os blocos"],
+  ground_fault: ["Ground", "Aterramento"],
+  wiring_fault: ["Wiring", "Fase e neutro"],
+  event_count: ["Mains events", "Ocorrências"],
+  last_event: ["Last event", "Mais recente"],
+  sleep_time: ["After", "Após"],
+  power_on_timer: ["Power on daily", "Ligar todo dia"],
+  power_on_time: ["At", "Às"],
+  power_off_timer: ["Power off daily", "Desligar todo dia"],
+  power_off_time: ["At", "Às"],
+  mains: ["State", "Estado"],
+  reactive_power: ["Reactive", "Reativa"],
+  apparent_power: ["Apparent", "Aparente"],
+  power_factor: ["Power factor", "Fator de pot."],
+  active_demand: ["Demand", "Demanda"],
+  frequency_l1: ["Frequency", "Frequência"],
+  voltage_unbalance: ["Unbalance", "Desequilíbrio"],
+  active_energy_import: TEXTS.imported,
+  active_energy_export: TEXTS.exported,
+  reactive_energy_import: ["Reactive in", "Reativa imp."],
+  reactive_energy_export: ["Reactive out", "Reativa exp."],
+  tariff_period: ["Tariff period", "Posto tarifário"],
+  tariff_price: ["Price", "Preço"],
+  sync_progress: ["Copied from the meter", "Copiado do medidor"],
+  sync_time_left: ["Time left", "Tempo restante"],
+  cancel_sync: ["Cancel", "Cancelar"],
+  newest_record: ["Newest record", "Último registro"],
+  memory_used: ["Memory used", "Memória usada"],
+  export_history: ["Export as CSV", "Exportar CSV"],
+  create_report: ["Last month's report", "Relatório do mês passado"],
+};
+
+const PHASES = ["l1", "l2", "l3"];
+const perPhase = (name) => PHASES.map((phase) => `${name}_${phase}`);
+const LINE_VOLTAGES = ["voltage_l1_l2", "voltage_l2_l3", "voltage_l3_l1"];
+// The table of phases: each row's keys, and the word before the phase's name.
+const PHASE_ROWS = [
+  [perPhase("voltage"), ["Voltage", "Tensão"]],
+  [LINE_VOLTAGES, ["Voltage", "Tensão"]],
+  [perPhase("current"), ["Current", "Corrente"]],
+  [perPhase("active_power"), ["Power", "Potência"]],
+  [perPhase("power_factor"), ["PF", "FP"]],
+  [perPhase("thd_voltage"), ["THD V", "THD V"]],
+  [perPhase("thd_current"), ["THD I", "THD I"]],
+];
+
+const inLanguage = (language, [english, portuguese]) =>
+  language?.startsWith("pt") ? portuguese : english;
+
+/** "L1-L2" for voltage_l1_l2, and "2" for output_2 or block_2_reset. */
+const channelOf = (key) => (key.match(/(?<![a-z])l?\d+/g) ?? []).join("-").toUpperCase();
+
+// ---- What is installed ----
+
+/** One meter or conditioner, with its entities by key: the end of the unique id. */
+class Device {
+  entities = new Map();
+  statistics = new Set();
+
+  constructor(registered, entry) {
+    this.id = registered.id;
+    this.name = registered.name_by_user || registered.name || "";
+    this.isMeter = entry.platform === METER;
+    this.statisticPrefix = `${entry.platform}:${entry.unique_id.split("_")[0]}_`;
+  }
+
+  get(key) {
+    return this.entities.get(key);
+  }
+
+  /** The entities that exist among these keys, in the same order. */
+  pick(...keys) {
+    return present(keys.map((key) => this.get(key)));
+  }
+
+  where(test) {
+    return [...this.entities.values()].filter(test);
+  }
+
+  /** The id of a statistic made from the meter's memory, if there is one. */
+  statistic(key) {
+    const id = this.statisticPrefix + key;
+    return this.statistics.has(id) ? id : undefined;
+  }
+
+  get outlets() {
+    return this.where(({ key }) => /^(block|bank)_\d+$/.test(key));
+  }
+
+  /** The phase voltages or, on a meter without a neutral, those between phases. */
+  get voltages() {
+    const choices = [perPhase("voltage"), LINE_VOLTAGES, ["voltage"]];
+    return choices.map((keys) => this.pick(...keys)).find((found) => found.length) ?? [];
+  }
+
+  /** An entity that is unavailable just when the device does not answer. */
+  get pulse() {
+    return [...this.pick("active_power", "mains"), ...this.voltages, ...this.outlets][0];
+  }
+}
+
+const registryEntries = new WeakMap();
+
+/** hass.entities lacks unique ids, and only they tell phases or outlets apart. */
+async function fetchEntries(hass) {
+  if (!registryEntries.has(hass.entities)) {
+    const ids = Object.values(hass.entities)
+      .filter(({ platform }) => PLATFORMS.includes(platform))
+      .map(({ entity_id }) => entity_id);
+    const found = await hass.callWS({
+      type: "config/entity_registry/get_entries",
+      entity_ids: ids,
+    });
+    registryEntries.set(hass.entities, present(Object.values(found)));
+  }
+  return registryEntries.get(hass.entities);
+}
+
+function describeEntity(hass, localize, entry) {
+  const key = entry.unique_id.slice(entry.unique_id.indexOf("_") + 1);
+  const domain = entry.entity_id.split(".")[0];
+  const channel = channelOf(key);
+  // The registry's own name is in the installation's language, not in the user's.
+  const translated = localize(
+    `component.${entry.platform}.entity.${domain}.${entry.translation_key}.name`,
+    { channel, number: channel },
+  );
+  const fullName = entry.name || translated || entry.original_name || key;
+  const shortName = SHORT_NAMES[key] && inLanguage(hass.language, SHORT_NAMES[key]);
+  return {
+    id: entry.entity_id,
+    key,
+    domain,
+    category: entry.entity_category,
+    isProblem: entry.original_device_class === "problem",
+    givenName: entry.name,
+    name: entry.name || shortName || fullName,
+    fullName,
+  };
+}
+
+const IMPORT = "active_energy_import";
+const EXPORT = "active_energy_export";
+const STATISTICS = [
+  "active_power",
+  EXPORT,
+  ...["", "_cost", "_peak", "_shoulder", "_off_peak"].map((part) => IMPORT + part),
+];
+
+async function addStatistics(hass, meters) {
+  if (!meters.length || !hass.config.components.includes("recorder")) return;
+  const found = await hass.callWS({
+    type: "recorder/get_statistics_metadata",
+    statistic_ids: meters.flatMap((meter) =>
+      STATISTICS.map((key) => meter.statisticPrefix + key),
+    ),
+  });
+  const ids = new Set(found.map(({ statistic_id }) => statistic_id));
+  for (const meter of meters) meter.statistics = ids;
+}
+
+/** The devices that this user may see: meters first, then by name. */
+async function findDevices(hass) {
+  const [entries, localize] = await Promise.all([
+    fetchEntries(hass),
+    hass.loadBackendTranslation("entity"),
+  ]);
+  const byText = new Intl.Collator(hass.language, { numeric: true }).compare;
+  const byId = new Map();
+  for (const entry of [...entries].sort((a, b) => byText(a.unique_id, b.unique_id))) {
+    const registered = hass.devices[entry.device_id];
+    if (!registered || !hass.states[entry.entity_id] || entry.hidden_by === "user") continue;
+    if (!byId.has(registered.id)) byId.set(registered.id, new Device(registered, entry));
+    const entity = describeEntity(hass, localize, entry);
+    byId.get(registered.id).entities.set(entity.key, entity);
+  }
+  const devices = [...byId.values()];
+  await addStatistics(hass, devices.filter(({ isMeter }) => isMeter));
+  return devices.sort((a, b) => b.isMeter - a.isMeter || byText(a.name, b.name));
+}
+
+// ---- Cards ----
+
+const present = (items) => items.flat(Infinity).filter(Boolean);
+const is = (entity, state) => ({ condition: "state", entity: entity.id, state });
+const isNot = (entity, state) => ({ condition: "state", entity: entity.id, state_not: state });
+const goTo = (path) => ({ action: "navigate", navigation_path: path });
+const onTap = (action) => ({ tap_action: action, icon_tap_action: action });
+const width = (columns) => ({ grid_options: { columns, min_columns: 1 } });
+const height = (rows) => ({ grid_options: { ...FULL_WIDTH, rows } });
+const row = (entity) => ({ entity: entity.id, name: entity.name });
+
+const perform = (action, entity, confirmation) => ({
+  action: "perform-action",
+  perform_action: action,
+  target: { entity_id: entity.id },
+  ...(confirmation && { confirmation }),
+});
+
+const tile = (entity, options) => entity && { type: "tile", ...row(entity), ...options };
+
+const pressTile = (button, options, confirmation) =>
+  button &&
+  tile(button, {
+    hide_state: true,
+    ...onTap(perform("button.press", button, confirmation)),
+    ...options,
+  });
+
+const list = (entities) =>
+  entities.length && { type: "entities", entities: entities.map(row), grid_options: FULL_WIDTH };
+
+const glance = (cells, columns = cells.length) =>
+  cells.length && { type: "glance", show_icon: false, entities: cells, columns };
+
+/** A value in large figures, to be read from across the room. */
+const figure = (entity, options) => entity && { type: "entity", ...row(entity), ...options };
+
+const chart = (series, options) => {
+  const entities = series.filter(({ entity }) => entity);
+  return (
+    entities.length && {
+      type: "statistics-graph",
+      entities,
+      hide_legend: entities.length === 1,
+      ...height(5),
+      ...options,
+    }
+  );
+};
+
+const dailyChart = (series, options) =>
+  chart(series, {
+    chart_type: "bar",
+    period: "day",
+    days_to_show: 30,
+    stat_types: ["change"],
+    ...options,
+  });
+
+/** Cards under a heading, or nothing if there is no card. */
+function group(heading, icon, cards, options) {
+  const found = present(cards);
+  return found.length ? [{ type: "heading", heading, icon, ...options }, ...found] : [];
+}
+
+function section(cards, columnSpan = 1) {
+  const found = present(cards);
+  return found.length && { type: "grid", column_span: columnSpan, cards: found };
+}
+
+// ---- Views ----
+
+/** Builds the views for one user. */
+class Dashboard {
+  constructor(hass, devices) {
+    this.devices = devices;
+    this.isCompact = devices.length > FEW_DEVICES;
+    this.isAdmin = hass.user?.is_admin;
+    this.hasHistory = hass.config.components.includes("history");
+    this.hasRecorder = hass.config.components.includes("recorder");
+    this.say = (pair) => inLanguage(hass.language, pair);
+    this.text = Object.fromEntries(
+      Object.entries(TEXTS).map(([key, pair]) => [key, this.say(pair)]),
+    );
+  }
+
+  views() {
+    if (!this.devices.length) return [this.emptyView()];
+    return [this.overview(), ...this.devices.map((device) => this.deviceView(device))];
+  }
+
+  emptyView() {
+    const add = {
+      text: this.text.addDevice,
+      icon: "mdi:plus",
+      tap_action: goTo("/config/integrations/dashboard"),
+    };
+    const card = {
+      type: "empty-state",
+      content_only: true,
+      icon: "mdi:power-plug-outline",
+      title: this.text.noDevice,
+      content: this.text.howToAdd,
+      buttons: this.isAdmin ? [add] : [],
+    };
+    return { title: this.text.title, path: "overview", type: "panel", cards: [card] };
+  }
+
+  // -- What is wrong --
+
+  /** Each trouble that a device can have: a condition, and the card that shows it. */
+  troubles(device, options) {
+    const { pulse } = device;
+    const silence = pulse && {
+      when: is(pulse, "unavailable"),
+      card: {
+        type: "shortcut",
+        label: device.name,
+        description: this.text.noAnswer,
+        icon: "mdi:lan-disconnect",
+        color: "orange",
+      },
+    };
+    const problems = device
+      .where(({ isProblem }) => isProblem)
+      .map((problem) => ({
+        when: is(problem, "on"),
+        card: this.problemTile(device, problem),
+      }));
+    return present([silence, problems]).map(({ when, card }) => ({
+      ...card,
+      ...width(12),
+      ...options,
+      visibility: [when],
+    }));
+  }
+
+  problemTile(device, problem) {
+    // The mains sensor says which problem it is, and so do a meter's causes.
+    const mains = problem.key === "mains_problem" && device.get("mains");
+    return tile(mains || problem, {
+      name: `${device.name}: ${problem.fullName}`,
+      icon: "mdi:alert",
+      color: "red",
+      state_content: device.isMeter ? "causes" : "state",
+    });
+  }
+
+  // -- The overview --
+
+  overview() {
+    const { text, devices, isCompact } = this;
+    const span = isCompact ? 3 : 1;
+    const meters = devices.filter(({ isMeter }) => isMeter);
+    const power = [
+      devices.map((device) => this.powerCards(device)),
+      !isCompact && this.powerChart(meters, { days_to_show: 2, stat_types: ["mean"], ...height(4) }),
+    ];
+    const energy = dailyChart(
+      meters.map((meter) => ({ entity: this.series(meter, IMPORT), name: meter.name })),
+    );
+    const mains = devices.map((device) => this.mainsSummary(device));
+    const outlets = isCompact ? [] : devices.map((device) => this.outletSummary(device));
+    return {
+      title: text.overview,
+      path: "overview",
+      type: "sections",
+      max_columns: 3,
+      sections: present([
+        this.statusSection(),
+        section(group(text.powerNow, "mdi:flash", power), span),
+        section(group(text.mains, "mdi:sine-wave", mains), span),
+        section(group(text.outlets, "mdi:power-socket", outlets)),
+        !isCompact && section(group(text.energyByDay, "mdi:chart-bar", [energy]), 3),
+      ]),
+    };
+  }
+
+  statusSection() {
+    const troubles = this.devices.flatMap((device) =>
+      this.troubles(device, { tap_action: goTo(device.id) }),
+    );
+    const conditions = troubles.flatMap(({ visibility }) => visibility);
+    const allWell = troubles.length && {
+      type: "shortcut",
+      label: this.text.allWell,
+      description: this.text.noProblem,
+      icon: "mdi:check-circle",
+      color: "green",
+      grid_options: FULL_WIDTH,
+      visibility: [{ condition: "not", conditions: [{ condition: "or", conditions }] }],
+    };
+    return section([allWell, troubles], 3);
+  }
+
+  /** Without tabs, these are the way to a device's view, so then each device has one. */
+  powerCards(device) {
+    const link = { name: device.name, ...onTap(goTo(device.id)) };
+    const [power] = device.pick("active_power", "power");
+    if (power && !this.isCompact) {
+      return figure(power, { name: device.name, tap_action: link.tap_action });
+    }
+    if (power) return tile(power, { color: "amber", ...link });
+    const currents = this.outletCurrents(device).map((card) => ({
+      ...card,
+      ...link,
+      name: `${device.name}: ${card.name}`,
+    }));
+    if (currents.length || !this.isCompact) return currents;
+    return { type: "shortcut", label: device.name, icon: "mdi:flash", tap_action: link.tap_action };
+  }
+
+  mainsSummary(device) {
+    const { voltages } = device;
+    const link = onTap(goTo(device.id));
+    if (this.isCompact) return tile(voltages[0], { name: device.name, ...link });
+    const rows = [
+      ...voltages.map((voltage) => ({
+        entity: voltage.id,
+        name: voltage.givenName || channelOf(voltage.key) || voltage.name,
+      })),
+      ...device.pick("frequency_l1", "frequency", "mains").map(row),
+    ];
+    return this.deviceGroup(device, [glance(rows)]);
+  }
+
+  outletSummary(device) {
+    return this.deviceGroup(
+      device,
+      device.outlets.map((outlet) => this.switchTiles(outlet)),
+    );
+  }
+
+  deviceGroup(device, cards) {
+    return group(device.name, undefined, cards, {
+      heading_style: "subtitle",
+      tap_action: goTo(device.id),
+    });
+  }
+
+  // -- A device's view --
+
+  deviceView(device) {
+    const troubles = section(this.troubles(device), 3);
+    const conditions = troubles && troubles.cards.flatMap(({ visibility }) => visibility);
+    const sections = device.isMeter ? this.meterSections(device) : this.rackSections(device);
+    return {
+      title: device.name,
+      path: device.id,
+      subview: this.isCompact,
+      type: "sections",
+      max_columns: 3,
+      sections: present([
+        troubles && { ...troubles, visibility: [{ condition: "or", conditions }] },
+        sections,
+      ]),
+    };
+  }
+
+  /** The question before something is switched. */
+  ask(question, entity, text, answer) {
+    // A function, as "$" has a meaning in a replacement string.
+    return { title: question.replace("{name}", () => entity.name), text, confirm_text: answer };
+  }
+
+  /**
+   * One tile while a switch is on, and another while it is not. Each names its action,
+   * since a toggle would do the opposite if the state changed during the question.
+   */
+  switchTiles(entity, { offWarning = this.text.losesPower, onWarning, columns = 6 } = {}) {
+    if (!entity) return [];
+    const { askOn, askOff, switchOn, switchOff } = this.text;
+    const beforeOff = this.ask(askOff, entity, offWarning, switchOff);
+    const beforeOn = onWarning && this.ask(askOn, entity, onWarning, switchOn);
+    return [
+      [is, perform("switch.turn_off", entity, beforeOff)],
+      [isNot, perform("switch.turn_on", entity, beforeOn)],
+    ].map(([condition, action]) =>
+      tile(entity, {
+        color: "green",
+        ...width(columns),
+        ...onTap(action),
+        hold_action: MORE_INFO,
+        visibility: [condition(entity, "on")],
+      }),
+    );
+  }
+
+  // -- A conditioner --
+
+  rackSections(device) {
+    const { text } = this;
+    const outlets = [
+      device.outlets.map((outlet) => this.outletRow(device, outlet)),
+      this.switchTiles(device.get("master"), { onWarning: text.powersAll, columns: 12 }),
+    ];
+    const mains = [
+      tile(device.get("mains"), width(12)),
+      device.pick("voltage", "frequency").map((entity) => tile(entity)),
+      device.pick("ground_fault", "wiring_fault").map((flag) => tile(flag, { color: "red" })),
+      device.pick("event_count", "last_event").map((entity) => tile(entity)),
+    ];
+    const load = [
+      device.pick("power", "current").map((entity) => tile(entity, { color: "amber" })),
+      this.outletCurrents(device),
+    ];
+    // They are changed in their dialogs, so that no stray tap schedules a power-off.
+    const timers = [
+      ["sleep", "sleep_time"],
+      ["power_on_timer", "power_on_time"],
+      ["power_off_timer", "power_off_time"],
+    ].flatMap(([timer, time]) =>
+      present([
+        tile(device.get(timer), { icon_tap_action: MORE_INFO, ...width(7) }),
+        tile(device.get(time), width(5)),
+      ]),
+    );
+    const voltage = device.get("voltage");
+    const curve = this.hasHistory &&
+      voltage && { type: "history-graph", entities: [row(voltage)], ...height(4) };
+    return [
+      section(group(text.outlets, "mdi:power-socket", outlets, this.settingsLink(device))),
+      section([group(text.mains, "mdi:sine-wave", mains), group(text.load, "mdi:flash", load)]),
+      section(group(text.timers, "mdi:timer-outline", timers)),
+      section(group(text.voltageToday, "mdi:chart-line", [curve]), timers.length ? 3 : 1),
+    ];
+  }
+
+  settingsLink(device) {
+    const badge = {
+      type: "button",
+      icon: "mdi:cog",
+      text: this.text.settings,
+      tap_action: goTo(`/config/devices/device/${device.id}`),
+    };
+    return { badges: this.isAdmin ? [badge] : [] };
+  }
+
+  outletRow(device, outlet) {
+    const { text } = this;
+    const reset = device.get(`${outlet.key}_reset`);
+    const resetting = reset && device.get(`${outlet.key}_resetting`);
+    const question = this.ask(text.askReset, outlet, text.losesPowerBriefly, text.reset);
+    return [
+      this.switchTiles(outlet, { columns: reset ? 7 : 12 }),
+      pressTile(
+        reset,
+        { name: text.reset, ...width(5), visibility: resetting ? [isNot(resetting, "on")] : [] },
+        question,
+      ),
+      resetting &&
+        tile(resetting, {
+          name: text.resetting,
+          icon: "mdi:timer-sand",
+          color: "orange",
+          hide_state: true,
+          ...width(5),
+          visibility: [is(resetting, "on")],
+        }),
+    ];
+  }
+
+  outletCurrents(device) {
+    return present(
+      device.outlets.map(({ key, name }) =>
+        tile(device.get(`${key}_current`), { name, color: "amber" }),
+      ),
+    );
+  }
+
+  // -- A meter --
+
+  meterSections(meter) {
+    const { text } = this;
+    const now = [
+      figure(meter.get("active_power"), width(12)),
+      meter
+        .pick(
+          "tariff_period",
+          "tariff_price",
+          "reactive_power",
+          "apparent_power",
+          "power_factor",
+          "active_demand",
+          "frequency_l1",
+          "voltage_unbalance",
+        )
+        .map((entity) => tile(entity)),
+    ];
+    // With a normally closed contactor, it is switching on that cuts the power.
+    const warnings = { offWarning: text.movesContact, onWarning: text.movesContact };
+    const outputs = meter
+      .where(({ domain }) => domain === "switch")
+      .map((output) => this.switchTiles(output, warnings));
+    const spectrum = meter.get("harmonics");
+    const harmonics = spectrum && {
+      type: "picture-entity",
+      ...row(spectrum),
+      show_name: false,
+      show_state: false,
+      grid_options: FULL_WIDTH,
+      visibility: [isNot(spectrum, "unavailable")],
+    };
+    const totals = meter.pick(IMPORT, EXPORT, "reactive_energy_import", "reactive_energy_export");
+    const week = this.powerChart([meter], { days_to_show: 7, stat_types: ["mean", "min", "max"] });
+    const sections = present([
+      section(group(text.now, "mdi:flash", now, this.settingsLink(meter))),
+      section([
+        group(text.phases, "mdi:sine-wave", this.phaseCards(meter)),
+        group(text.outputs, "mdi:electric-switch", outputs),
+      ]),
+      section(group(text.harmonics, "mdi:waveform", [harmonics])),
+      section(group(text.energyByDay, "mdi:chart-bar", [this.energyChart(meter)]), 2),
+      section([
+        group(text.last30Days, "mdi:calendar-month", this.monthCards(meter)),
+        group(text.totals, "mdi:counter", totals.map((total) => tile(total))),
+      ]),
+      section(group(text.powerByHour, "mdi:chart-line", [week]), 2),
+      section(group(text.memory, "mdi:database", this.memoryCards(meter))),
+      section(group(text.energyByPeriod, "mdi:cash-clock", [this.periodChart(meter)]), 2),
+    ]);
+    // What else the owner has enabled.
+    const placed = JSON.stringify(sections);
+    const others = meter.where(
+      ({ id, domain, category, isProblem }) =>
+        domain.endsWith("sensor") && !category && !isProblem && !placed.includes(`"${id}"`),
+    );
+    return [sections, section(group(text.more, "mdi:gauge", [list(others)]))];
+  }
+
+  /** Phases side by side. A row with a gap gets its own card, to keep the columns true. */
+  phaseCards(meter) {
+    const rows = PHASE_ROWS.map(([keys, word]) =>
+      meter.pick(...keys).map(({ id, key, givenName }) => ({
+        entity: id,
+        name: givenName || `${this.say(word)} ${channelOf(key)}`,
+      })),
+    );
+    const phases = Math.max(...rows.map(({ length }) => length));
+    const whole = rows.filter(({ length }) => length === phases).flat();
+    const withGaps = rows.filter(({ length }) => length < phases);
+    return [glance(whole, phases > 1 ? phases : 2), withGaps.map((cells) => glance(cells))];
+  }
+
+  /** The statistic from the meter's memory or, without one, that of its live sensor. */
+  series(meter, key) {
+    return meter.statistic(key) ?? (this.hasRecorder ? meter.get(key)?.id : undefined);
+  }
+
+  energyChart(meter) {
+    return dailyChart([
+      { entity: this.series(meter, IMPORT), name: this.text.imported },
+      { entity: this.series(meter, EXPORT), name: this.text.exported },
+    ]);
+  }
+
+  periodChart(meter) {
+    const periods = [
+      ["off_peak", this.text.offPeak, "green"],
+      ["shoulder", this.text.shoulder, "amber"],
+      ["peak", this.text.peak, "red"],
+    ];
+    const series = periods.map(([period, name, color]) => ({
+      entity: meter.statistic(`${IMPORT}_${period}`),
+      name,
+      color,
+    }));
+    return dailyChart(series, { chart_type: "bar-stack" });
+  }
+
+  powerChart(meters, options) {
+    return chart(
+      meters.map((meter) => ({ entity: this.series(meter, "active_power"), name: meter.name })),
+      { chart_type: "line", period: "hour", ...options },
+    );
+  }
+
+  monthCards(meter) {
+    return [
+      [IMPORT, this.text.imported, "mdi:transmission-tower-export"],
+      [`${IMPORT}_cost`, this.text.cost, "mdi:cash"],
+    ].map(
+      ([key, name, icon]) =>
+        meter.statistic(key) && {
+          type: "statistic",
+          entity: meter.statistic(key),
+          name,
+          icon,
+          stat_type: "change",
+          period: { rolling_window: { duration: { days: 30 } } },
+        },
+    );
+  }
+
+  memoryCards(meter) {
+    const timeLeft = meter.get("sync_time_left");
+    const whileReading = timeLeft && {
+      visibility: [{ condition: "numeric_state", entity: timeLeft.id, above: 0 }],
+    };
+    return [
+      tile(meter.get("sync_progress"), { features: [{ type: "bar-gauge" }], color: "green", ...width(12) }),
+      tile(timeLeft, whileReading),
+      pressTile(meter.get("cancel_sync"), whileReading),
+      meter.pick("newest_record", "memory_used").map((entity) => tile(entity)),
+      meter.pick("create_report", "export_history").map((button) => pressTile(button, width(12))),
+    ];
+  }
+}
+
+// ---- The strategy ----
+
+const buildViews = async (hass) => new Dashboard(hass, await findDevices(hass)).views();
+
+const shown = { views: "", checkedAt: 0, isOutdated: false };
+
+async function lookAgain(hass) {
+  shown.checkedAt = Date.now();
+  shown.isOutdated = JSON.stringify(await buildViews(hass)) !== shown.views;
+}
+
+class PowerDevicesStrategy extends HTMLElement {
+  static noEditor = true;
+
+  static getCreateSuggestions(hass) {
+    return { title: inLanguage(hass.language, TEXTS.title), icon: "mdi:power-plug" };
+  }
+
+  /** Asked at each change of any state. A yes draws every card anew. */
+  static shouldRegenerate(_config, before, after) {
+    const { isOutdated } = shown;
+    shown.isOutdated = false;
+    if (Date.now() - shown.checkedAt > LOOK_AGAIN_MS) lookAgain(after).catch(console.warn);
+    return isOutdated || ["entities", "devices", "language"].some((p) => before[p] !== after[p]);
+  }
+
+  static async generate(_config, hass) {
+    shown.checkedAt = Date.now();
+    const views = await buildViews(hass);
+    shown.views = JSON.stringify(views);
+    return { views };
+  }
+}
+
+// The frontend replaces window.customElements as it starts, and would not see an
+// element that was defined before.
+customElements.whenDefined("home-assistant").then(() => {
+  const tag = `ll-strategy-dashboard-${TYPE}`;
+  if (customElements.get(tag)) return;
+  customElements.define(tag, PowerDevicesStrategy);
+  // The language is not known yet, so these texts are chosen when they are shown.
+  const say = (pair) => inLanguage(document.documentElement.lang, pair);
+  (window.customStrategies ??= []).push({
+    type: TYPE,
+    strategyType: "dashboard",
+    get name() {
+      return say(TEXTS.title);
+    },
+    get description() {
+      return say(TEXTS.description);
+    },
+  });
+});

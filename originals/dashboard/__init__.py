@@ -1,0 +1,1 @@
+"""What this integration shares with the others. Every file here is a copy."""
