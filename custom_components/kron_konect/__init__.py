@@ -11,6 +11,7 @@ from homeassistant.helpers.typing import ConfigType
 from homeassistant.util.hass_dict import HassKey
 
 from .backup import backup_gate
+from .common.dashboard import async_setup_dashboard
 from .const import DOMAIN
 from .coordinator import KonectCoordinator, KonectEntry, Runtime
 from .device.errors import WrongMeterError
@@ -44,8 +45,9 @@ _CONNECTIONS = {
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Register the actions and the download of exports."""
+    """Register the actions, the dashboard and the download of exports."""
     async_setup_services(hass)
+    async_setup_dashboard(hass, DOMAIN)
     hass.http.register_view(ExportView())
     return True
 
