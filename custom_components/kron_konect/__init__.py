@@ -18,6 +18,7 @@ from .device.errors import WrongMeterError
 from .device.meter import Meter
 from .device.quantities import Hardware
 from .device.wire.errors import LinkError
+from .energy_dashboard.manager import watch_double_counting
 from .helpers import translated_errors
 from .history.archive import Archive
 from .history.downloads import ExportView
@@ -84,6 +85,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
     # Shutdown does not unload entries.
     entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, release))
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    await watch_double_counting(hass)
     entry.async_create_background_task(hass, _probe_hardware(hass, entry), "probe")
     Schedule(hass, entry, coordinator, history).start()
     return True

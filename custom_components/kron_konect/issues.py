@@ -23,6 +23,7 @@ class Issue(StrEnum):
     METER_MOVING = "meter_moving"
     METER_MAY_MOVE = "meter_may_move"
     NO_ENERGY_LOGGED = "no_energy_logged"
+    COUNTED_TWICE = "counted_twice"
     MEMORY_NEARLY_FULL = "memory_nearly_full"
     SYNC_FAILING = "sync_failing"
     ARCHIVE_UNUSABLE = "archive_unusable"
@@ -32,7 +33,7 @@ class Issue(StrEnum):
 
 # These tell of something that happened once, which no later reading shows again.
 NOTICES = (Issue.METER_MOVING, Issue.METER_MAY_MOVE, Issue.ARCHIVE_DAMAGED)
-_FIXABLE = (Issue.CLOCK_DRIFT, Issue.NO_ENERGY_LOGGED, *NOTICES)
+_FIXABLE = (Issue.CLOCK_DRIFT, Issue.NO_ENERGY_LOGGED, Issue.COUNTED_TWICE, *NOTICES)
 _ERRORS = (
     Issue.WRONG_METER,
     Issue.SECOND_CLIENT,

@@ -17,6 +17,7 @@ from homeassistant.helpers import issue_registry as ir
 
 from .const import DOMAIN
 from .coordinator import KonectEntry
+from .energy_dashboard.manager import add_meter
 from .helpers import error_text, translate, translated_errors
 from .history.logger_setup import (
     LoggerChange,
@@ -100,6 +101,14 @@ class FollowFlow(_FixFlow):
         await restart_and_follow(self.hass, self._entry)
 
 
+class CountOnceFlow(_FixFlow):
+    """Keeps the meter's statistic in the Energy dashboard, and drops its sensor."""
+
+    @override
+    async def _fix(self) -> None:
+        await add_meter(self.hass, self._entry, None)
+
+
 class LogEnergyFlow(_FixFlow):
     """Makes the meter log its energy, once the archive has what that erases."""
 
@@ -147,6 +156,7 @@ class LogEnergyFlow(_FixFlow):
 
 _FLOWS: dict[Issue, type[_FixFlow]] = {
     Issue.CLOCK_DRIFT: SetClockFlow,
+    Issue.COUNTED_TWICE: CountOnceFlow,
     Issue.METER_MOVING: FollowFlow,
     Issue.NO_ENERGY_LOGGED: LogEnergyFlow,
 }

@@ -18,7 +18,7 @@ from homeassistant.helpers.service import (
 from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
-from .actions import history, meter
+from .actions import dashboard, history, meter
 from .actions.action import Action
 from .const import DOMAIN
 from .coordinator import KonectEntry
@@ -50,7 +50,7 @@ def _without_blanks(fields: VolDictType, data: dict[str, Any]) -> dict[str, Any]
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
-    for name, action in (history.ACTIONS | meter.ACTIONS).items():
+    for name, action in (dashboard.ACTIONS | history.ACTIONS | meter.ACTIONS).items():
         fields: VolDictType = {vol.Required(ATTR_DEVICE_ID): cv.string, **action.fields}
         if action.needs_confirmation:
             fields[vol.Optional("confirm", default=False)] = cv.boolean

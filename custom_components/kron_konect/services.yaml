@@ -38,6 +38,22 @@ get_harmonics:
         device:
           integration: kron_konect
 
+add_to_energy_dashboard:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    role:
+      required: true
+      selector:
+        select:
+          translation_key: role
+          options:
+            - grid
+            - device
+
 get_settings:
   fields:
     device_id:

@@ -1,0 +1,26 @@
+"""The action on the Energy dashboard."""
+
+from homeassistant.core import ServiceCall
+from homeassistant.helpers import config_validation as cv
+import voluptuous as vol
+
+from ..coordinator import KonectEntry
+from ..device.fields import choice
+from ..energy_dashboard.manager import add_meter
+from ..energy_dashboard.preferences import Role
+from .action import Action, value_of
+
+_ROLE = choice(0, *Role)
+
+
+async def _add_to_energy_dashboard(entry: KonectEntry, call: ServiceCall) -> None:
+    await add_meter(call.hass, entry, value_of(call, "role", _ROLE))
+
+
+ACTIONS = {
+    "add_to_energy_dashboard": Action(
+        _add_to_energy_dashboard,
+        {vol.Required("role"): cv.string},
+        is_for_admins=True,
+    ),
+}

@@ -1,0 +1,1 @@
+"""Puts a meter in the Energy dashboard, and watches that it counts only once."""

@@ -1,0 +1,184 @@
+"""A meter enters the Energy dashboard in one step, and counts once."""
+
+from copy import deepcopy
+
+from homeassistant.components import persistent_notification
+from homeassistant.components.energy.data import (
+    DEVICE_CONSUMPTION_SCHEMA,
+    ENERGY_SOURCE_SCHEMA,
+    async_get_manager,
+)
+from homeassistant.core import Context
+from homeassistant.exceptions import ServiceValidationError, Unauthorized
+from homeassistant.helpers import entity_registry as er
+import pytest
+
+from .rig import fails_with
+
+IMPORT, EXPORT = (f"kron_konect:21000_active_energy_{d}" for d in ("import", "export"))
+LIVE, LIVE_EXPORT = (
+    f"sensor.konect_21000_active_energy_{d}" for d in ("import", "export")
+)
+COST = f"{IMPORT}_cost"
+GAS = {"type": "gas", "stat_energy_from": "sensor.gas", "number_energy_price": 7.0}
+
+
+def grid(source=None, to=None, **rest):
+    named = {"stat_energy_from": source, "stat_energy_to": to}
+    return {"type": "grid", "cost_adjustment_day": 0.0, **named, **rest}
+
+
+def solar(source):
+    return {"type": "solar", "stat_energy_from": source}
+
+
+def device(source, **rest):
+    return {"stat_consumption": source, **rest}
+
+
+async def store(hass, sources=(), devices=()):
+    manager = await async_get_manager(hass)
+    update = {"energy_sources": list(sources), "device_consumption": list(devices)}
+    await manager.async_update(deepcopy(update))
+
+
+async def stored(hass):
+    """The sources and the devices, as the Energy dashboard would save them."""
+    data = (await async_get_manager(hass)).data
+    devices = list(map(DEVICE_CONSUMPTION_SCHEMA, data["device_consumption"]))
+    return ENERGY_SOURCE_SCHEMA(data["energy_sources"]), devices
+
+
+def notices(hass):
+    posted = hass.data.get(persistent_notification.DOMAIN, {})
+    return " ".join(notice["message"] for notice in posted.values())
+
+
+# What is there, the role, and what must be there afterwards.
+CASES = {
+    "empty": (([], []), "grid", ([grid(IMPORT, EXPORT)], [])),
+    "empty, device": (([], []), "Device", ([], [device(IMPORT)])),
+    "others stay": (
+        ([GAS, grid("sensor.other", number_energy_price=1)], [device("sensor.tv")]),
+        "grid",
+        (
+            [GAS, grid("sensor.other", number_energy_price=1), grid(IMPORT, EXPORT)],
+            [device("sensor.tv")],
+        ),
+    ),
+    "sensors are replaced in place": (
+        ([grid(LIVE, LIVE_EXPORT, name="Rua", stat_rate="sensor.w"), GAS], []),
+        "grid",
+        ([grid(IMPORT, EXPORT, name="Rua", stat_rate="sensor.w"), GAS], []),
+    ),
+    "another meter's export and the owner's cost stay": (
+        ([grid(LIVE, "sensor.sold", stat_cost="sensor.bill")], []),
+        "grid",
+        ([grid(IMPORT, "sensor.sold", stat_cost="sensor.bill")], []),
+    ),
+    "export alone is completed": (
+        ([grid(to=LIVE_EXPORT)], []),
+        "grid",
+        ([grid(IMPORT, EXPORT)], []),
+    ),
+    "export beside another meter's import": (
+        ([grid("sensor.other", LIVE_EXPORT)], []),
+        "grid",
+        ([grid("sensor.other", EXPORT), grid(IMPORT)], []),
+    ),
+    "export that is counted as solar": (
+        ([solar(LIVE_EXPORT), solar(EXPORT)], []),
+        "grid",
+        ([solar(EXPORT), grid(IMPORT)], []),
+    ),
+    "twice in the grid": (
+        ([grid(IMPORT), grid(LIVE, LIVE_EXPORT), grid(to=EXPORT)], []),
+        "grid",
+        ([grid(IMPORT), grid(to=EXPORT)], []),
+    ),
+    "a device keeps its name and its children": (
+        ([], [device(LIVE, name="Oficina"), device("sensor.a", included_in_stat=LIVE)]),
+        "device",
+        (
+            [],
+            [
+                device(IMPORT, name="Oficina"),
+                device("sensor.a", included_in_stat=IMPORT),
+            ],
+        ),
+    ),
+    "twice among the devices": (
+        ([], [device(IMPORT, included_in_stat=LIVE), device(LIVE)]),
+        "device",
+        ([], [device(IMPORT)]),
+    ),
+    "from device to grid": (
+        ([], [device(LIVE), device("sensor.a", included_in_stat=LIVE)]),
+        "grid",
+        ([grid(IMPORT, EXPORT)], [device("sensor.a")]),
+    ),
+    "from grid to device": (
+        ([grid(IMPORT, EXPORT, stat_cost=COST), grid(LIVE, "sensor.sold")], []),
+        "device",
+        ([grid(to="sensor.sold")], [device(IMPORT)]),
+    ),
+}
+
+
+async def test_the_meter_counts_once_and_all_else_stays(hass, rig):
+    for name, (before, role, (sources, devices)) in CASES.items():
+        await store(hass, *before)
+        for _ in range(2):
+            await rig.act("add_to_energy_dashboard", role=role)
+            assert await stored(hass) == (ENERGY_SOURCE_SCHEMA(sources), devices), name
+        assert not rig.issue("counted_twice"), name
+
+
+async def test_a_price_adds_the_cost(hass, bare):
+    rig = await bare.add(energy_price=0.9, sync_history=True)
+    await store(hass, [grid(LIVE, number_energy_price=0.8)])
+    await rig.act("add_to_energy_dashboard", role="grid")
+    (found,), _ = await stored(hass)
+    assert (found["stat_cost"], found["number_energy_price"]) == (COST, None)
+    assert not notices(hass)
+
+
+async def test_the_owner_is_told_what_keeps_the_dashboard_from_filling(hass, rig):
+    await store(hass, [grid(LIVE, number_energy_price=0.8)])
+    await rig.act("add_to_energy_dashboard", role="grid")
+    assert await stored(hass) == (ENERGY_SOURCE_SCHEMA([grid(IMPORT, EXPORT)]), [])
+    assert "`0.8`" in notices(hass)
+    assert "Keep history up to date" in notices(hass)
+
+
+async def test_refusals_change_nothing(hass, rig, hass_read_only_user):
+    manager = await async_get_manager(hass)
+    for source, role, reason in [
+        (solar(LIVE), "grid", "other_energy_source"),
+        (grid(LIVE, cost_adjustment_day="x"), "grid", "energy_refused"),
+        (grid(LIVE), "solar", "invalid_setting"),
+    ]:
+        await store(hass, [source])
+        with fails_with(reason, ServiceValidationError):
+            await rig.act("add_to_energy_dashboard", role=role)
+        assert manager.data["energy_sources"] == [source]
+    with pytest.raises(Unauthorized):
+        context = Context(user_id=hass_read_only_user.id)
+        await rig.act("add_to_energy_dashboard", role="grid", context=context)
+
+
+async def test_the_repair_follows_the_dashboard(hass, bare):
+    await store(hass, [grid(IMPORT), grid(LIVE)])
+    rig = await bare.add()
+    assert rig.issue("counted_twice")
+    await store(hass, [grid(IMPORT, LIVE_EXPORT)])
+    assert not rig.issue("counted_twice")
+
+    er.async_get(hass).async_update_entity(LIVE, new_entity_id="sensor.casa")
+    await store(hass, [], [device("sensor.casa"), device(IMPORT)])
+    flows, step = await rig.start_fix("counted_twice")
+    await flows.async_configure(step["flow_id"])
+    assert len((await stored(hass))[1]) == 2
+    await rig.fix("counted_twice")
+    assert await stored(hass) == ([], [device(IMPORT)])
+    assert not rig.issue("counted_twice")
