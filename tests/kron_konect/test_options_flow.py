@@ -106,3 +106,16 @@ async def test_a_secret_whose_echo_is_lost_is_written_whole_and_reported(rig):
     step = await give(rig, await choose(rig, set_secrets=True), mqtt_token="t" * 40)
     assert step["errors"] == {"mqtt_token": "secret_not_written"}
     assert rig.meter.settings.text(43518) == "t" * 40
+
+
+async def test_options_as_people_type_them(rig):
+    step = await choose(rig, scan_interval=0)
+    assert step["errors"] == {"scan_interval": "invalid_setting"}
+    step = await give(rig, step, energy_price="-1")
+    assert step["errors"] == {"energy_price": "invalid_price"}
+    await give(rig, step, scan_interval="30 s", energy_price="R$ 0,95")
+    assert rig.entry.options == {
+        "scan_interval": 30,
+        "sync_history": False,
+        "energy_price": 0.95,
+    }

@@ -15,7 +15,7 @@ from ..const import CONF_UNIT_ID, Transport
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
 from ..device.fields import Choice, Integer
-from ..device.memory import LONGEST_INTERVAL, MODES
+from ..device.memory import INTERVAL, MODES
 from ..device.meter import COUNTER_COMMANDS, Command
 from ..device.quantities import QUANTITIES
 from ..device.settings_table import SETTINGS
@@ -30,7 +30,6 @@ from .action import Action, Response, guarded, value_of
 _GROUP = Choice(dict(enumerate(SETTINGS)))
 _COUNTER = Choice(dict(enumerate(COUNTER_COMMANDS)))
 _MODE = Choice(dict(enumerate(MODES)))
-_INTERVAL = Integer(0, LONGEST_INTERVAL, unit="min")
 _UNIT_ID = Integer(1, 247)
 
 
@@ -54,7 +53,7 @@ async def _set_settings(entry: KonectEntry, call: ServiceCall) -> Response:
 async def _configure_logging(entry: KonectEntry, call: ServiceCall) -> Response:
     keys = call.data.get("quantities")
     change = LoggerChange(
-        value_of(call, "interval", _INTERVAL),
+        value_of(call, "interval", INTERVAL),
         None if keys is None else parse_keys(keys, QUANTITIES),
         value_of(call, "mode", _MODE),
         call.data["discard_unread"],

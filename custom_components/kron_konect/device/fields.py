@@ -358,7 +358,7 @@ class QuantityList(Field):
     """What firmware before 6.7 publishes over MQTT."""
 
     registers = 10
-    _KEYS = (
+    KEYS = (
         *(key for key, q in QUANTITIES.items() if q.logged_since == 0),
         *("voltage_unbalance", "k_factor_l1", "k_factor_l2", "k_factor_l3"),
         *("pulse_count_1", "pulse_count_2", "pulse_count_3"),
@@ -368,13 +368,13 @@ class QuantityList(Field):
     @property
     @override
     def accepts(self) -> str:
-        return f"1 … {self.registers} x [{', '.join(self._KEYS)}]"
+        return f"1 … {self.registers} x [{', '.join(self.KEYS)}]"
 
     @override
     def parse(self, value: object) -> list[str]:
         if not isinstance(value, list) or not 1 <= len(value) <= self.registers:
             raise ValueError
-        if any(key not in self._KEYS for key in value):
+        if any(key not in self.KEYS for key in value):
             raise ValueError
         return list(value)
 

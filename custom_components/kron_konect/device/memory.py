@@ -17,7 +17,7 @@ from .errors import (
     RefusedError,
     UnansweredError,
 )
-from .fields import NO_QUANTITY
+from .fields import NO_QUANTITY, Integer
 from .quantities import BY_ADDRESS, FIRMWARE_6_7, QUANTITIES
 from .records import record_size
 from .settings import Settings
@@ -27,6 +27,7 @@ from .wire.errors import OutcomeUnknownError
 from .wire.turns import Priority
 
 LONGEST_INTERVAL = 540
+INTERVAL = Integer(0, LONGEST_INTERVAL, unit="min")
 MODES = ("circular", "linear")
 _MOST_SECTORS = 35
 _CONTROL_ADDRESS = 3930
@@ -119,6 +120,17 @@ class MassMemory:
         is_new = self.unit.identity.firmware >= FIRMWARE_6_7
         return _LOGGER_PARTS if is_new else _LOGGER_PARTS[:2]
 
+    @property
+    def slots(self) -> int:
+        """Return how many quantities the firmware can log at once."""
+        return self._parts[-1].stop - 1
+
+    @property
+    def offered_keys(self) -> list[str]:
+        """Return all quantities that the firmware can log."""
+        firmware = self.unit.identity.firmware
+        return [key for key, q in QUANTITIES.items() if q.can_be_logged(firmware)]
+
     async def read_control(self) -> Control:
         """Return the control block."""
         try:
@@ -197,8 +209,7 @@ class MassMemory:
 
     def codes_for(self, keys: Sequence[str]) -> tuple[int, ...]:
         """Return the logger's list for quantities, if the firmware can log them."""
-        firmware, slots = self.unit.identity.firmware, self._parts[-1].stop - 1
-        valid = [key for key, q in QUANTITIES.items() if q.can_be_logged(firmware)]
+        valid, slots = self.offered_keys, self.slots
         for key in keys:
             if key not in valid:
                 raise InvalidInputError(

@@ -1,117 +1,91 @@
-"""The options, and the one place where the meter's secrets can be set."""
+"""The options' first form, and the steps that it leads to."""
 
-from typing import Any
+from typing import Any, override
 
-from homeassistant.config_entries import (
-    ConfigEntryState,
-    ConfigFlowResult,
-    OptionsFlowWithReload,
-)
-from homeassistant.const import CONF_SCAN_INTERVAL, UnitOfTime
-from homeassistant.helpers.selector import (
-    NumberSelector,
-    NumberSelectorConfig,
-    NumberSelectorMode,
-    TextSelector,
-    TextSelectorConfig,
-    TextSelectorType,
-)
+from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.const import CONF_SCAN_INTERVAL
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.selector import NumberSelectorConfig, NumberSelectorMode
+from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
 from ..const import CONF_ENERGY_PRICE, CONF_SYNC_HISTORY, DEFAULT_SCAN_INTERVAL
-from ..device.errors import InvalidInputError
-from ..device.settings import Settings
-from ..device.settings_table import SETTINGS
-from ..device.wire.errors import LinkError
-from ..link.relocation import note_new_wifi_password
+from ..device.fields import Integer
+from ..helpers import translated_errors
+from ..typed_input.numbers import parse_price
+from ..typed_input.text import is_blank
+from ..typed_input.values import parse_value
+from .energy_flow import EnergySteps
+from .form_fields import NumberField, field_for, named_choices
+from .logger_flow import LoggerSteps
+from .secrets_flow import SecretsSteps
+from .settings_flow import SettingsSteps
 
 _SET_SECRETS = "set_secrets"
-_SECONDS = NumberSelectorConfig(
-    min=1, max=3600, mode=NumberSelectorMode.BOX, unit_of_measurement=UnitOfTime.SECONDS
+_CONFIGURE = "configure"
+_NOTHING = "nothing"
+# Each choice of `configure` but the first is the id of a step.
+_NEXT_STEPS = (_NOTHING, "settings", "logger", "energy_dashboard")
+_SECONDS = Integer(1, 3600, unit="s")
+_PRICE = NumberField(
+    NumberSelectorConfig(min=0, step="any", mode=NumberSelectorMode.BOX)
 )
-_PRICE = NumberSelectorConfig(min=0, step="any", mode=NumberSelectorMode.BOX)
-_PASSWORD = TextSelector(
-    TextSelectorConfig(type=TextSelectorType.PASSWORD, autocomplete="new-password")
-)
 
 
-class KonectOptionsFlow(OptionsFlowWithReload):
-    """Secrets go straight to the meter: an action's data would stay in the recorder."""
+class KonectOptionsFlow(SecretsSteps, SettingsSteps, LoggerSteps, EnergySteps):
+    """The entry's options, and the forms for the meter's own settings."""
 
-    _options: dict[str, Any]
+    _next_step: str
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for the options."""
-        if user_input is not None:
-            wants_secrets = user_input.pop(_SET_SECRETS)
-            self._options = user_input
-            if wants_secrets:
-                return await self.async_step_secrets()
-            return self.async_create_entry(data=self._options)
+        """Ask for the options, and for what to configure next."""
+        if user_input is None:
+            return await self._show_options(dict(self.config_entry.options))
+        try:
+            with translated_errors():
+                self.new_options = self._parse(user_input)
+        except HomeAssistantError as err:
+            return await self._show_options(user_input, err)
+        self._next_step = user_input[_CONFIGURE]
+        if user_input.get(_SET_SECRETS):
+            return await self.async_step_secrets()
+        return await self.go_on()
+
+    @override
+    async def go_on(self) -> ConfigFlowResult:
+        if self._next_step == _NOTHING:
+            return self.finish()
+        step: ConfigFlowResult = await getattr(self, f"async_step_{self._next_step}")()
+        return step
+
+    def _parse(self, typed: dict[str, Any]) -> dict[str, Any]:
+        options = {
+            CONF_SCAN_INTERVAL: parse_value(
+                self.hass, CONF_SCAN_INTERVAL, _SECONDS, typed[CONF_SCAN_INTERVAL]
+            ),
+            CONF_SYNC_HISTORY: typed.get(CONF_SYNC_HISTORY, False),
+        }
+        if not is_blank(price := typed.get(CONF_ENERGY_PRICE)):
+            options[CONF_ENERGY_PRICE] = parse_price(CONF_ENERGY_PRICE, price)
+        return options
+
+    async def _show_options(
+        self, values: dict[str, Any], error: HomeAssistantError | None = None
+    ) -> ConfigFlowResult:
         options = self.config_entry.options
         interval = options.get(CONF_SCAN_INTERVAL, DEFAULT_SCAN_INTERVAL)
-        schema = vol.Schema(
-            {
-                vol.Required(CONF_SCAN_INTERVAL, default=interval): vol.All(
-                    NumberSelector(_SECONDS), vol.Coerce(int)
-                ),
-                vol.Required(
-                    CONF_SYNC_HISTORY, default=options.get(CONF_SYNC_HISTORY, True)
-                ): bool,
-                vol.Optional(CONF_ENERGY_PRICE): NumberSelector(_PRICE),
-                vol.Required(_SET_SECRETS, default=False): bool,
-            }
-        )
-        return self.async_show_form(
-            step_id="init",
-            data_schema=self.add_suggested_values_to_schema(schema, options),
-        )
-
-    async def async_step_secrets(
-        self, user_input: dict[str, Any] | None = None
-    ) -> ConfigFlowResult:
-        """Ask for the secrets to change. None is ever shown or kept."""
-        if self.config_entry.state is not ConfigEntryState.LOADED:
-            return self.async_abort(reason="not_loaded")
-        settings: Settings = self.config_entry.runtime_data.meter.settings
-        fields = {
-            f"{group}_{name}": (group, name)
-            for group in SETTINGS
-            for name in settings.available(group, secret=True)
+        is_synced = options.get(CONF_SYNC_HISTORY, True)
+        fields: VolDictType = {
+            vol.Required(CONF_SCAN_INTERVAL, default=interval): field_for(_SECONDS),
+            vol.Required(CONF_SYNC_HISTORY, default=is_synced): bool,
+            vol.Optional(CONF_ENERGY_PRICE): _PRICE,
+            vol.Required(_SET_SECRETS, default=False): bool,
+            vol.Required(_CONFIGURE, default=_NOTHING): named_choices(
+                "configure", _NEXT_STEPS
+            ),
         }
-        errors = {}
-        if user_input is not None:
-            typed = {field: text for field, text in user_input.items() if text}
-            if not (errors := await self._write(settings, fields, typed)):
-                return self.async_create_entry(data=self._options)
-        schema = vol.Schema({vol.Optional(field): _PASSWORD for field in fields})
-        return self.async_show_form(
-            step_id="secrets", data_schema=schema, errors=errors
+        return await self.show(
+            step_id="init", fields=fields, values=values, error=error
         )
-
-    async def _write(
-        self,
-        settings: Settings,
-        fields: dict[str, tuple[str, str]],
-        typed: dict[str, str],
-    ) -> dict[str, str]:
-        """Check every secret, then write each; return the errors by field."""
-        parsed, errors = {}, {}
-        for field, text in typed.items():
-            group, name = fields[field]
-            try:
-                parsed[field] = settings.parse(group, {name: text}, secret=True)
-            except InvalidInputError:
-                errors[field] = "invalid_secret"
-        if errors:
-            return errors
-        for field, values in parsed.items():
-            try:
-                await settings.write_secrets(fields[field][0], values)
-            except LinkError:
-                errors[field] = "secret_not_written"
-        if "wifi_password" in parsed:
-            note_new_wifi_password(self.hass, self.config_entry)
-        return errors

@@ -1,0 +1,84 @@
+"""What all steps of the options flow share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from homeassistant.config_entries import (
+    ConfigEntryState,
+    ConfigFlowResult,
+    OptionsFlowWithReload,
+)
+from homeassistant.data_entry_flow import AbortFlow
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.typing import VolDictType
+import voluptuous as vol
+
+from ..coordinator import Runtime
+from ..helpers import error_text
+
+CONFIRM = "confirm"
+# These have a text of their own under options.error. Others show an action's message.
+_FORM_ERRORS = ("ambiguous_number", "invalid_price", "invalid_setting", "not_confirmed")
+
+
+class OptionsSteps(OptionsFlowWithReload):
+    """The base of each group of steps. A step acts only when its form is submitted."""
+
+    # What the first form gave. It is saved when the flow ends.
+    new_options: dict[str, Any]
+    _read_error: HomeAssistantError
+
+    def check_loaded(self) -> None:
+        """End the flow if the meter is not connected."""
+        if self.config_entry.state is not ConfigEntryState.LOADED:
+            raise AbortFlow(reason="not_loaded")
+
+    @property
+    def runtime(self) -> Runtime:
+        """Return the entry's parts, or end the flow if it is not loaded."""
+        self.check_loaded()
+        runtime: Runtime = self.config_entry.runtime_data
+        return runtime
+
+    def finish(self) -> ConfigFlowResult:
+        """Save the options, and end the flow."""
+        return self.async_create_entry(data=self.new_options)
+
+    async def show(
+        self,
+        *,
+        step_id: str,
+        fields: VolDictType,
+        values: Mapping[str, Any] | None = None,
+        error: HomeAssistantError | None = None,
+        placeholders: Mapping[str, str] | None = None,
+    ) -> ConfigFlowResult:
+        """Show a form filled with values, and an error beside the field it names."""
+        if isinstance(error, AbortFlow):
+            raise error
+        errors, details = {}, dict(placeholders or {})
+        if error:
+            details |= error.translation_placeholders or {}
+            details["error"] = await error_text(self.hass, error)
+            reason, name = error.translation_key, details.get("name")
+            place = name if name and name in fields else "base"
+            errors[place] = str(reason) if reason in _FORM_ERRORS else "failed"
+        return self.async_show_form(
+            step_id=step_id,
+            data_schema=self.add_suggested_values_to_schema(vol.Schema(fields), values),
+            errors=errors,
+            description_placeholders=details,
+        )
+
+    async def async_step_unreadable(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """End the flow, after a form could not be filled from the meter."""
+        if user_input is None:
+            return await self.show_unreadable(self._read_error)
+        return self.finish()
+
+    async def show_unreadable(self, error: HomeAssistantError) -> ConfigFlowResult:
+        """Say why the meter was not read. Aborting would lose the new options."""
+        self._read_error = error
+        return await self.show(step_id="unreadable", fields={}, error=error)

@@ -1,0 +1,192 @@
+"""The logger's form, and a second one that says what the change will do."""
+
+import asyncio
+from dataclasses import replace
+from typing import Any
+
+from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.typing import VolDictType
+import voluptuous as vol
+
+from ..device.errors import InvalidInputError
+from ..device.memory import INTERVAL
+from ..device.quantities import QUANTITIES
+from ..device.settings_table import LOGGING_MODE
+from ..helpers import translated_errors
+from ..history.logger_setup import (
+    LoggerChange,
+    Outlook,
+    changed_feeds,
+    configure_logging,
+    make_plan,
+    read_outlook,
+)
+from ..history.sync import History
+from ..pending.changes import async_get_pending
+from ..typed_input.text import parse_keys
+from ..typed_input.values import parse_value
+from .base_flow import CONFIRM, OptionsSteps
+from .form_fields import field_for, quantities_field
+
+_CHANGE_FEED = "change_feed"
+_DISCARD_UNREAD = "discard_unread"
+
+
+class LoggerSteps(OptionsSteps):
+    """Asks, says what follows, and then waits for the archive and the meter."""
+
+    _logger: LoggerChange
+    _outlook: Outlook
+    _change: LoggerChange
+    # The id, the fields and the placeholders of the form that asks to confirm.
+    _question: tuple[str, VolDictType, dict[str, str]]
+    _logger_task: asyncio.Task[HomeAssistantError | None]
+
+    async def async_step_logger(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask what to log, and how often."""
+        try:
+            with translated_errors():
+                if user_input is not None:
+                    return await self._plan_logger(user_input)
+                await self._read_logger()
+        except HomeAssistantError as err:
+            if user_input is None:
+                return await self.show_unreadable(err)
+            return await self._show_logger(user_input, err)
+        return await self._show_logger()
+
+    async def async_step_logger_erase(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask to confirm, and then start the change."""
+        if user_input is None:
+            return await self._ask_to_confirm()
+        try:
+            with translated_errors():
+                for name in (_CHANGE_FEED, CONFIRM):
+                    if user_input.get(name) is False:
+                        raise InvalidInputError("not_confirmed", name=name)
+        except HomeAssistantError as err:
+            return await self._ask_to_confirm(user_input, err)
+        change = replace(
+            self._change,
+            discard_unread=user_input.get(_DISCARD_UNREAD, False),
+            change_feed=user_input.get(_CHANGE_FEED, False),
+        )
+        self._logger_task = self.hass.async_create_task(
+            self._write_logger(self.runtime.history, change), eager_start=False
+        )
+        return await self.async_step_logger_writing()
+
+    # The same step, with the text for a change that erases nothing.
+    async_step_logger_keep = async_step_logger_stop = async_step_logger_erase
+
+    async def async_step_logger_writing(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Wait for the archive and the meter."""
+        if self._logger_task.done():
+            return self.async_show_progress_done(next_step_id="logger_written")
+        return self.async_show_progress(
+            step_id="logger_writing",
+            progress_action="logger_writing",
+            progress_task=self._logger_task,
+        )
+
+    async def async_step_logger_written(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """End the flow, or offer to try again."""
+        if error := self._logger_task.result():
+            return await self._ask_to_confirm(error=error)
+        return self.finish()
+
+    async def _read_logger(self) -> None:
+        memory = self.runtime.meter.memory
+        logger = await memory.read_logger()
+        keys = memory.loggable_keys(logger)
+        self._logger = LoggerChange(logger.interval, keys, await memory.read_mode())
+        self._outlook = await read_outlook(memory, self._logger)
+
+    async def _show_logger(
+        self,
+        values: dict[str, Any] | None = None,
+        error: HomeAssistantError | None = None,
+    ) -> ConfigFlowResult:
+        now, memory = self._logger, self.runtime.meter.memory
+        fields: VolDictType = {
+            vol.Required("interval", default=now.interval): field_for(INTERVAL),
+            vol.Required("quantities", default=now.keys): quantities_field(
+                memory.offered_keys
+            ),
+            vol.Required("mode", default=now.mode): field_for(
+                LOGGING_MODE.field, "mode", now.mode
+            ),
+        }
+        return await self.show(
+            step_id="logger",
+            fields=fields,
+            values=values,
+            error=error,
+            placeholders={"most": str(memory.slots), **_figures(self._outlook)},
+        )
+
+    async def _plan_logger(self, typed: dict[str, Any]) -> ConfigFlowResult:
+        hass, memory = self.hass, self.runtime.meter.memory
+        self._change = change = LoggerChange(
+            parse_value(hass, "interval", INTERVAL, typed["interval"]),
+            parse_keys(typed["quantities"], QUANTITIES),
+            parse_value(hass, "mode", LOGGING_MODE.field, typed["mode"]),
+        )
+        pending = await async_get_pending(hass, self.config_entry)
+        plan = await make_plan(memory, pending, change)
+        if plan.is_empty:
+            return self.finish()
+        names = [_CHANGE_FEED] if await changed_feeds(memory, plan) else []
+        if plan.erases:
+            step_id = "logger_erase"
+            names.append(_DISCARD_UNREAD)
+        else:
+            step_id = "logger_keep" if change.interval else "logger_stop"
+        self._question = (
+            step_id,
+            {vol.Required(name, default=False): bool for name in (*names, CONFIRM)},
+            _figures(await read_outlook(memory, change)),
+        )
+        return await self._ask_to_confirm()
+
+    async def _ask_to_confirm(
+        self,
+        values: dict[str, Any] | None = None,
+        error: HomeAssistantError | None = None,
+    ) -> ConfigFlowResult:
+        step_id, fields, figures = self._question
+        return await self.show(
+            step_id=step_id,
+            fields=fields,
+            values=values,
+            error=error,
+            placeholders=figures,
+        )
+
+    async def _write_logger(
+        self, history: History, change: LoggerChange
+    ) -> HomeAssistantError | None:
+        pending = await async_get_pending(self.hass, self.config_entry)
+        try:
+            with translated_errors():
+                await configure_logging(history, pending, change)
+        except HomeAssistantError as err:
+            return err
+        return None
+
+
+def _figures(outlook: Outlook) -> dict[str, str]:
+    return {
+        "records": str(outlook.records),
+        "minutes": str(outlook.interval),
+        "days": str(outlook.lasts.days),
+    }

@@ -1,0 +1,76 @@
+"""The one place where the meter's secrets can be set."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.helpers.selector import (
+    TextSelector,
+    TextSelectorConfig,
+    TextSelectorType,
+)
+import voluptuous as vol
+
+from ..device.errors import InvalidInputError
+from ..device.settings import Settings
+from ..device.settings_table import SETTINGS
+from ..device.wire.errors import DeviceError
+from ..link.relocation import note_new_wifi_password
+from .base_flow import OptionsSteps
+
+_PASSWORD = TextSelector(
+    TextSelectorConfig(type=TextSelectorType.PASSWORD, autocomplete="new-password")
+)
+
+
+class SecretsSteps(OptionsSteps, ABC):
+    """Secrets go straight to the meter: an action's data would stay in the recorder."""
+
+    @abstractmethod
+    async def go_on(self) -> ConfigFlowResult:
+        """Take the step that the first form chose, or end the flow."""
+
+    async def async_step_secrets(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the secrets to change. None is ever shown or kept."""
+        settings = self.runtime.meter.settings
+        fields = {
+            f"{group}_{name}": (group, name)
+            for group in SETTINGS
+            for name in settings.available(group, secret=True)
+        }
+        errors = {}
+        if user_input is not None:
+            typed = {field: text for field, text in user_input.items() if text}
+            if not (errors := await self._write_secrets(settings, fields, typed)):
+                return await self.go_on()
+        schema = vol.Schema({vol.Optional(field): _PASSWORD for field in fields})
+        return self.async_show_form(
+            step_id="secrets", data_schema=schema, errors=errors
+        )
+
+    async def _write_secrets(
+        self,
+        settings: Settings,
+        fields: dict[str, tuple[str, str]],
+        typed: dict[str, str],
+    ) -> dict[str, str]:
+        """Check every secret, then write each; return the errors by field."""
+        parsed, errors = {}, {}
+        for field, text in typed.items():
+            group, name = fields[field]
+            try:
+                parsed[field] = settings.parse(group, {name: text}, secret=True)
+            except InvalidInputError:
+                errors[field] = "invalid_secret"
+        if errors:
+            return errors
+        for field, values in parsed.items():
+            try:
+                await settings.write_secrets(fields[field][0], values)
+            except DeviceError:
+                errors[field] = "secret_not_written"
+        if "wifi_password" in parsed:
+            note_new_wifi_password(self.hass, self.config_entry)
+        return errors

@@ -1,0 +1,115 @@
+"""A menu of the groups of settings, and a form for each, made from the table."""
+
+from functools import partialmethod
+from typing import Any
+
+from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.selector import TextSelectorConfig
+from homeassistant.helpers.typing import VolDictType
+import voluptuous as vol
+
+from ..device.errors import InvalidInputError
+from ..device.fields import Choice
+from ..device.settings_table import SETTINGS
+from ..helpers import translated_errors
+from ..link.relocation import change_settings
+from ..typed_input.text import is_blank
+from ..typed_input.values import parse_settings
+from .base_flow import CONFIRM, OptionsSteps
+from .form_fields import TextField, field_for
+
+
+class SettingsSteps(OptionsSteps):
+    """Each group is a step with the group's name."""
+
+    # The meter's values, as the form shows them.
+    _shown: dict[str, Any]
+    # A failed write may have changed these, so they are compared with the meter again.
+    _attempted: frozenset[str] = frozenset()
+
+    async def async_step_settings(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Offer the groups that this firmware has."""
+        groups = filter(self.runtime.meter.settings.available, SETTINGS)
+        return self.async_show_menu(
+            step_id="settings", menu_options=[*groups, "logger"]
+        )
+
+    async def step_of_group(
+        self, group: str, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Show a group's values, and write those that were changed."""
+        try:
+            with translated_errors():
+                if user_input is not None:
+                    await self._write_group(group, user_input)
+                    return self.finish()
+                await self._read_group(group)
+        except HomeAssistantError as err:
+            if user_input is None:
+                return await self.show_unreadable(err)
+            return await self._show_group(group, user_input, err)
+        return await self._show_group(group, self._shown)
+
+    async def _read_group(self, group: str) -> None:
+        self._shown = await self.runtime.meter.settings.read_group(group)
+        for name, value in self._shown.items():
+            kind = SETTINGS[group][name].field
+            # The frontend marks a chosen option only if it is text.
+            if isinstance(kind, Choice) and not kind.is_flag:
+                self._shown[name] = str(value)
+
+    async def _write_group(self, group: str, typed: dict[str, Any]) -> None:
+        # Compared with the form and not with the meter, whose clock has gone on.
+        edited = {
+            name: typed[name]
+            for name, shown in self._shown.items()
+            if not is_blank(typed.get(name))
+            and (name in self._attempted or not _is_same(typed[name], shown))
+        }
+        values = parse_settings(self.hass, self.runtime.meter.settings, group, edited)
+        if not values:
+            return
+        if not typed[CONFIRM]:
+            raise InvalidInputError("not_confirmed", name=CONFIRM)
+        self._attempted |= values.keys()
+        await change_settings(self.hass, self.config_entry, group, values)
+
+    async def _show_group(
+        self,
+        group: str,
+        values: dict[str, Any],
+        error: HomeAssistantError | None = None,
+    ) -> ConfigFlowResult:
+        fields: VolDictType = {}
+        for name, value in self._shown.items():
+            setting = SETTINGS[group][name]
+            key = vol.Optional(name, default=vol.UNDEFINED if value is None else value)
+            fields[key] = (
+                TextField(TextSelectorConfig(read_only=True))
+                if setting.is_read_only
+                else field_for(setting.field, f"{group}_{name}", value)
+            )
+        fields[vol.Required(CONFIRM, default=False)] = bool
+        ranges = {f"{n}_range": s.field.accepts for n, s in SETTINGS[group].items()}
+        return await self.show(
+            step_id=group,
+            fields=fields,
+            values=values,
+            error=error,
+            placeholders=ranges,
+        )
+
+
+def _is_same(typed: object, shown: object) -> bool:
+    return typed == shown or str(typed) == str(shown)
+
+
+for _group in SETTINGS:
+    setattr(
+        SettingsSteps,
+        f"async_step_{_group}",
+        partialmethod(SettingsSteps.step_of_group, _group),
+    )
