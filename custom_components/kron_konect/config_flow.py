@@ -1,13 +1,14 @@
-"""Adding a meter, and pointing its entry somewhere else."""
+"""Adds a meter, found by hand or discovered, and points its entry somewhere else."""
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from itertools import product
 from typing import Any, override
 
 from homeassistant.components.usb import get_serial_by_id
 from homeassistant.config_entries import (
+    SOURCE_IGNORE,
     SOURCE_RECONFIGURE,
     ConfigEntry,
     ConfigFlow,
@@ -15,14 +16,9 @@ from homeassistant.config_entries import (
 )
 from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_PORT, CONF_TYPE
 from homeassistant.core import callback
-from homeassistant.helpers.selector import (
-    NumberSelector,
-    NumberSelectorConfig,
-    NumberSelectorMode,
-    SelectSelector,
-    SelectSelectorConfig,
-    SerialPortSelector,
-)
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
+from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
 from .const import (
@@ -31,68 +27,44 @@ from .const import (
     CONF_SYNC_HISTORY,
     CONF_UNIT_ID,
     DOMAIN,
-    FACTORY_BAUDRATE,
-    FACTORY_FRAMING,
-    FACTORY_TCP_UNIT_ID,
-    FACTORY_UNIT_ID,
-    MODBUS_PORT,
     Transport,
 )
 from .device.errors import GarbledAnswerError
 from .device.settings_table import BAUDRATES, FRAMINGS
 from .device.unit import Identity
 from .device.wire.endpoint import TcpEndpoint
-from .device.wire.errors import DeviceError, LinkError, NoAnswerError, WrongDeviceError
+from .device.wire.errors import DeviceError, NoAnswerError, WrongDeviceError
 from .device.wire.turns import Priority
+from .energy_dashboard.manager import add_meter
+from .energy_dashboard.preferences import Role
+from .flows.form_fields import named_choices
 from .flows.options_flow import KonectOptionsFlow
+from .flows.place_forms import PLACE_SCHEMAS
+from .helpers import error_text, notify, translated_errors
+from .link import discovery
 from .link.buses import open_unit
 from .link.relocation import clear_moves
 
-
-def _whole_number(highest: int) -> vol.All[Any]:
-    config = NumberSelectorConfig(min=1, max=highest, mode=NumberSelectorMode.BOX)
-    return vol.All(NumberSelector(config), vol.Coerce(int))
-
-
-# The frontend marks a chosen option only if it is text.
-_SPEED = vol.All(
-    vol.Coerce(str),
-    SelectSelector(SelectSelectorConfig(options=[str(speed) for speed in BAUDRATES])),
-    vol.Coerce(int),
-)
-_SCHEMAS = {
-    Transport.SERIAL: vol.Schema(
-        {
-            vol.Required(CONF_DEVICE): SerialPortSelector(),
-            vol.Required(CONF_BAUDRATE, default=str(FACTORY_BAUDRATE)): _SPEED,
-            vol.Required(CONF_FRAMING, default=FACTORY_FRAMING): vol.In(FRAMINGS),
-            vol.Required(CONF_UNIT_ID, default=FACTORY_UNIT_ID): _whole_number(255),
-        }
-    ),
-    Transport.TCP: vol.Schema(
-        {
-            vol.Required(CONF_HOST): str,
-            vol.Required(CONF_PORT, default=MODBUS_PORT): _whole_number(0xFFFF),
-            vol.Required(CONF_UNIT_ID, default=FACTORY_TCP_UNIT_ID): _whole_number(255),
-        }
-    ),
-    Transport.RTU_OVER_TCP: vol.Schema(
-        {
-            vol.Required(CONF_HOST): str,
-            vol.Required(CONF_PORT): _whole_number(0xFFFF),
-            vol.Required(CONF_UNIT_ID, default=FACTORY_UNIT_ID): _whole_number(255),
-        }
-    ),
-}
 # What every holder of a port must agree on.
 _LINE = (CONF_TYPE, CONF_BAUDRATE, CONF_FRAMING)
-_HISTORY_SCHEMA = vol.Schema({vol.Required(CONF_SYNC_HISTORY, default=True): bool})
+_ENERGY_ROLE = "energy_role"
+_NO_ROLE = "none"
+_ROLE_FIELD: VolDictType = {
+    vol.Required(_ENERGY_ROLE, default=_NO_ROLE): named_choices(
+        "role", (*Role, _NO_ROLE)
+    )
+}
+_HISTORY_SCHEMA = vol.Schema(
+    {vol.Required(CONF_SYNC_HISTORY, default=True): bool, **_ROLE_FIELD}
+)
 
 
 class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
     """Talks to the meter before it stores anything."""
 
     VERSION = 1
+
+    _role: str
 
     def __init__(self) -> None:
         """Start with no place given."""
@@ -117,6 +89,29 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         """Ask how the meter is reached now."""
         self._data = dict(self._get_reconfigure_entry().data)
         return self.async_show_menu(step_id="reconfigure", menu_options=list(Transport))
+
+    @override
+    async def async_step_dhcp(
+        self, discovery_info: DhcpServiceInfo
+    ) -> ConfigFlowResult:
+        """Ask who is at an announced address; then offer the meter, or follow it."""
+        address = discovery_info.ip
+        entry = discovery.entry_with_mac(self.hass, discovery_info.macaddress)
+        if entry and not await discovery.should_follow(entry.data, address):
+            # The meter has few sockets, and there is nothing to learn from it.
+            await self.async_set_unique_id(entry.unique_id, raise_on_progress=False)
+            self._abort_if_unique_id_configured()
+        self._data = discovery.own_port_at(address, entry)
+        try:
+            identity = await self._identify(self._data)
+        except DeviceError:
+            return self.async_abort(reason="not_a_meter")
+        entry = await self.async_set_unique_id(
+            str(identity.serial_number), raise_on_progress=False
+        )
+        if entry and await discovery.should_follow(entry.data, address):
+            return await self._move(entry, "already_configured")
+        return await self._offer(identity.serial_number)
 
     async def async_step_serial(
         self, user_input: dict[str, Any] | None = None
@@ -176,12 +171,33 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
     async def async_step_history(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask whether to keep the archive up to date."""
+        """Say what was found, and ask about its history and the Energy dashboard."""
         if user_input is None:
-            return self.async_show_form(step_id="history", data_schema=_HISTORY_SCHEMA)
+            return self.async_show_form(
+                step_id="history",
+                data_schema=_HISTORY_SCHEMA,
+                description_placeholders=self._found(),
+            )
+        self._role = user_input[_ENERGY_ROLE]
         return self.async_create_entry(
-            title=f"Konect {self.unique_id}", data=self._data, options=user_input
+            title=self._found()["name"],
+            data=self._data,
+            options={CONF_SYNC_HISTORY: user_input.get(CONF_SYNC_HISTORY, False)},
         )
+
+    @override
+    async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
+        """Put the new meter in the Energy dashboard, if that was chosen."""
+        if self._role != _NO_ROLE:
+            entry = result["result"]
+            try:
+                with translated_errors():
+                    await add_meter(self.hass, entry, Role(self._role))
+            except HomeAssistantError as err:
+                # The entry exists by now, so the flow can no longer show an error.
+                reason = await error_text(self.hass, err)
+                await notify(self.hass, entry, "energy", [reason])
+        return result
 
     async def _ask(
         self, transport: Transport, user_input: dict[str, Any] | None
@@ -193,25 +209,63 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             await self._tidy()
             async with self._port_freed():
                 identity = await self._identify(self._data)
-        except NoAnswerError as err:
-            if transport is Transport.SERIAL:
-                return await self.async_step_no_answer()
-            is_foreign = isinstance(err, GarbledAnswerError)
-            return self._show_form(
-                transport, (WrongDeviceError if is_foreign else err).reason
-            )
         except DeviceError as err:
-            return self._show_form(transport, err.reason, str(err))
-        await self.async_set_unique_id(
+            return await self._explain(transport, err)
+        entry = await self.async_set_unique_id(
             str(identity.serial_number), raise_on_progress=False
         )
-        if self.source != SOURCE_RECONFIGURE:
+        if self.source == SOURCE_RECONFIGURE:
+            self._abort_if_unique_id_mismatch()
+            return await self._move(
+                self._get_reconfigure_entry(), "reconfigure_successful"
+            )
+        if entry and entry.source != SOURCE_IGNORE:
+            if entry.data != self._data:
+                return await self._move(entry, "already_configured")
             self._abort_if_unique_id_configured()
-            return await self.async_step_history()
-        self._abort_if_unique_id_mismatch()
-        entry = self._get_reconfigure_entry()
+        return await self.async_step_history()
+
+    async def _explain(
+        self, transport: Transport, error: DeviceError
+    ) -> ConfigFlowResult:
+        is_silent = isinstance(error, NoAnswerError)
+        if transport is Transport.SERIAL and is_silent:
+            return await self.async_step_no_answer()
+        is_foreign = isinstance(error, GarbledAnswerError)
+        reason = WrongDeviceError.reason if is_foreign else error.reason
+        return self._show_form(transport, reason, str(error))
+
+    async def _offer(self, serial_number: int) -> ConfigFlowResult:
+        """Show a discovered meter, in place of an offer at an address it has left."""
+        await self.async_set_unique_id(str(serial_number), raise_on_progress=False)
+        self._abort_if_unique_id_configured()
+        found = self.context["title_placeholders"] = self._found()
+        same = {"unique_id": self.unique_id, "source": self.source}
+        for flow in self._async_in_progress(match_context=same):
+            if flow["context"].get("title_placeholders") != found:
+                self.hass.config_entries.flow.async_abort(flow["flow_id"])
+        await self.async_set_unique_id(self.unique_id)
+        return await self.async_step_history()
+
+    async def _move(self, entry: ConfigEntry, reason: str) -> ConfigFlowResult:
+        """Point an entry at the place where its meter has just answered."""
         await clear_moves(self.hass, entry)
-        return self.async_update_reload_and_abort(entry, data=self._data)
+        self.hass.config_entries.async_update_entry(entry, data=self._data)
+        self.hass.config_entries.async_schedule_reload(entry.entry_id)
+        return self.async_abort(reason=reason, description_placeholders=self._found())
+
+    def _found(self) -> dict[str, str]:
+        """Return the placeholders that say which meter answered, and where."""
+        data = self._data
+        if CONF_DEVICE in data:
+            place = f"{data[CONF_BAUDRATE]} bit/s, {data[CONF_FRAMING]}"
+        else:
+            place = str(TcpEndpoint(data[CONF_HOST], data[CONF_PORT]))
+        return {
+            "name": f"Konect {self.unique_id}",
+            "place": place,
+            "unit_id": str(data[CONF_UNIT_ID]),
+        }
 
     @callback
     def _show_form(
@@ -222,7 +276,9 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             known = {**known, CONF_BAUDRATE: str(known[CONF_BAUDRATE])}
         return self.async_show_form(
             step_id=transport.value,
-            data_schema=self.add_suggested_values_to_schema(_SCHEMAS[transport], known),
+            data_schema=self.add_suggested_values_to_schema(
+                PLACE_SCHEMAS[transport], known
+            ),
             errors={"base": error} if error else None,
             description_placeholders={"detail": detail},
         )
@@ -265,8 +321,10 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             for done, (baudrate, framing) in enumerate(lines):
                 self.async_update_progress(done / len(lines))
                 data = {**self._data, CONF_BAUDRATE: baudrate, CONF_FRAMING: framing}
-                with suppress(LinkError):
+                try:
                     await self._identify(data, attempts=1)
-                    self._data = data
-                    return True
+                except DeviceError:
+                    continue
+                self._data = data
+                return True
         return False

@@ -46,14 +46,10 @@ rules:
   # Gold
   devices: done
   diagnostics: done
-  discovery-update-info:
-    status: todo
-    comment: Following a meter's DHCP lease by its MAC address has not been built.
+  discovery-update-info: done
   discovery:
-    status: todo
-    comment: >-
-      The manual describes no announcement. DHCP discovery needs the host name or MAC prefix of a
-      real meter.
+    status: done
+    comment: By DHCP, for the MAC prefixes registered to Kron. No real meter has confirmed them.
   docs-data-update: done
   docs-examples: done
   docs-known-limitations: done

@@ -162,6 +162,11 @@ async def test_the_search_finds_the_speed_and_framing(hass, build):
         ["search", "serial"],
     )
     step = await search(hass, menu)
+    assert step["description_placeholders"] == {
+        "name": "Konect 21000",
+        "place": "38400 bit/s, 8N2",
+        "unit_id": "254",
+    }
     data = (await answer(hass, step, {}))["data"]
     assert (data["baudrate"], data["framing"]) == (38400, "8N2")
 
@@ -204,6 +209,7 @@ async def test_reconfiguring_to_another_speed_on_the_same_port(hass, rig, by_sea
         step = await submit(rig, baudrate=19200)
     await rig.settle()
     assert step["reason"] == "reconfigure_successful"
+    assert step["description_placeholders"]["place"].startswith("19200 bit/s")
     assert rig.entry.data["baudrate"] == 19200
     assert rig.state("voltage_l1") == "127.0"
 

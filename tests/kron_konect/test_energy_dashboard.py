@@ -14,6 +14,8 @@ from homeassistant.helpers import entity_registry as er
 import pytest
 
 from .rig import fails_with
+from .test_config_flow import answer, submit
+from .test_options_flow import choose, give
 
 IMPORT, EXPORT = (f"kron_konect:21000_active_energy_{d}" for d in ("import", "export"))
 LIVE, LIVE_EXPORT = (
@@ -162,8 +164,8 @@ async def test_refusals_change_nothing(hass, rig, hass_read_only_user):
         with fails_with(reason, ServiceValidationError):
             await rig.act("add_to_energy_dashboard", role=role)
         assert manager.data["energy_sources"] == [source]
+    context = Context(user_id=hass_read_only_user.id)
     with pytest.raises(Unauthorized):
-        context = Context(user_id=hass_read_only_user.id)
         await rig.act("add_to_energy_dashboard", role="grid", context=context)
 
 
@@ -182,3 +184,34 @@ async def test_the_repair_follows_the_dashboard(hass, bare):
     await rig.fix("counted_twice")
     assert await stored(hass) == ([], [device(IMPORT)])
     assert not rig.issue("counted_twice")
+
+
+async def test_the_offer_at_set_up(hass, bare):
+    await answer(hass, await submit(bare), {"energy_role": "grid"})
+    await bare.settle()
+    assert await stored(hass) == (ENERGY_SOURCE_SCHEMA([grid(IMPORT, EXPORT)]), [])
+
+
+async def test_set_up_leaves_the_dashboard_alone_by_default(hass, bare):
+    await answer(hass, await submit(bare), {})
+    await bare.settle()
+    assert (await async_get_manager(hass)).data is None
+
+
+async def test_a_refusal_at_set_up_is_told(hass, bare):
+    await store(hass, [solar(IMPORT)])
+    step = await answer(hass, await submit(bare), {"energy_role": "grid"})
+    await bare.settle()
+    assert step["type"] == "create_entry"
+    assert "solar panels" in notices(hass)
+
+
+async def test_the_offer_in_the_options_uses_the_new_price(hass, rig):
+    await store(hass, [solar(IMPORT)])
+    step = await choose(rig, configure="energy_dashboard", energy_price=0.9)
+    assert (await give(rig, step))["errors"] == {"base": "failed"}
+    await store(hass)
+    await hass.config_entries.options.async_configure(step["flow_id"])
+    assert await stored(hass) == ([], [])
+    assert (await give(rig, step, role="grid"))["type"] == "create_entry"
+    assert (await stored(hass))[0][0]["stat_cost"] == COST

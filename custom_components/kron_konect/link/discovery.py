@@ -1,0 +1,55 @@
+"""Finds meters on a bus, and at an address that the network has announced."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_HOST, CONF_PORT, CONF_TYPE
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+
+from ..const import (
+    CONF_UNIT_ID,
+    DOMAIN,
+    FACTORY_TCP_UNIT_ID,
+    MODBUS_PORT,
+    Transport,
+)
+from ..device.wire.endpoint import TcpEndpoint
+from .buses import endpoint_of
+
+
+@callback
+def entry_with_mac(hass: HomeAssistant, mac_address: str) -> ConfigEntry | None:
+    """Return the entry of the meter that has a MAC address."""
+    connection = dr.CONNECTION_NETWORK_MAC, dr.format_mac(mac_address)
+    registry = dr.async_get(hass)
+    for entry in hass.config_entries.async_entries(DOMAIN):
+        devices = dr.async_entries_for_config_entry(registry, entry.entry_id)
+        if any(connection in device.connections for device in devices):
+            return entry
+    return None
+
+
+def own_port_at(ip_address: str, entry: ConfigEntry | None) -> dict[str, Any]:
+    """Return an entry's data for the meter's own network port at an address."""
+    return {
+        CONF_TYPE: Transport.TCP.value,
+        CONF_HOST: ip_address,
+        CONF_PORT: entry.data[CONF_PORT] if entry else MODBUS_PORT,
+        CONF_UNIT_ID: FACTORY_TCP_UNIT_ID,
+    }
+
+
+async def should_follow(data: Mapping[str, Any], ip_address: str) -> bool:
+    """Return whether an entry uses the meter's own network port, at another address.
+
+    A host name that already leads to the address is kept.
+    """
+    if (
+        data.get(CONF_UNIT_ID) != FACTORY_TCP_UNIT_ID
+        or data[CONF_TYPE] != Transport.TCP
+    ):
+        return False
+    announced = TcpEndpoint(ip_address, data[CONF_PORT])
+    return str(announced) not in await endpoint_of(data).aliases()

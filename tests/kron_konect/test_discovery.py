@@ -1,0 +1,137 @@
+"""Meters are found on a bus and on the network, and followed when they move.
+
+Every announcement is made up, and points at loopback.
+"""
+
+import asyncio
+from contextlib import AsyncExitStack
+from fnmatch import fnmatch
+
+from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
+from homeassistant.loader import async_get_integration
+import pytest
+
+from custom_components.kron_konect.const import DOMAIN
+from custom_components.kron_konect.link import discovery
+from power_lab.simulators import KonectMeter, ModbusTcp, RtuBus, TcpServer
+
+from .test_config_flow import answer, open_form
+
+TCP = pytest.mark.parametrize("transport", ["tcp"])
+KRON_MAC = "70b3d572d123"
+OWN_MAC = "020100005208"
+
+
+async def announce(hass, mac=KRON_MAC):
+    step = await hass.config_entries.flow.async_init(
+        DOMAIN,
+        context={"source": "dhcp"},
+        data=DhcpServiceInfo(ip="127.0.0.1", hostname="", macaddress=mac),
+    )
+    await hass.async_block_till_done(wait_background_tasks=True)
+    return step
+
+
+async def leave_behind(hass, entry, **data):
+    """Give an entry an address that its meter has left. Nothing connects to it."""
+    await hass.config_entries.async_unload(entry.entry_id)
+    data = {**entry.data, "host": "127.0.0.2", **data}
+    hass.config_entries.async_update_entry(entry, data=data)
+    return data
+
+
+@pytest.fixture
+async def serve(build, monkeypatch):
+    """Return a function that serves a meter on what counts as port 502."""
+
+    async def start(meter):
+        server = await servers.enter_async_context(TcpServer(ModbusTcp(meter)))
+        # Only root may listen on the real one.
+        monkeypatch.setattr(discovery, "MODBUS_PORT", server.port)
+        return server
+
+    async with AsyncExitStack() as servers:
+        yield start
+
+
+async def test_adding_a_meter_again_moves_its_entry(hass, rig):
+    entry, entities, rig.entry = rig.entry, rig.entities(), None
+    async with TcpServer(RtuBus(rig.meter)) as gateway:
+        place = {"host": "127.0.0.1", "port": gateway.port, "unit_id": 254}
+        step = await answer(hass, await open_form(rig, "rtu_over_tcp"), place)
+        rig.entry = entry
+        await rig.settle()
+        assert step["reason"] == "already_configured"
+        assert hass.config_entries.async_entries() == [entry]
+        assert entry.data == {"type": "rtu_over_tcp", **place}
+        assert rig.entities().keys() == entities.keys()
+        assert (rig.state("voltage_l1"), rig.server.in_use) == ("127.0", False)
+
+
+async def test_the_manifest_asks_for_kron_s_addresses_only(hass, build):
+    matchers = (await async_get_integration(hass, DOMAIN)).dhcp
+
+    def matches(mac):
+        return any(fnmatch(mac, matcher.get("macaddress", "")) for matcher in matchers)
+
+    assert all(map(matches, ("70B3D572D000", "70B3D5C1EFFF", "8C1F643A2123")))
+    assert not any(map(matches, ("70B3D572E000", "8C1F64000000")))
+    assert {"registered_devices": True} in matchers
+
+
+async def test_an_announced_meter_is_offered_at_its_newest_place(hass, serve):
+    meter = KonectMeter(moving=False)
+    await serve(meter)
+    assert (await announce(hass))["step_id"] == "history"
+    assert {request.function for request in meter.requests} == {4, 17}
+    assert (await announce(hass))["reason"] == "already_in_progress"
+    server = await serve(meter)
+    await announce(hass)
+    assert not hass.config_entries.async_entries()
+    await asyncio.sleep(1)
+    assert not server.open_sockets
+
+    (offer,) = hass.config_entries.flow.async_progress()
+    entry = (await answer(hass, offer, {"sync_history": False}))["result"]
+    place = {"type": "tcp", "host": "127.0.0.1", "port": server.port, "unit_id": 255}
+    assert entry.data == place
+
+    # Known by its serial number, under a MAC address that the registry lacks.
+    await hass.async_block_till_done(wait_background_tasks=True)
+    await leave_behind(hass, entry)
+    assert (await announce(hass))["reason"] == "already_configured"
+    assert entry.data == place
+
+
+@TCP
+async def test_a_known_meter_is_followed(hass, rig):
+    await leave_behind(hass, rig.entry)
+    assert (await announce(hass, OWN_MAC))["reason"] == "already_configured"
+    assert rig.entry.data == {"type": "tcp", **rig.form}
+    assert rig.state("voltage_l1") == "127.0"
+
+
+@TCP
+@pytest.mark.parametrize(
+    ("other", "outcome"),
+    [({"model": 0xF5}, "not_a_meter"), ({"serial_number": 21002}, "history")],
+)
+async def test_an_announcement_alone_moves_nothing(hass, rig, serve, other, outcome):
+    server = await serve(KonectMeter(**other))
+    before = await leave_behind(hass, rig.entry, port=server.port)
+    step = await announce(hass, OWN_MAC)
+    assert outcome in (step.get("reason"), step.get("step_id"))
+    assert rig.entry.data == before
+
+
+@pytest.mark.parametrize(
+    ("transport", "data"),
+    [("serial", {}), ("rtu_over_tcp", {}), ("tcp", {"host": "localhost"})],
+)
+async def test_a_line_a_gateway_and_a_name_are_kept(hass, bare, data):
+    rig = await bare.add(data=data)
+    before = dict(rig.entry.data)
+    rig.meter.requests.clear()
+    assert (await announce(hass, OWN_MAC))["reason"] == "already_configured"
+    assert rig.entry.data == before
+    assert not rig.requests(17)
