@@ -162,7 +162,8 @@ def test_every_import_is_declared(domain):
     platforms = {file.stem for file in (INTEGRATIONS / domain).glob("*.py")}
 
     assert libraries - {"homeassistant", "voluptuous", "aiohttp", "yarl"} == {
-        Requirement(text).name for text in manifest["requirements"]
+        Requirement(text).name.removeprefix("python-")
+        for text in manifest["requirements"]
     }
     assert built_in - platforms - {"persistent_notification"} <= {
         *manifest.get("dependencies", ()),

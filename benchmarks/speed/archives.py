@@ -16,7 +16,7 @@ from benchmarks.figure import Figure
 from benchmarks.installed import KONECT
 from benchmarks.settings import Settings
 from custom_components.kron_konect.device.memory import Ring
-from custom_components.kron_konect.history import database, runs
+from custom_components.kron_konect.history.archive import file, runs
 from power_lab.simulators import encode_record
 from power_lab.simulators.konect.memory import real_capacities
 
@@ -41,8 +41,8 @@ def _build(path: Path, count: int) -> None:
             )
             for n in positions
         }
-        with database.transaction(path, write=True) as archive:
-            run, _ = runs.store(archive, run, records, UTC)
+        with file.transaction(path, write=True) as archive:
+            run, _ = runs.store(archive, run, records)
 
 
 async def _check_statistics(

@@ -20,8 +20,8 @@ from .device.quantities import Hardware
 from .device.wire.errors import LinkError
 from .energy_dashboard.manager import watch_double_counting
 from .helpers import translated_errors
-from .history.archive import Archive
-from .history.downloads import ExportView
+from .history.archive.access import Archive
+from .history.outputs.downloads import ExportView
 from .history.schedule import Schedule
 from .history.sync import History
 from .issues import Issue, clear_issue, raise_issue
@@ -87,7 +87,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     await watch_double_counting(hass)
     entry.async_create_background_task(hass, _probe_hardware(hass, entry), "probe")
-    Schedule(hass, entry, coordinator, history).start()
+    Schedule(hass, entry, coordinator, history, meter).start()
     return True
 
 

@@ -4,7 +4,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN
-from .history.archive import BackupGate
+from .history.archive.access import BackupGate
 
 _GATE: HassKey[BackupGate] = HassKey(f"{DOMAIN}_backup_gate")
 

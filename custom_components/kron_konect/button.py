@@ -19,7 +19,7 @@ from .coordinator import KonectEntry
 from .device.meter import COUNTER_COMMANDS, Command
 from .entity import MeterEntity
 from .helpers import notify, translate, translated_errors
-from .history.export import export
+from .history.outputs.export import export
 from .history.span import Span
 from .link.relocation import restart_and_follow
 
@@ -58,6 +58,7 @@ class KonectButtonDescription(ButtonEntityDescription):
     press_fn: Callable[[HomeAssistant, KonectEntry], Awaitable[None]]
     entity_category: EntityCategory | None = EntityCategory.CONFIG
     entity_registry_enabled_default: bool = False
+    needs_meter: bool = True
 
 
 BUTTONS = (
@@ -70,7 +71,7 @@ BUTTONS = (
     KonectButtonDescription(
         key="set_clock",
         translation_key="set_clock",
-        press_fn=lambda _, entry: entry.runtime_data.coordinator.set_clock(),
+        press_fn=lambda _, entry: entry.runtime_data.set_clock(),
     ),
     KonectButtonDescription(
         key="sync_demand",
@@ -102,6 +103,7 @@ BUTTONS = (
         key="cancel_sync",
         translation_key="cancel_sync",
         entity_registry_enabled_default=True,
+        needs_meter=False,
         press_fn=lambda _, entry: entry.runtime_data.history.jobs.cancel(),
     ),
 )
@@ -128,6 +130,11 @@ class KonectButton(MeterEntity, ButtonEntity):
         super().__init__(entry, description.key)
         self.entity_description = description
         self._entry = entry
+
+    @property
+    @override
+    def available(self) -> bool:
+        return super().available or not self.entity_description.needs_meter
 
     @override
     async def async_press(self) -> None:

@@ -46,6 +46,11 @@ class Runtime:
     history: History
     spectrum: Spectrum
 
+    async def set_clock(self) -> None:
+        """Set the meter's clock, once the history knows how wrong it was."""
+        await self.history.sight_clock()
+        await self.coordinator.set_clock()
+
 
 type KonectEntry = ConfigEntry[Runtime]
 

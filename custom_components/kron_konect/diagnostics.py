@@ -9,6 +9,7 @@ from homeassistant.core import HomeAssistant
 
 from .coordinator import KonectEntry
 from .device.dump import dump_registers
+from .history.diagnosis import explain_history
 
 
 async def async_get_config_entry_diagnostics(
@@ -31,5 +32,6 @@ async def async_get_config_entry_diagnostics(
         if (order := meter.poller.float_order.order)
         else None,
         "readings": dict(runtime.coordinator.data),
-        "history": asdict(runtime.history.status.data),
+        "history": asdict(runtime.history.status.data)
+        | await explain_history(runtime.history),
     }

@@ -25,6 +25,9 @@ class Issue(StrEnum):
     NO_ENERGY_LOGGED = "no_energy_logged"
     COUNTED_TWICE = "counted_twice"
     MEMORY_NEARLY_FULL = "memory_nearly_full"
+    MEMORY_REFUSED = "memory_refused"
+    RECORDS_SPOILED = "records_spoiled"
+    CURRENCY_CHANGED = "currency_changed"
     SYNC_FAILING = "sync_failing"
     ARCHIVE_UNUSABLE = "archive_unusable"
     ARCHIVE_TOO_NEW = "archive_too_new"
@@ -39,6 +42,8 @@ _ERRORS = (
     Issue.SECOND_CLIENT,
     Issue.FLOAT_ORDER,
     Issue.MEMORY_FAULT,
+    Issue.MEMORY_REFUSED,
+    Issue.RECORDS_SPOILED,
     Issue.ARCHIVE_UNUSABLE,
     Issue.ARCHIVE_TOO_NEW,
 )

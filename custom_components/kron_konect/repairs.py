@@ -88,7 +88,7 @@ class SetClockFlow(_FixFlow):
 
     @override
     async def _fix(self) -> None:
-        await self._entry.runtime_data.coordinator.set_clock()
+        await self._entry.runtime_data.set_clock()
 
 
 class FollowFlow(_FixFlow):

@@ -22,6 +22,19 @@ export_mass_memory:
             - csv
             - csv_semicolon
 
+rebuild_statistics:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    confirm:
+      required: true
+      default: false
+      selector:
+        boolean:
+
 sync_mass_memory:
   fields:
     device_id:

@@ -9,10 +9,10 @@ import voluptuous as vol
 
 from ..coordinator import KonectEntry
 from ..device.fields import Choice
-from ..history.csv_file import DIALECTS
-from ..history.export import export
+from ..history.outputs.csv_file import DIALECTS
+from ..history.outputs.export import export
 from ..typed_input.times import parse_span
-from .action import Action, Response, value_of
+from .action import Action, Response, guarded, value_of
 
 _FORMAT = Choice(dict(enumerate(DIALECTS)))
 
@@ -36,6 +36,10 @@ async def _sync_mass_memory(entry: KonectEntry, call: ServiceCall) -> Response:
     return {"new_records": await entry.runtime_data.history.sync()}
 
 
+async def _rebuild_statistics(entry: KonectEntry, call: ServiceCall) -> None:
+    await entry.runtime_data.history.rebuild_statistics()
+
+
 ACTIONS = {
     "export_mass_memory": Action(
         _export_mass_memory,
@@ -47,4 +51,5 @@ ACTIONS = {
         SupportsResponse.OPTIONAL,
     ),
     "sync_mass_memory": Action(_sync_mass_memory, response=SupportsResponse.OPTIONAL),
+    "rebuild_statistics": guarded(_rebuild_statistics),
 }

@@ -1,6 +1,8 @@
 """One stored record: five bytes of time, three for each value, and a checksum."""
 
-from datetime import datetime
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from functools import lru_cache
 import math
 import struct
 
@@ -44,6 +46,40 @@ def record_time(record: bytes) -> datetime | None:
         )
     except ValueError:
         return None
+
+
+def record_stamp(record: bytes) -> int | None:
+    """Return the wall time as seconds since 1970, or None if it is impossible."""
+    midnight, seconds = _midnight(record[2:5]), _time_of_day(record[:3])
+    return None if midnight is None or seconds is None else midnight + seconds
+
+
+# The third byte holds the hour and a part of the day, so both halves need it.
+@lru_cache(maxsize=1024)
+def _midnight(last_bytes: bytes) -> int | None:
+    if (time := record_time(b"\0\0" + last_bytes)) is None:
+        return None
+    return int(time.replace(hour=0, tzinfo=UTC).timestamp())
+
+
+@lru_cache(maxsize=8192)
+def _time_of_day(first_bytes: bytes) -> int | None:
+    # With 1 January 2000 in the place of the date.
+    hour = first_bytes[2] & 0x1F
+    if (time := record_time(first_bytes[:2] + bytes((hour, 0x09, 0)))) is None:
+        return None
+    return 3600 * time.hour + 60 * time.minute + time.second
+
+
+def record_column(records: Sequence[bytes], index: int) -> tuple[float, ...]:
+    """Return one value of each of many records of one size. It may be no number."""
+    if not records:
+        return ()
+    data, floats = b"".join(records), bytearray(_FLOAT.size * len(records))
+    start = _TIME_SIZE + _VALUE_SIZE * index
+    for byte in range(_VALUE_SIZE):
+        floats[1 + byte :: _FLOAT.size] = data[start + byte :: len(records[0])]
+    return struct.unpack(f"<{len(records)}f", floats)
 
 
 def record_values(record: bytes) -> list[float | None]:

@@ -15,6 +15,12 @@ class CancelledJobError(HistoryError):
     reason = "cancelled"
 
 
+class RecorderError(HistoryError):
+    """The recorder is not running, or did not store the statistics."""
+
+    reason = "recorder_failed"
+
+
 class ArchiveError(HistoryError):
     """The archive cannot be used."""
 

@@ -1,28 +1,29 @@
-"""The repairs about the logger and the archive."""
+"""The repairs about the logger, the memory and the archive."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 
+from ..device.memory import MassMemory
 from ..issues import Issue, clear_issue, raise_issue, set_issue
+from .analysis.costs import IMPORT
+from .copying.tracker import Tracker
 from .errors import ArchiveError
-from .statistics import PRICED_KEY
-from .tracker import Tracker
 
 _NEARLY_FULL = 0.9
 
 
-@callback
-def report_logger(
-    hass: HomeAssistant, entry: ConfigEntry, tracker: Tracker, mode: str
+async def report_logger(
+    hass: HomeAssistant, entry: ConfigEntry, tracker: Tracker, memory: MassMemory
 ) -> None:
     """Raise or clear the repairs for a logger that cannot fill holes."""
-    logs_energy = tracker.is_logging and PRICED_KEY in tracker.run.keys
+    logs_energy = tracker.is_logging and IMPORT in tracker.run.keys
     set_issue(hass, entry, Issue.NO_ENERGY_LOGGED, not logs_energy)
     is_full = len(tracker.window) >= _NEARLY_FULL * tracker.run.ring.size > 0
-    set_issue(hass, entry, Issue.MEMORY_NEARLY_FULL, is_full and mode == "linear")
+    will_stop = is_full and await memory.read_mode() == "linear"
+    set_issue(hass, entry, Issue.MEMORY_NEARLY_FULL, will_stop)
 
 
 @contextmanager

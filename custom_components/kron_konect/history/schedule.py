@@ -1,4 +1,4 @@
-"""When the archive catches up by itself: at start, after an outage, and hourly."""
+"""What the history does by itself: syncs, and the live totals at each hour's turn."""
 
 from contextlib import suppress
 import logging
@@ -11,9 +11,11 @@ from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
 from ..const import CONF_SYNC_HISTORY
+from ..device.meter import Meter
 from ..device.wire.errors import LinkError
 from ..issues import Issue, raise_issue
 from .errors import ArchiveDamagedError, ArchiveError, CancelledJobError
+from .live_totals import keep_live_totals
 from .sync import History
 
 _LOGGER = logging.getLogger(__name__)
@@ -33,12 +35,14 @@ class Schedule:
         entry: ConfigEntry,
         coordinator: DataUpdateCoordinator[Any],
         history: History,
+        meter: Meter,
     ) -> None:
         """Prepare the schedule, without starting it."""
         self._hass = hass
         self._entry = entry
         self._coordinator = coordinator
         self._history = history
+        self._meter = meter
         self._was_available = True
         self._failures = 0
         self._cancel_retry: CALLBACK_TYPE | None = None
@@ -52,6 +56,9 @@ class Schedule:
     @callback
     def _begin(self, _: HomeAssistant) -> None:
         entry = self._entry
+        entry.async_on_unload(
+            async_track_utc_time_change(self._hass, self._on_hour, None, 0, 0)
+        )
         if not entry.options.get(CONF_SYNC_HISTORY, True):
             entry.async_create_background_task(self._hass, self._load(), "load history")
             return
@@ -62,6 +69,12 @@ class Schedule:
             )
         )
         self._trigger()
+
+    @callback
+    def _on_hour(self, _: object) -> None:
+        if self._coordinator.last_update_success:
+            job = keep_live_totals(self._meter, self._history.archive)
+            self._entry.async_create_background_task(self._hass, job, "live totals")
 
     @callback
     def _on_poll(self) -> None:
@@ -88,7 +101,7 @@ class Schedule:
             await self._history.load()
 
     async def _sync(self) -> None:
-        added = self._history.added
+        added = self._history.reader.added
         try:
             await self._history.sync()
         except CancelledJobError:
@@ -98,7 +111,7 @@ class Schedule:
             _LOGGER.debug("Sync of %s failed: %r", self._entry.title, err)
             if isinstance(err, LinkError | ArchiveDamagedError):
                 self._failures = (
-                    1 if self._history.added > added else self._failures + 1
+                    1 if self._history.reader.added > added else self._failures + 1
                 )
                 self._retry_or_report(f"{err.reason}: {err}")
         else:

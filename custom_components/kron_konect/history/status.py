@@ -9,7 +9,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
-from .copier import Copier
+from .copying.copier import Copier
 
 _LOGGER = logging.getLogger(__name__)
 _REPORT_EVERY = 5.0

@@ -1,37 +1,39 @@
-"""The reads of one meter's memory, of which one runs at a time."""
+"""One meter's history: the jobs that fill its archive and its statistics."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
-from contextlib import asynccontextmanager, suppress
+from collections.abc import Callable, Coroutine
+from contextlib import suppress
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from ..const import CONF_ENERGY_PRICE
-from ..device.clock import read_zone
 from ..device.errors import MemoryUnreadableError
 from ..device.memory import MassMemory
 from ..device.wire.errors import LinkError
-from ..device.wire.turns import Priority
-from . import runs
-from .archive import Archive
-from .copier import Copier
-from .errors import ArchiveError, HistoryError
-from .health import report_archive_error, report_logger
+from .archive import stretches
+from .archive.access import Archive
+from .copying.copier import Copier
+from .copying.reader import Reader
+from .derivation import Derivation
+from .errors import HistoryError, RecorderError
+from .health import report_archive_error
 from .jobs import Jobs, outcome
-from .prices import note_price
-from .span import Span
-from .statistics import Statistics
+from .outputs.statistics import Statistics
+from .span import DAY, HOUR, MINUTE, Span
 from .status import StatusCoordinator
-from .tracker import LostTrackError, Tracker
+from .tariff_book import TariffBook
+from .timeline.dating import Basis, Piece
 
-_MOST_RESTARTS = 5
+# A long read shows its newest day first, and then each time it has so many times more.
+_GROWTH = 4
+# How often a range is looked for again, because what was read has changed its times.
+_MOST_SEARCHES = 3
 
 
 class History:
-    """One meter's archive, and the reads that fill it."""
+    """One meter's archive, and what is done with it."""
 
     def __init__(
         self,
@@ -46,20 +48,31 @@ class History:
         self.archive = archive
         self.serial_number = memory.unit.identity.serial_number
         self.status = StatusCoordinator(hass, entry)
-        self._entry = entry
+        self.tariffs = TariffBook(hass, entry, archive)
         self.jobs = Jobs(hass, entry)
+        self.reader = Reader(hass, entry, memory, archive, self.status)
+        self._entry = entry
+        self._statistics = Statistics(hass, entry, archive)
         self._sync: asyncio.Task[int] | None = None
-        self._reading = asyncio.Lock()
-        self._waiting = 0
-        self.added = 0
-        self._stopped_at: int | None = None
 
     async def load(self) -> None:
-        """Note the price, and show what the archive already holds."""
-        price = self._entry.options.get(CONF_ENERGY_PRICE)
+        """Take in the options, and show what the archive already holds."""
         with report_archive_error(self.hass, self._entry):
-            await self.archive.write(note_price, price, dt_util.utcnow().timestamp())
-            await self._show_newest()
+            await self.tariffs.load()
+            await self.timeline()
+
+    async def has_prices(self) -> bool:
+        """Return whether there is a cost statistic, or will be."""
+        await self.tariffs.load()
+        return bool(self.tariffs.data)
+
+    async def timeline(self) -> list[Piece]:
+        """Return the pieces of the log, dated by all that is known now."""
+        zone = dt_util.get_default_time_zone()
+        pieces = await self.archive.write(stretches.timeline, zone)
+        if ends := [piece.end for piece in pieces if piece.basis is not Basis.UNDATED]:
+            self.status.change(newest_record=dt_util.utc_from_timestamp(ends[-1]))
+        return pieces
 
     async def sync(self) -> int:
         """Archive and import everything new; return how many records that was."""
@@ -67,14 +80,30 @@ class History:
             self._sync = self.jobs.start(self._run_sync())
         return await outcome(self._sync)
 
+    async def update_statistics(self) -> None:
+        """Bring the statistics up to date with the archive, without the meter."""
+        await self.jobs.run(self._publish())
+
+    async def rebuild_statistics(self) -> None:
+        """Make the statistics afresh, without any correction by hand."""
+        if not await self.jobs.run(self._publish(afresh=True)):
+            raise RecorderError
+
     async def fetch(self, span: Span) -> int | None:
         """Archive the records of a span; return where a memory fault stopped that."""
         if span == Span():
             await self._catch_up()
         else:
-            async with self._exclusive():
-                await self._copy(lambda copier: copier.copy_span(span))
-        return self._stopped_at
+            async with self.reader.turn():
+                await self.reader.copy(lambda copier: self._search(copier, span))
+        return self.reader.stopped_at
+
+    async def sight_clock(self) -> None:
+        """Note how the meter's clock stands, if its memory allows, before it is set."""
+        with suppress(LinkError, HistoryError):
+            if self.archive.gate.is_open:
+                async with self.reader.turn():
+                    await self.jobs.run(self.reader.copy(Copier.copy_newest))
 
     async def rewrite[T](
         self, write: Callable[[], Coroutine[Any, Any, T]], *, discard_unread: bool
@@ -82,81 +111,90 @@ class History:
         """Run writes that may erase the memory, once the archive has what it holds."""
         if not discard_unread:
             await self.jobs.run(self._catch_up())
-        async with self._exclusive():
+        async with self.reader.turn():
             if not discard_unread:
-                await self.jobs.run(self._copy(lambda c: c.copy_all(lambda: False)))
-                if self._stopped_at is not None:
-                    raise MemoryUnreadableError(f"record {self._stopped_at}")
+                refused = await self.jobs.run(self.reader.copy(_copy_the_rest))
+                if (lost := self.reader.stopped_at or refused) is not None:
+                    raise MemoryUnreadableError(f"record {lost}")
             result = await self.jobs.run_to_the_end(write())
             # The change has been made, whatever becomes of the sensors and the repairs.
             with suppress(LinkError, HistoryError):
-                await self.jobs.run(self._copy(Copier.find_gaps))
+                await self.jobs.run(self.reader.copy(Copier.find_gaps))
         return result
 
     async def _run_sync(self) -> int:
-        before = self.added
+        before = self.reader.added
         await self.load()
-        await self._catch_up()
-        statistics = Statistics(
-            self.hass, self.archive, self.serial_number, self._entry.title
-        )
+        await self._catch_up(show_early=True)
         with report_archive_error(self.hass, self._entry, clear=True):
-            await statistics.update()
-        return self.added - before
+            await self._publish()
+        return self.reader.added - before
 
-    async def _catch_up(self) -> None:
+    async def _catch_up(self, *, show_early: bool = False) -> None:
         """Copy everything, standing aside whenever a shorter job waits."""
+        shown: int | None = None
+
+        def is_worth_showing(copier: Copier) -> bool:
+            nonlocal shown
+            have = copier.held - copier.lacking
+            shown = have if shown is None else shown
+            a_day = (DAY + 2 * HOUR) // (MINUTE * (copier.tracker.run.interval or 1))
+            is_due = max(a_day, _GROWTH * shown) < have < _GROWTH * copier.lacking
+            return show_early and is_due
+
+        async def work(copier: Copier) -> bool:
+            nonlocal shown
+            while not await copier.copy_all(
+                lambda: bool(self.reader.waiting) or is_worth_showing(copier)
+            ):
+                if self.reader.waiting:
+                    return False
+                shown = copier.held - copier.lacking
+                await self._show_early()
+            await copier.retry_refused()
+            return True
+
         done = False
         while not done:
-            async with self._reading:
-                done = await self._copy(
-                    lambda copier: copier.copy_all(lambda: self._waiting > 0)
-                )
+            async with self.reader.turn(urgent=False):
+                done = await self.reader.copy(work)
 
-    @asynccontextmanager
-    async def _exclusive(self) -> AsyncIterator[None]:
-        self._waiting += 1
-        try:
-            await self._reading.acquire()
-        finally:
-            self._waiting -= 1
-        try:
-            yield
-        finally:
-            self._reading.release()
+    async def _search(self, copier: Copier, span: Span) -> None:
+        await copier.copy_newest()
+        known = None
+        for _ in range(_MOST_SEARCHES):
+            pieces = await self.timeline()
+            if (shifts := {piece.shift for piece in pieces}) == known:
+                return
+            known = shifts
+            await copier.copy_span(span, pieces)
 
-    async def _copy[T](self, work: Callable[[Copier], Awaitable[T]]) -> T:
-        with report_archive_error(self.hass, self._entry):
-            for _ in range(_MOST_RESTARTS):
-                with suppress(LostTrackError):
-                    return await self._copy_run(work)
-        raise MemoryUnreadableError("no stable record")
+    async def _show_early(self) -> None:
+        """Derive the hours so far, and let the recorder take them during the read."""
+        if not self._statistics.lock.locked():
+            await self._derive()
+            self.jobs.start(self._statistics.update())
 
-    async def _copy_run[T](self, work: Callable[[Copier], Awaitable[T]]) -> T:
-        local_zone = dt_util.get_default_time_zone()
-        zone = await read_zone(self.memory.unit, Priority.BULK, local_zone)
-        tracker = Tracker(self.memory, self.archive, zone)
-        copier = Copier(self.memory, self.archive, tracker, self.status.count_read)
-        try:
-            await tracker.start()
-            report_logger(
-                self.hass, self._entry, tracker, await self.memory.read_mode()
-            )
-            await self._show_newest()
-            self.status.begin()
-            result = await work(copier)
-            self._stopped_at = await copier.stopped_at()
-        except BaseException:
-            self.status.change(time_left=None)
-            with suppress(ArchiveError):
-                await tracker.suspend()
-            raise
-        finally:
-            self.added += tracker.added
-        self.status.report(copier)
-        await self._show_newest()
-        return result
+    async def _publish(self, *, afresh: bool = False) -> bool:
+        async with self.reader.turn():
+            await self._derive()
+            if afresh:
+                await self._statistics.clear()
+                await self._derive()
+        return await self._statistics.update()
 
-    async def _show_newest(self) -> None:
-        if (time := await self.archive.read(runs.newest_time)) is not None:
-            self.status.change(newest_record=dt_util.utc_from_timestamp(time))
+    async def _derive(self) -> None:
+        """Bring the hours up to date. Hold the reader's turn."""
+        await self.timeline()
+        async with self._statistics.lock:
+            zone = dt_util.get_default_time_zone()
+            derivation = await self.archive.write(Derivation, zone)
+            while await self.archive.write(derivation.step):
+                pass
+
+
+async def _copy_the_rest(copier: Copier) -> int | None:
+    """Copy what is lacking; return the number of a record that cannot be had."""
+    await copier.copy_all(lambda: False)
+    refused = await copier.find_refused()
+    return min(refused) - copier.tracker.window.start + 1 if refused else None

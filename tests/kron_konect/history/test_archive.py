@@ -86,7 +86,7 @@ async def test_a_damaged_archive_is_set_aside(rig, damage):
 @pytest.mark.parametrize("sync_history", [False, True])
 async def test_an_archive_from_a_newer_release_is_left_alone(rig, sync_history):
     path = archive_path(rig)
-    query(path, "PRAGMA user_version = 2")
+    query(path, "PRAGMA user_version = 3")
     before = path.read_bytes()
     log(rig, 1)
     await rig.reload(sync_history=sync_history, energy_price=1)
@@ -96,7 +96,7 @@ async def test_an_archive_from_a_newer_release_is_left_alone(rig, sync_history):
     assert (path.read_bytes(), rig.written()) == (before, [])
     assert rig.state("voltage_l1") == "127.0"
 
-    query(path, "PRAGMA user_version = 1")
+    query(path, "PRAGMA user_version = 2")
     await sync(rig)
     assert not rig.issue("archive_too_new")
 
@@ -131,9 +131,8 @@ async def test_an_archive_of_format_1_opens_whole(rig):
     rows = await exported(rig)
     assert rows[1] == ["2026-03-01T10:00:00-03:00", "127.5", "90", "true"]
     assert [row[2] for row in rows[2:]] == [str(n) for n in range(100, 110)]
-    assert query(path, "SELECT sum(amount) FROM hours WHERE key LIKE 'active%'") == [
-        (19,)
-    ]
+    closed = "SELECT sum(amount) FROM hours WHERE key = 'active_energy_import'"
+    assert query(path, closed) == [(pytest.approx(108 - 90),)]
 
 
 async def test_an_archive_that_another_program_holds(rig):

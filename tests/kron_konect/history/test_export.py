@@ -13,7 +13,7 @@ from homeassistant.exceptions import ServiceValidationError
 from hypothesis import given, strategies as st
 import pytest
 
-from custom_components.kron_konect.history.csv_file import format_number
+from custom_components.kron_konect.history.outputs.csv_file import format_number
 from power_lab.simulators import encode_record
 from tests.konect_frames import RECORDS
 from tests.kron_konect.rig import every_transport, fails_with
@@ -191,8 +191,12 @@ async def test_a_range_finds_the_records_of_a_clock_that_was_set_back(rig, set_b
     time = log(rig, *range(500))
     log(rig, *range(500, 1000), start=time - set_back)
     rows = await exported(rig, start=time - timedelta(hours=1), end=time)
+    # The clock is right now, so it was ahead before it was set.
     again = 500 + set_back // timedelta(minutes=15)
-    assert values(rows) == [*range(496, 500), *range(again - 4, again)]
+    assert values(rows) == [*range(again - 4, again)]
+    earlier = time - set_back
+    rows = await exported(rig, start=earlier - timedelta(hours=1), end=earlier)
+    assert values(rows) == [*range(496, 500)]
     assert len(rig.requests(20)) < 100
 
 

@@ -137,16 +137,13 @@ async def test_hours_without_a_record_on_them_are_interpolated(build):
 async def test_a_stopped_logger_is_interpolated_by_its_habit(rig):
     log(rig, 0, 4, 8, 12, minutes=120)
     rig.meter.logger.interval = 0
-    assert await bars(rig) == {1: 4, 2: 2, 3: 2, 4: 2, 5: 2}
+    assert await bars(rig) == dict.fromkeys(range(6), 2)
 
 
-@pytest.mark.parametrize(
-    ("resumes", "expected"), [(0, {0: 4, 9: 50, 10: 4}), (15, {0: 4, 10: 53})]
-)
-async def test_a_gap_in_the_log_is_booked_where_logging_resumes(rig, resumes, expected):
+async def test_a_gap_in_the_log_is_spread_evenly(rig):
     log(rig, 100, 101, 102, 103, 104)
-    log(rig, *range(154, 159), start=START + 10 * HOUR + timedelta(minutes=resumes))
-    assert await bars(rig) == expected
+    log(rig, *range(149, 154), start=START + 10 * HOUR)
+    assert await bars(rig) == {0: 4, **dict.fromkeys(range(1, 10), 5), 10: 4}
 
 
 async def test_two_days_away_appear_hour_by_hour(rig):
@@ -204,11 +201,11 @@ async def test_the_sum_goes_on_through_erasing_and_reprogramming(rig):
     assert await bars(rig) == {0: 4, 1: 4}
 
 
-async def test_a_clock_set_back_loses_no_energy(rig):
+async def test_a_clock_set_back_was_ahead_before(rig):
     log(rig, *range(100, 113))
     assert await bars(rig) == {0: 4, 1: 4, 2: 4}
     log(rig, *range(113, 125), start=START + HOUR * 1.25)
-    assert await bars(rig) == {0: 4, 1: 8, 2: 8, 3: 4}
+    assert await bars(rig) == dict.fromkeys(range(-2, 4), 4)
 
 
 async def test_a_clock_that_restarts_in_2000_is_not_believed(rig):

@@ -12,7 +12,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.http import KEY_AUTHENTICATED, KEY_HASS, HomeAssistantView
 from homeassistant.util import dt as dt_util
 
-from ..const import DOMAIN
+from ...const import DOMAIN
 
 LINK_LIFETIME = timedelta(days=7)
 _MOST_EXPORTS = 20

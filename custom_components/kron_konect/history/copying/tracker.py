@@ -4,14 +4,22 @@ The meter never says that it was erased or has wrapped. So records count as read
 once a witness, a record from before they were read, is found still in its place.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
-from datetime import tzinfo
+from datetime import UTC
 
-from ..device.memory import LONGEST_INTERVAL, Control, MassMemory, Ring
-from ..device.records import is_erased
-from . import runs
-from .archive import Archive
-from .runs import Run
+from homeassistant.util import dt as dt_util
+
+from ...device.clock import read_clock
+from ...device.memory import LONGEST_INTERVAL, Control, MassMemory, Ring
+from ...device.records import is_erased
+from ...device.wire.turns import Priority
+from ..archive import observations, runs
+from ..archive.access import Archive
+from ..archive.runs import Run
+
+# Where the newest record is refused, so many are tried before the oldest.
+NEWEST_TRIED = 3
 
 
 class LostTrackError(Exception):
@@ -23,12 +31,12 @@ class Tracker:
 
     run: Run
 
-    def __init__(self, memory: MassMemory, archive: Archive, zone: tzinfo) -> None:
+    def __init__(self, memory: MassMemory, archive: Archive, start_id: int) -> None:
         """Start knowing nothing."""
-        self.zone = zone
         # The positions that the meter holds.
         self.window = range(0)
-        self.unconfirmed: dict[int, bytes] = {}
+        # None is a block that the meter refused.
+        self.unconfirmed: dict[int, bytes | None] = {}
         self.added = 0
         # The last position known to hold a record.
         self.horizon = -1
@@ -36,8 +44,11 @@ class Tracker:
         # How many records the meter counts, when not even its first can be read.
         self.unreadable = 0
         self.was_refused = False
+        # Whether the meter counts more records than it has.
+        self.overcounts = False
         self._memory = memory
         self._archive = archive
+        self._start_id = start_id
 
     @property
     def is_logging(self) -> bool:
@@ -45,12 +56,34 @@ class Tracker:
         return 0 < self.interval <= LONGEST_INTERVAL
 
     async def start(self) -> None:
-        """Find the meter's memory in the archive, or begin a new run for it."""
+        """Find the meter's memory in the archive, and note how its clock stands."""
         previous, unconfirmed = await self._archive.read(runs.load_newest)
         self.interval = await self._memory.read_interval()
         control = await self._memory.read_control()
-        if previous and await self._confirm(previous, control, unconfirmed):
-            return
+        clock = await read_clock(self._memory.unit, Priority.BULK)
+        now = dt_util.utcnow().timestamp()
+        if not (previous and await self._confirm(previous, control, unconfirmed)):
+            await self._begin_run(control, previous, unconfirmed)
+        seen = self.window and _window(self.run, control)
+        # If the memory has moved since, the clock was seen beside another record.
+        if (
+            clock
+            and seen
+            and seen.start == self.window.start
+            and seen[-1] in self.window
+        ):
+            await self._archive.write(
+                observations.add_sighting,
+                self._start_id,
+                now,
+                clock.replace(tzinfo=UTC).timestamp(),
+                self.run.id,
+                seen[-1],
+            )
+
+    async def _begin_run(
+        self, control: Control, previous: Run | None, unconfirmed: Mapping[int, bytes]
+    ) -> None:
         self.run, witness = await self._survey(control)
         if not witness:
             return
@@ -68,7 +101,7 @@ class Tracker:
         """Return the block at a position, or None if the meter will not give it."""
         return await self._read(self.run, position)
 
-    def hold(self, position: int, raw: bytes) -> None:
+    def hold(self, position: int, raw: bytes | None) -> None:
         """Keep a block until it is confirmed."""
         self.unconfirmed[position] = raw
         self._see({position: raw})
@@ -83,11 +116,12 @@ class Tracker:
 
     async def suspend(self) -> None:
         """Keep the blocks held for the next job to confirm."""
-        if self.unconfirmed and self._archive.gate.is_open:
-            await self._archive.write(runs.keep_unconfirmed, self.unconfirmed)
+        read = {position: raw for position, raw in self.unconfirmed.items() if raw}
+        if read and self._archive.gate.is_open:
+            await self._archive.write(runs.keep_unconfirmed, read)
 
     async def _confirm(
-        self, run: Run, control: Control, records: dict[int, bytes]
+        self, run: Run, control: Control, records: Mapping[int, bytes | None]
     ) -> bool:
         window = _window(run, control)
         witnesses = await self._archive.read(runs.witnesses, run, window)
@@ -99,20 +133,20 @@ class Tracker:
         await self._store(run, window, held)
         return True
 
-    async def _store(self, run: Run, window: range, records: dict[int, bytes]) -> None:
+    async def _store(
+        self, run: Run, window: range, records: Mapping[int, bytes | None]
+    ) -> None:
         interval = self.interval if self.is_logging else run.interval
         self.run = replace(run, start=window.start, interval=interval)
         self.window = window
         if records or self.run != run:
-            self.run, added = await self._archive.write(
-                runs.store, self.run, records, self.zone
-            )
+            self.run, added = await self._archive.write(runs.store, self.run, records)
             self.added += added
         self._see(records)
 
-    def _see(self, records: dict[int, bytes]) -> None:
+    def _see(self, records: Mapping[int, bytes | None]) -> None:
         for position, raw in records.items():
-            if position > self.horizon and not is_erased(raw):
+            if position > self.horizon and raw and not is_erased(raw):
                 self.horizon = position
 
     async def _survey(self, control: Control) -> tuple[Run, dict[int, bytes]]:
@@ -122,13 +156,19 @@ class Tracker:
             ring = await self._memory.read_ring(control.sectors)
         start = ring.starts[control.first_sector]
         window = range(start, start + min(control.records, ring.size))
-        for position in (*window[-1:], *window[:1]):
+        untried = list(dict.fromkeys((*window[::-1][:NEWEST_TRIED], *window[:1])))
+        while untried:
+            position = untried.pop(0)
             place = ring.place(position)
             raw = await self._memory.read_record(*place, control.quantities)
             if raw and not is_erased(raw):
                 witness[position] = raw
                 break
             self.was_refused = raw is None
+            if raw:
+                # The blocks before this are most likely blank too.
+                self.overcounts = True
+                del untried[:-1]
         logger = await self._memory.read_logger()
         keys = logger.keys(control.quantities, self._memory.unit.identity.firmware)
         self.unreadable = 0 if witness else len(window)

@@ -7,8 +7,11 @@ from sqlite3 import Connection
 import threading
 from typing import Any, Concatenate
 
-from .database import transaction
-from .jobs import outlast
+from ..jobs import outlast
+from .file import transaction
+
+# Seconds after which a backup that never announced its end counts as over.
+_LONGEST_BACKUP = 1800
 
 
 class BackupGate:
@@ -16,29 +19,38 @@ class BackupGate:
 
     def __init__(self) -> None:
         """Start open."""
-        self._open = asyncio.Event()
-        self._open.set()
+        self._opened = asyncio.Event()
+        self._closed_until: float | None = None
         self.writes: set[asyncio.Future[Any]] = set()
 
     @property
     def is_open(self) -> bool:
         """Return whether a write may start now."""
-        return self._open.is_set()
+        until = self._closed_until
+        return until is None or until <= asyncio.get_running_loop().time()
 
     async def wait(self) -> None:
         """Wait until a write may start."""
         while not self.is_open:
-            await self._open.wait()
+            until = self._closed_until
+            try:
+                async with asyncio.timeout_at(until):
+                    await self._opened.wait()
+            except TimeoutError:
+                if until == self._closed_until:
+                    self.open()
 
     async def close(self) -> None:
         """Stop new writes, and wait for those under way."""
-        self._open.clear()
+        self._closed_until = asyncio.get_running_loop().time() + _LONGEST_BACKUP
+        self._opened.clear()
         if self.writes:
             await asyncio.wait(self.writes)
 
     def open(self) -> None:
         """Let writes go on."""
-        self._open.set()
+        self._closed_until = None
+        self._opened.set()
 
 
 class Archive:

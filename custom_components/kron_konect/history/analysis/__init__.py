@@ -1,0 +1,1 @@
+"""Tariffs, voltage quality and summaries. Pure functions only."""

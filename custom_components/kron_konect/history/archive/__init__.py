@@ -1,0 +1,1 @@
+"""The SQLite file: its format, and the queries on it. Queries block."""

@@ -1,0 +1,181 @@
+"""Reads records by their true times, a window at a time."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, chain
+from math import isfinite, nan
+from sqlite3 import Connection
+
+from ...device.quantities import QUANTITIES
+from ...device.records import has_good_checksum, record_column, record_stamp
+from ..span import DAWN, DUSK, HOUR, hour_of
+from ..timeline.dating import Basis, Piece, index_at
+from ..timeline.energy import CONTEXT, Curve, energy_curve
+from ..timeline.readings import Readings
+from ..timeline.stretches import Layout
+from . import observations
+
+_WINDOW = 20_000
+
+# A run, and a position in it.
+type Place = tuple[int, int]
+
+
+def first_from(db: Connection, piece: Piece, time: float) -> int:
+    """Return the position from which on a piece's records are not before a time."""
+
+    def is_reached(position: int) -> bool:
+        rows = db.execute(
+            """SELECT raw FROM records WHERE run = ? AND position BETWEEN ? AND ?
+            AND raw NOTNULL ORDER BY position""",
+            (piece.run, position, piece.last),
+        )
+        stamps = (stamp for (raw,) in rows if (stamp := record_stamp(raw)) is not None)
+        return next(stamps, DUSK) + piece.shift >= time
+
+    positions = range(piece.first, piece.last + 1)
+    return piece.first + bisect_left(positions, True, key=is_reached)
+
+
+@dataclass(frozen=True)
+class _Part:
+    """Sound records of one piece."""
+
+    piece: Piece
+    times: list[int]
+    records: list[bytes]
+
+
+@dataclass(frozen=True)
+class Window:
+    """The records from one hour up to another, with their context on both sides."""
+
+    start: int
+    end: int
+    times: list[int]
+    _parts: list[_Part]
+    _layouts: Mapping[int, Layout]
+
+    def readings(self, key: str) -> Readings:
+        """Return one quantity's values, in its unit."""
+        quantity, values = QUANTITIES[key], list[float]()
+        for part in self._parts:
+            index = self._layouts[part.piece.run].keys.index(key)
+            # Its neighbours check a total, but nothing checks any other quantity.
+            if part.piece.is_stray and not quantity.measure.is_total:
+                values.append(nan)
+            else:
+                values += record_column(part.records, index)
+        times = self.times
+        if not isfinite(sum(values)):
+            times = [
+                t for t, value in zip(times, values, strict=True) if isfinite(value)
+            ]
+            values = list(filter(isfinite, values))
+        if quantity.measure.scale != 1 or (
+            quantity.measure.is_total and min(values, default=0) < 0
+        ):
+            values = list(map(quantity.adjust, values))
+        return Readings(times, values)
+
+    def curve(self, db: Connection, key: str) -> Curve:
+        """Return the use that a total shows."""
+        ends = (self.times[0], self.times[-1]) if self.times else (DAWN, DAWN)
+        live = observations.live_totals(db, key, *ends)
+        measure = QUANTITIES[key].measure
+        return energy_curve(self.readings(key), live, measure, self.pace_at)
+
+    def pace_at(self, time: float) -> float:
+        """Return the seconds between records at a time."""
+        index = bisect_left(self._parts, time, key=lambda part: part.times[-1])
+        return self._parts[min(index, len(self._parts) - 1)].piece.pace
+
+
+class DatedLog:
+    """The sound, dated records that hold each of some quantities."""
+
+    def __init__(
+        self,
+        pieces: Sequence[Piece],
+        layouts: Mapping[int, Layout],
+        keys: Sequence[str],
+    ) -> None:
+        """Choose the pieces."""
+        self.keys = keys
+        self.pieces = [
+            piece
+            for piece in pieces
+            if piece.basis is not Basis.UNDATED
+            and set(keys) <= set(layouts[piece.run].keys)
+        ]
+        self._layouts = layouts
+
+    def context_start(self, db: Connection, place: Place) -> int:
+        """Return the first hour that the records from a place on can change."""
+        parts = list(self._read(db, place, CONTEXT, backwards=True))
+        if sum(len(part.times) for part in parts) < CONTEXT:
+            return DAWN
+        return hour_of(parts[-1].times[0])
+
+    def window(self, db: Connection, start: int) -> Window:
+        """Return the window that begins at an hour. The last one ends at DUSK."""
+        place = self._place_of(db, start)
+        before = list(self._read(db, place, CONTEXT, backwards=True))[::-1]
+        parts = [*before, *self._read(db, place, _WINDOW + CONTEXT, backwards=False)]
+        times = list(chain.from_iterable(part.times for part in parts))
+        if len({part.piece for part in parts}) > 1:
+            # Around a setting of the clock, two pieces can overlap by an interval.
+            times = list(accumulate(times, max))
+        own = len(times) - sum(len(part.times) for part in before)
+        end = DUSK
+        if own == _WINDOW + CONTEXT:
+            end = max(hour_of(times[-CONTEXT]), start + HOUR)
+        return Window(start, end, times, parts, self._layouts)
+
+    def _place_of(self, db: Connection, time: int) -> Place:
+        index = bisect_left(self.pieces, time, key=lambda piece: piece.end)
+        if index == len(self.pieces):
+            return DUSK, 0
+        return self.pieces[index].run, first_from(db, self.pieces[index], time)
+
+    def _read(
+        self, db: Connection, place: Place, count: int, *, backwards: bool
+    ) -> Iterator[_Part]:
+        """Yield so many records from a place on, or before it."""
+        if not self.pieces:
+            return
+        order = "DESC" if backwards else "ASC"
+        index = index_at(self.pieces, *place)
+        for piece in self.pieces[index::-1] if backwards else self.pieces[index:]:
+            rows = db.execute(
+                f"""SELECT raw FROM records WHERE run = ? AND position BETWEEN ? AND ?
+                AND raw NOTNULL ORDER BY position {order}""",
+                (piece.run, *_within(piece, place, backwards)),
+            )
+            while count and (batch := rows.fetchmany(count)):
+                part = _sound(piece, batch[::-1] if backwards else batch)
+                count -= len(part.times)
+                if part.times:
+                    yield part
+            if not count:
+                return
+
+
+def _within(piece: Piece, place: Place, backwards: bool) -> tuple[int, int]:
+    """Return the first and last position of a piece on one side of a place."""
+    run, position = place
+    if piece.run != run:
+        position = piece.first if piece.run > run else piece.last + 1
+    if backwards:
+        return piece.first, min(piece.last, position - 1)
+    return max(piece.first, position), piece.last
+
+
+def _sound(piece: Piece, rows: list[tuple[bytes]]) -> _Part:
+    records = [raw for (raw,) in rows if has_good_checksum(raw)]
+    stamps = list(map(record_stamp, records))
+    if None in stamps:
+        records = [r for r, stamp in zip(records, stamps, strict=True) if stamp]
+    shift = piece.shift
+    return _Part(piece, [stamp + shift for stamp in stamps if stamp], records)

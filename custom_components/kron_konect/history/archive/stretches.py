@@ -1,0 +1,79 @@
+"""Keeps the table of stretches up with the records, and dates them."""
+
+from collections.abc import Iterator
+from dataclasses import astuple, replace
+from datetime import timedelta, timezone, tzinfo
+from itertools import dropwhile, islice
+from sqlite3 import Connection
+
+from ...device.records import record_stamp
+from ..span import MINUTE
+from ..timeline.dating import Piece, date_log
+from ..timeline.sightings import repeats
+from ..timeline.stretches import Layout, Stamped, Stretch, cut
+from . import bookmarks, observations, runs
+
+
+def layouts(db: Connection) -> dict[int, Layout]:
+    """Return how each run was logged."""
+    return {
+        run.id: Layout(run.id, run.keys, run.interval * MINUTE)
+        for run in runs.all_runs(db)
+    }
+
+
+def meter_zone(db: Connection, local_zone: tzinfo) -> tzinfo:
+    """Return the zone that the meter's clock is meant to show."""
+    offset = bookmarks.load(db, bookmarks.UTC_OFFSET, None)
+    return local_zone if offset is None else timezone(timedelta(seconds=offset))
+
+
+def timeline(db: Connection, local_zone: tzinfo) -> list[Piece]:
+    """Return the dated pieces of the whole log. This writes."""
+    if place := bookmarks.load(db, bookmarks.UNCUT, None):
+        _cut_from(db, place)
+        bookmarks.move_back(db, bookmarks.UNDERIVED, place)
+        bookmarks.save(db, bookmarks.UNCUT, None)
+    rows = db.execute("SELECT * FROM stretches ORDER BY run, first")
+    stretches = [Stretch(*row) for row in rows]
+    sightings = observations.sightings(db)
+    observations.drop_sightings(db, repeats(stretches, sightings))
+    return date_log(stretches, sightings, meter_zone(db, local_zone), local_zone)
+
+
+def _cut_from(db: Connection, place: list[int]) -> None:
+    # A new record can change the step before its own, which the one before decides.
+    context = list(islice(_stamped(db, "<", place, "DESC"), 3))
+    if len(context) < 3:
+        db.execute("DELETE FROM stretches")
+        _save(db, cut(_stamped(db, ">=", [0, 0], "ASC")))
+        return
+    settled = context[1].layout.run, context[1].position
+    records = _stamped(db, ">=", [context[2].layout.run, context[2].position], "ASC")
+    found = dropwhile(lambda new: (new.run, new.last) < settled, cut(records))
+    db.execute("DELETE FROM stretches WHERE (run, first) > (?, ?)", settled)
+    (row,) = db.execute("SELECT * FROM stretches ORDER BY run DESC, first DESC LIMIT 1")
+    end = next(found)
+    _save(db, iter([replace(Stretch(*row), last=end.last, last_stamp=end.last_stamp)]))
+    _save(db, found)
+
+
+def _save(db: Connection, stretches: Iterator[Stretch]) -> None:
+    db.executemany(
+        "INSERT OR REPLACE INTO stretches VALUES (?, ?, ?, ?, ?, ?, ?)",
+        map(astuple, stretches),
+    )
+
+
+def _stamped(
+    db: Connection, comparison: str, place: list[int], order: str
+) -> Iterator[Stamped]:
+    known = layouts(db)
+    for run, position, raw in db.execute(
+        f"""SELECT run, position, raw FROM records
+        WHERE (run, position) {comparison} (?, ?) AND raw NOTNULL
+        ORDER BY run {order}, position {order}""",
+        place,
+    ):
+        if (stamp := record_stamp(raw)) is not None:
+            yield Stamped(known[run], position, stamp, raw)

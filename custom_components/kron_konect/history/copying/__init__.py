@@ -1,0 +1,1 @@
+"""From the meter to the archive: what to read next, and where it belongs."""

@@ -1,0 +1,58 @@
+"""Says where times were corrected and energy was spread, for the diagnostics."""
+
+from typing import Any
+
+from homeassistant.util import dt as dt_util
+
+from .archive import hours, stretches
+from .errors import ArchiveError
+from .sync import History
+from .timeline.dating import Basis, zone_shift
+
+_MOST_LISTED = 200
+
+
+async def explain_history(history: History) -> dict[str, Any]:
+    """Return the newest corrections, and how many records nothing dates."""
+    archive = history.archive
+    try:
+        zone = await archive.read(stretches.meter_zone, dt_util.get_default_time_zone())
+        pieces = await history.timeline() if archive.gate.is_open else []
+        notes = await archive.read(hours.newest_notes, _MOST_LISTED)
+    except ArchiveError as err:
+        return {"error": err.reason}
+    corrected = [
+        {
+            "run": piece.run,
+            "positions": [piece.first, piece.last],
+            "from": _iso(piece.start),
+            "to": _iso(piece.end),
+            "corrected_by_seconds": correction,
+            "reason": piece.basis.value,
+        }
+        for piece in pieces
+        if (correction := piece.shift - zone_shift(piece.end - piece.shift, zone, 1))
+        or piece.basis is Basis.UNDATED
+    ]
+    return {
+        "corrected_times": corrected[-_MOST_LISTED:],
+        "undated_records": sum(
+            piece.last - piece.first + 1
+            for piece in pieces
+            if piece.basis is Basis.UNDATED
+        ),
+        "gaps_and_steps": [
+            {
+                "quantity": key,
+                "from": _iso(note.start),
+                "to": _iso(note.end),
+                "growth": round(note.amount, 6),
+                "reason": note.event.value,
+            }
+            for key, note in reversed(notes)
+        ],
+    }
+
+
+def _iso(time: float) -> str:
+    return dt_util.utc_from_timestamp(time).isoformat()

@@ -1,0 +1,1 @@
+"""From facts to true times, and from those to hours. Pure functions only."""

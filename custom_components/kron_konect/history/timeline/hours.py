@@ -1,0 +1,50 @@
+"""Sums readings up by the hour."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from math import ceil
+from typing import NamedTuple
+
+from ..span import HOUR, hour_of
+from .energy import Curve, Event
+from .readings import Readings
+
+
+class Hour(NamedTuple):
+    """One row of a statistic."""
+
+    start: int
+    # What a total grew by, or the mean of any other quantity.
+    amount: float
+    low: float | None = None
+    high: float | None = None
+    # What a total read at the end.
+    reading: float | None = None
+
+
+def total_hours(curve: Curve, start: int, end: int) -> Iterator[Hour]:
+    """Yield the hours of a range that a curve covers, but for those without power."""
+    if len(curve.times) < 2:
+        return
+    dark = [
+        range(ceil(note.start / HOUR) * HOUR, hour_of(note.end))
+        for note in curve.notes
+        if note.event is Event.POWER_CUT
+    ]
+    first, stop = max(start, hour_of(curve.times[0])), min(end, curve.times[-1])
+    for hour in range(first, stop, HOUR):
+        if not any(hour in cut for cut in dark):
+            used = round(curve.used_between(hour, hour + HOUR), 9)
+            yield Hour(hour, used, reading=round(curve.reading_at(hour + HOUR), 9))
+
+
+def mean_hours(readings: Readings, start: int, end: int) -> Iterator[Hour]:
+    """Yield the hours of a range that have any reading."""
+    times, values = readings
+    first, stop = bisect_left(times, start), bisect_left(times, end)
+    while first < stop:
+        hour = hour_of(times[first])
+        following = bisect_left(times, hour + HOUR, first)
+        own = values[first:following]
+        yield Hour(hour, sum(own) / len(own), min(own), max(own))
+        first = following
