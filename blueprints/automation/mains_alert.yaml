@@ -1,3 +1,4 @@
+# Made from originals/blueprints/mains_alert.yaml.jinja, by scripts/make-blueprints.
 blueprint:
   name: Notify on bad mains or a lost ground
   description: >-
@@ -28,24 +29,81 @@ blueprint:
       default:
         - action: persistent_notification.create
           data:
-            message: "{{ message }}"
+            message: >-
+              {{ (message) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}
       selector:
         action:
 
-mode: queued
-max: 50
+# A run that waits for its sensor must not hold up the others.
+mode: parallel
+max: 200
+
+variables:
+  sensors: !input sensors
 
 triggers:
   - trigger: state
     entity_id: !input sensors
     to: "on"
+    id: began
   - trigger: state
     entity_id: !input sensors
     from: "on"
     to: "off"
+    id: ended
+  - trigger: state
+    entity_id: !input sensors
+    from: "on"
+    to: [unavailable, unknown]
+    id: lost_during_problem
+  - trigger: state
+    entity_id: !input sensors
+    to: unavailable
+    for:
+      minutes: 5
+    id: silent
+  # A problem that began during a restart changes no state.
+  - trigger: homeassistant
+    event: start
+    id: start
 
-variables:
-  problem: "{{ trigger.to_state.state == 'on' }}"
-  message: "{{ trigger.to_state.name }}: {{ state_translated(trigger.entity_id) }}"
-
-actions: !input notify_actions
+actions:
+  - if: "{{ trigger.id == 'silent' }}"
+    then:
+      - action: persistent_notification.create
+        data:
+          # One for all the sensors of a device.
+          notification_id: "mains_alert_{{ device_id(trigger.entity_id) }}"
+          message: >-
+            {{ (device_name(trigger.entity_id) or trigger.entity_id) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}
+            stopped answering at
+            {{ as_local(trigger.to_state.last_changed).strftime('%H:%M') }}.
+            Until it is back, its problems cannot be seen.
+      - stop: Nothing is known of a problem
+  - if: "{{ trigger.id == 'lost_during_problem' }}"
+    then:
+      - wait_template: "{{ has_value(trigger.entity_id) }}"
+      - if: "{{ is_state(trigger.entity_id, 'on') }}"
+        then:
+          - stop: The problem goes on, which another run tells
+  - repeat:
+      for_each: >-
+        {{ ([sensors] if sensors is string else sensors) | select('is_state', 'on') | list
+           if trigger.id == 'start' else [trigger.entity_id] }}
+      sequence:
+        - variables:
+            problem: "{{ trigger.id in ('began', 'start') }}"
+            message: "{{ states[repeat.item].name }}: {{ state_translated(repeat.item) }}"
+        - variables:
+            handed_over: false
+        - continue_on_error: true
+          sequence:
+            - sequence: !input notify_actions
+            - variables:
+                handed_over: true
+        - if: "{{ not handed_over }}"
+          then:
+            - action: persistent_notification.create
+              data:
+                message: >-
+                  {{ (message) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}

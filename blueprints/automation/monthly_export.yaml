@@ -1,3 +1,4 @@
+# Made from originals/blueprints/monthly_export.yaml.jinja, by scripts/make-blueprints.
 blueprint:
   name: Export last month's records
   description: >-
@@ -43,21 +44,66 @@ blueprint:
       selector:
         action:
 
+variables:
+  meter: !input meter
+  at: !input at
+
 triggers:
   - trigger: time
     at: !input at
+  - trigger: homeassistant
+    event: start
+    id: start
 
+# A start makes up for a missed run. On the first it always runs: the restart may have
+# cut a run short, and it has ended the link's life.
 conditions:
-  - "{{ now().day == 1 }}"
+  - >-
+    {% set due = today_at(at).replace(day=1) %}
+    {% set last = this.attributes.last_triggered %}
+    {% set missed = as_datetime(last) < due if last else now().day <= 7 %}
+    {{ now() >= due and (now().day == 1 or missed) if trigger.id == 'start'
+       else now().day == 1 }}
 
 actions:
   - variables:
       month: "{{ (now().replace(day=1) - timedelta(days=1)).strftime('%Y-%m') }}"
-  - action: kron_konect.export_mass_memory
-    data:
-      device_id: !input meter
-      start: "{{ month }}-01"
       end: "{{ now().strftime('%Y-%m') }}-01"
-      format: !input format
-    response_variable: export
-  - sequence: !input export_actions
+      export: null
+  - repeat:
+      while: "{{ not export and repeat.index <= 6 }}"
+      sequence:
+        - delay:
+            minutes: "{{ 0 if repeat.first else 10 }}"
+        - action: kron_konect.export_mass_memory
+          data:
+            device_id: !input meter
+            start: "{{ month }}-01"
+            end: "{{ end }}"
+            format: !input format
+          response_variable: export
+          continue_on_error: true
+  - if: "{{ not export }}"
+    then:
+      - action: persistent_notification.create
+        data:
+          message: >-
+            {{ (device_name(meter) or meter) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}:
+            the records of {{ month }} could not be exported.
+            The automation's trace has the cause.
+      - stop: Every try failed
+        error: true
+  - variables:
+      handed_over: false
+  - continue_on_error: true
+    sequence:
+      - sequence: !input export_actions
+      - variables:
+          handed_over: true
+  - if: "{{ not handed_over }}"
+    then:
+      - action: persistent_notification.create
+        data:
+          message: >-
+            <a href="{{ export.url }}" target="_blank">Download the
+            {{ export.records }} records of {{ month }}</a>

@@ -1,3 +1,4 @@
+# Made from originals/blueprints/power_cycle.yaml.jinja, by scripts/make-blueprints.
 blueprint:
   name: Power-cycle a device that hangs
   description: >-
@@ -70,12 +71,15 @@ blueprint:
           max: 10
     give_up_actions:
       name: When it gives up
+      description: The actions can use `cycles`, the number of resets that the conditioner confirmed.
       default:
         - action: persistent_notification.create
           data:
             message: >-
-              {{ state_attr(sensor, 'friendly_name') or sensor }} did not recover after
-              {{ tries | int }} power cycles.
+              {{ (state_attr(sensor, 'friendly_name') or sensor) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}
+              did not recover after {{ cycles }} power cycle{{ 's' if cycles != 1 }}.
+              {% if cycles < tries %}Of {{ tries | int }} tries, {{ tries | int - cycles }}
+              failed: the conditioner did not confirm, or the sensor was unavailable.{% endif %}
       selector:
         action:
 
@@ -87,37 +91,87 @@ max_exceeded: silent
 variables:
   sensor: !input sensor
   hung_state: !input hung_state
+  well_state: "{{ 'on' if hung_state == 'off' else 'off' }}"
   outlet: !input outlet
   tries: !input tries
-  reset_action: >-
-    {{ 'power_conditioner_sda.reset_block'
-       if outlet in integration_entities('power_conditioner_sda')
-       else 'power_conditioner_acf.reset_bank' }}
+  cycles: 0
 
 triggers:
   - trigger: state
     entity_id: !input sensor
     to: !input hung_state
     for: !input hung_for
+  # A hang that outlasts a restart changes no state.
+  - trigger: homeassistant
+    event: start
+    id: start
+
+conditions:
+  - "{{ is_state(sensor, hung_state) }}"
+  # A sensor that was only unavailable during the tries reports the same hang.
+  - >-
+    {{ not this.attributes.current
+       or (trigger.from_state is defined and trigger.from_state
+           and trigger.from_state.state == well_state) }}
 
 actions:
+  - if: "{{ trigger.id is defined and trigger.id == 'start' }}"
+    then:
+      - wait_template: "{{ is_state(sensor, well_state) }}"
+        timeout: !input hung_for
+      - if: "{{ wait.completed }}"
+        then:
+          - stop: The device responds
   - repeat:
       count: !input tries
       sequence:
-        - if: "{{ not (is_state(sensor, hung_state) and is_state(outlet, 'on')) }}"
+        # The conditioner may be behind the very router that is starting again.
+        - wait_template: >-
+            {{ is_state(sensor, well_state) or (has_value(sensor) and has_value(outlet)) }}
+          timeout: !input cool_down
+        - if: "{{ is_state(sensor, well_state) or is_state(outlet, 'off') }}"
           then:
-            - stop: The device responds, or its outlet is not on
-        - action: "{{ reset_action }}"
-          target:
-            entity_id: !input outlet
-          data:
-            seconds: !input off_seconds
+            - stop: The device responds, or its outlet is switched off
+        - condition: template
+          value_template: "{{ wait.completed }}"
+        - continue_on_error: true
+          sequence:
+            - action: >-
+                {{ 'power_conditioner_sda.reset_block'
+                   if outlet in integration_entities('power_conditioner_sda')
+                   else 'power_conditioner_acf.reset_bank' }}
+              target:
+                entity_id: !input outlet
+              data:
+                seconds: !input off_seconds
+            - variables:
+                cycles: "{{ cycles + 1 }}"
+        # Also after a failure: the reset may have begun, and cut off its own reply.
         - delay:
             seconds: !input off_seconds
-        - wait_template: "{{ not is_state(sensor, hung_state) }}"
+        # Or the next try could take the reset for someone's switching off.
+        - wait_template: "{{ not is_state(outlet, 'off') }}"
+          timeout:
+            minutes: 1
+        - wait_template: "{{ is_state(sensor, well_state) }}"
           timeout: !input cool_down
         - if: "{{ wait.completed }}"
           then:
             - delay: "{{ wait.remaining }}"
             - stop: The device responds again
-  - sequence: !input give_up_actions
+  - variables:
+      handed_over: false
+  - continue_on_error: true
+    sequence:
+      - sequence: !input give_up_actions
+      - variables:
+          handed_over: true
+  - if: "{{ not handed_over }}"
+    then:
+      - action: persistent_notification.create
+        data:
+          message: >-
+            {{ (state_attr(sensor, 'friendly_name') or sensor) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}
+            did not recover after {{ cycles }} power cycle{{ 's' if cycles != 1 }}.
+            {% if cycles < tries %}Of {{ tries | int }} tries, {{ tries | int - cycles }}
+            failed: the conditioner did not confirm, or the sensor was unavailable.{% endif %}

@@ -1,9 +1,10 @@
+# Made from originals/blueprints/rack_sequence.yaml.jinja, by scripts/make-blueprints.
 blueprint:
   name: Power a rack up and down in order
   description: >-
     Follows a toggle: turns the outlets on one by one, and off in the opposite order.
     List the sources first and the amplifiers last. If an outlet fails, the sequence
-    stops there.
+    stops there, and a notification says so.
   domain: automation
   source_url: https://github.com/OWNER/ha-power-devices/blob/main/blueprints/automation/rack_sequence.yaml
   homeassistant:
@@ -50,24 +51,63 @@ triggers:
     entity_id: !input control
     from: "on"
     to: "off"
+  - trigger: homeassistant
+    event: start
+    id: start
 
 variables:
+  control: !input control
   outlets: !input outlets
-  wanted: "{{ trigger.to_state.state }}"
 
 actions:
+  - if: "{{ trigger.id == 'start' }}"
+    then:
+      - wait_template: "{{ (outlets + [control]) | reject('has_value') | list == [] }}"
+        timeout:
+          minutes: 5
+        continue_on_timeout: false
+  - variables:
+      wanted: "{{ states(control) }}"
+      order: "{{ outlets if wanted == 'on' else outlets | reverse | list }}"
+  # To go on now would move outlets long after anyone asked, so it only tells.
+  - if: "{{ trigger.id == 'start' }}"
+    then:
+      - variables:
+          done: "{{ order | select('is_state', wanted) | list }}"
+      - if: "{{ done and done != order and done == order[:done | count] }}"
+        then:
+          - action: persistent_notification.create
+            data:
+              message: >-
+                Home Assistant has restarted, and the rack is only partly {{ wanted }}.
+                The next outlet in its sequence is
+                {{ (state_attr(order[done | count], 'friendly_name') or order[done | count]) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}.
+      - stop: A restart moves nothing
   - repeat:
-      for_each: "{{ outlets if wanted == 'on' else outlets | reverse | list }}"
+      for_each: "{{ order }}"
       sequence:
         - if: "{{ not repeat.first }}"
           then:
             - delay:
                 seconds: !input pause
-        # An action skips an unavailable entity without an error.
-        - if: "{{ not has_value(repeat.item) }}"
+        - variables:
+            switched: false
+        - continue_on_error: true
+          sequence:
+            # An action skips an unavailable entity without an error.
+            - condition: template
+              value_template: "{{ has_value(repeat.item) }}"
+            - action: switch.turn_{{ wanted }}
+              target:
+                entity_id: "{{ repeat.item }}"
+            - variables:
+                switched: true
+        - if: "{{ not switched }}"
           then:
-            - stop: An outlet is unavailable
+            - action: persistent_notification.create
+              data:
+                message: >-
+                  The rack's sequence stopped: it could not switch {{ wanted }}
+                  {{ (state_attr(repeat.item, 'friendly_name') or repeat.item) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}.
+            - stop: An outlet is unavailable, or did not switch
               error: true
-        - action: switch.turn_{{ wanted }}
-          target:
-            entity_id: "{{ repeat.item }}"

@@ -1,3 +1,4 @@
+# Made from originals/blueprints/shed_load.yaml.jinja, by scripts/make-blueprints.
 blueprint:
   name: Shed a load above a demand limit
   description: >-
@@ -60,7 +61,7 @@ blueprint:
       selector:
         duration:
 
-# A change during the rest waits its turn, and is then judged by the demand at that time.
+# A change during a run waits its turn, and is then judged by the demand at that time.
 mode: queued
 max: 2
 max_exceeded: silent
@@ -72,33 +73,63 @@ trigger_variables:
   hysteresis: !input hysteresis
   shed_state: !input shed_state
 
+variables:
+  failures: 0
+
 triggers:
   - trigger: template
-    value_template: &too_high >-
-      {{ has_value(sensor) and has_value(output) and states(sensor) | float > limit }}
+    value_template: "{{ has_value(sensor) and has_value(output) and states(sensor) | float > limit }}"
   - trigger: template
-    value_template: &low_again >-
-      {{ has_value(sensor) and has_value(output)
-         and states(sensor) | float < limit - hysteresis }}
+    value_template: "{{ has_value(sensor) and has_value(output) and states(sensor) | float < limit - hysteresis }}"
   - trigger: homeassistant
     event: start
+    id: start
+  - trigger: template
+    value_template: "{{ not (has_value(sensor) and has_value(output)) }}"
+    for:
+      minutes: 5
 
 actions:
-  - choose:
-      - conditions:
-          - condition: template
-            value_template: *too_high
-          - "{{ not is_state(output, shed_state) }}"
-        sequence:
-          - action: switch.turn_{{ shed_state }}
-            target:
-              entity_id: !input output
-          - delay: !input rest
-      - conditions:
-          - condition: template
-            value_template: *low_again
-          - "{{ is_state(output, shed_state) }}"
-        sequence:
-          - action: switch.turn_{{ 'on' if shed_state == 'off' else 'off' }}
-            target:
-              entity_id: !input output
+  # Nobody knows for how long the load has rested.
+  - if: "{{ trigger.id is defined and trigger.id == 'start' }}"
+    then:
+      - wait_template: "{{ has_value(output) and not is_state(output, shed_state) }}"
+        timeout: !input rest
+  - repeat:
+      while: >-
+        {{ (has_value(sensor) and has_value(output) and states(sensor) | float < limit - hysteresis)
+           if is_state(output, shed_state) else
+           (has_value(sensor) and has_value(output) and states(sensor) | float > limit) }}
+      sequence:
+        - variables:
+            wanted: "{{ 'off' if is_state(output, 'on') else 'on' }}"
+            failures: "{{ failures + 1 }}"
+        - continue_on_error: true
+          sequence:
+            - action: switch.turn_{{ wanted }}
+              target:
+                entity_id: !input output
+            - variables:
+                failures: 0
+        - if: "{{ failures == 3 }}"
+          then:
+            - action: persistent_notification.create
+              data:
+                notification_id: "shed_load_{{ output }}"
+                message: >-
+                  Load shedding keeps trying, but the meter does not switch
+                  {{ (state_attr(output, 'friendly_name') or output) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}.
+        - delay: "{{ 30 if failures else 1 }}"
+        # Also after a failure, unless the load is known to be still connected.
+        - if: "{{ wanted == shed_state }}"
+          then:
+            - wait_template: "{{ has_value(output) and not is_state(output, shed_state) }}"
+              timeout: !input rest
+  - if: "{{ not (has_value(sensor) and has_value(output)) }}"
+    then:
+      - action: persistent_notification.create
+        data:
+          notification_id: "shed_load_{{ output }}"
+          message: >-
+            Load shedding is paused until the meter answers again:
+            {{ (state_attr(output, 'friendly_name') or output) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}.

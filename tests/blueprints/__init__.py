@@ -1,0 +1,1 @@
+"""Each blueprint, run against the real integrations and the simulators."""

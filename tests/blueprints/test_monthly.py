@@ -1,0 +1,117 @@
+"""The blueprints that export a month, or report on it."""
+
+from datetime import datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from power_lab.simulators import KonectMeter, RtuBus
+from tests.blueprints.support import KONECT, MINUTE, minutes, restart
+
+
+@pytest.fixture
+def set_time(hass, freezer):
+    zone = ZoneInfo(hass.config.time_zone)
+    return lambda text: freezer.move_to(
+        datetime.fromisoformat(text).replace(tzinfo=zone)
+    )
+
+
+@pytest.fixture
+def monthly(hass, add, automate, set_time):
+    """Automate a meter that logged around December, and return the meter."""
+
+    async def create(name, now, **inputs):
+        set_time(now)
+        zone = ZoneInfo(hass.config.time_zone)
+        meter = KonectMeter(moving=False, zone=zone, quantities=(30201,))
+        for time in (
+            "2026-11-30T23:45",
+            "2026-12-01",
+            "2026-12-31T23:45",
+            "2027-01-01",
+        ):
+            meter.logger.log(datetime.fromisoformat(time))
+        entities = await add(KONECT, RtuBus(meter))
+        await automate(name, meter=entities["active_power"].device_id, **inputs)
+        return meter
+
+    return create
+
+
+async def pass_six_o_clock(freezer):
+    freezer.tick(MINUTE + 1)
+    await minutes(2)
+
+
+@pytest.mark.parametrize(
+    ("day", "expected"),
+    [("2027-01-01", [["2026-12-01T00:00", "2026-12-31T23:45"]]), ("2027-01-02", [])],
+)
+async def test_the_export_takes_last_month_on_the_first(
+    hass, monthly, notifications, freezer, day, expected
+):
+    await monthly("monthly_export", f"{day}T05:59")
+
+    await pass_six_o_clock(freezer)
+
+    exports = list(Path(hass.config.cache_path()).rglob("*.csv"))
+    assert [
+        [row[:16] for row in export.read_text().splitlines()[1:]] for export in exports
+    ] == expected
+    for export, message in zip(exports, notifications, strict=True):
+        assert "Download the 2 records of 2026-12" in message
+        assert export.name in message
+
+
+@pytest.mark.parametrize(
+    ("away", "expected"),
+    [(25, "Download the 2 records"), (70, "of 2026-12 could not be exported")],
+)
+async def test_it_tries_for_an_hour(monthly, notifications, freezer, away, expected):
+    meter = await monthly("monthly_export", "2027-01-01T05:59")
+    meter.power_off()
+
+    await pass_six_o_clock(freezer)
+    await minutes(away)
+    meter.power_on()
+    await minutes(11)
+
+    (message,) = notifications
+    assert expected in message
+
+
+async def test_a_start_makes_up_for_a_missed_run_once(
+    hass, monthly, notifications, set_time
+):
+    await monthly("pt-BR/monthly_export", "2027-01-01T05:00")
+
+    for time, exports in (("01T05:30", 0), ("03T12:00", 1), ("04T12:00", 1)):
+        await restart(hass, lambda time=time: set_time(f"2027-01-{time}"))
+        await minutes(1)
+        assert len(notifications) == exports
+    assert "Baixar os 2 registros de 2026-12" in notifications[0]
+
+
+async def test_a_restart_halfway_runs_it_again(hass, monthly, notifications, freezer):
+    meter = await monthly("monthly_export", "2027-01-01T05:59")
+    meter.power_off()
+    await pass_six_o_clock(freezer)
+
+    await restart(hass, meter.power_on)
+    await minutes(11)
+
+    (message,) = notifications
+    assert "Download the 2 records" in message
+
+
+async def test_it_posts_the_link_if_the_owners_actions_fail(
+    monthly, failing_actions, notifications, freezer
+):
+    await monthly("monthly_export", "2027-01-01T05:59", export_actions=failing_actions)
+
+    await pass_six_o_clock(freezer)
+
+    (message,) = notifications
+    assert "Download the 2 records" in message
