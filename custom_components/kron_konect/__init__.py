@@ -13,10 +13,10 @@ from homeassistant.util.hass_dict import HassKey
 from .backup import backup_gate
 from .common.dashboard import async_setup_dashboard
 from .const import DOMAIN
-from .coordinator import KonectCoordinator, KonectEntry, Runtime
-from .device.errors import WrongMeterError
+from .coordinator import KonectCoordinator, KonectEntry, Runtime, explain_outage
 from .device.meter import Meter
 from .device.quantities import Hardware
+from .device.unit import Unit
 from .device.wire.errors import LinkError
 from .energy_dashboard.manager import watch_double_counting
 from .helpers import translated_errors
@@ -24,7 +24,7 @@ from .history.archive.access import Archive
 from .history.outputs.downloads import ExportView
 from .history.schedule import Schedule
 from .history.sync import History
-from .issues import Issue, clear_issue, raise_issue
+from .issues import Issue, clear_issue
 from .link.buses import open_unit
 from .presentation.spectrum import Spectrum
 from .services import async_setup_services
@@ -38,6 +38,9 @@ PLATFORMS = [
     Platform.SWITCH,
 ]
 _ERASE_TIMES: HassKey[dict[int, float]] = HassKey(f"{DOMAIN}_erase_times")
+_FAILED_AT: HassKey[dict[str, float]] = HassKey(f"{DOMAIN}_failed_at")
+# Home Assistant waits at least five seconds before it tries a set-up again.
+_SOONEST_RETRY = 4.5
 _CONNECTIONS = {
     Hardware.ETHERNET: dr.CONNECTION_NETWORK_MAC,
     Hardware.WIFI: dr.CONNECTION_NETWORK_MAC,
@@ -63,12 +66,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
         unit = await resources.enter_async_context(
             open_unit(hass, entry.data, serial_number)
         )
-        try:
-            # Once: a reload waits for this, and Home Assistant tries again by itself.
-            await unit.identify(attempts=1)
-        except WrongMeterError as err:
-            raise_issue(hass, entry, Issue.WRONG_METER, {"found": str(err)})
-            raise
+        await _identify(hass, entry, unit)
 
     meter = Meter(unit)
     coordinator = KonectCoordinator(hass, entry, meter)
@@ -87,7 +85,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     await watch_double_counting(hass)
     entry.async_create_background_task(hass, _probe_hardware(hass, entry), "probe")
-    Schedule(hass, entry, coordinator, history, meter).start()
+    if not unit.identity.model.is_read_only:
+        Schedule(hass, entry, coordinator, history, meter).start()
     return True
 
 
@@ -100,6 +99,23 @@ async def async_remove_entry(hass: HomeAssistant, entry: KonectEntry) -> None:
     """Drop a removed meter's repairs. Its archive and statistics stay."""
     for issue in Issue:
         clear_issue(hass, entry, issue)
+
+
+async def _identify(hass: HomeAssistant, entry: KonectEntry, unit: Unit) -> None:
+    """Find out who answers. A reload waits for this, so it gives up on silence soon.
+
+    It waits for a slow gateway only if the link is known to have one, or when Home
+    Assistant tries again by itself.
+    """
+    failed_at, now = hass.data.setdefault(_FAILED_AT, {}), hass.loop.time()
+    is_retry = now - failed_at.pop(entry.entry_id, now) > _SOONEST_RETRY
+    try:
+        await unit.identify(attempts=2 if is_retry or unit.bus.habits.deaf_for else 1)
+        await unit.find_firmware()
+    except LinkError as err:
+        failed_at[entry.entry_id] = hass.loop.time()
+        explain_outage(hass, entry, err)
+        raise
 
 
 def _keep_erase_time(

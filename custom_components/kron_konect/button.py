@@ -17,7 +17,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import KonectEntry
 from .device.meter import COUNTER_COMMANDS, Command
-from .entity import MeterEntity
+from .entity import MeterEntity, is_read_only
 from .helpers import notify, translate, translated_errors
 from .history.outputs.export import export
 from .history.span import Span
@@ -56,6 +56,7 @@ class KonectButtonDescription(ButtonEntityDescription):
     """A button, and what it does."""
 
     press_fn: Callable[[HomeAssistant, KonectEntry], Awaitable[None]]
+    is_for_every_model: bool = False
     entity_category: EntityCategory | None = EntityCategory.CONFIG
     entity_registry_enabled_default: bool = False
     needs_meter: bool = True
@@ -115,7 +116,11 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add a meter's buttons."""
-    async_add_entities(KonectButton(entry, description) for description in BUTTONS)
+    async_add_entities(
+        KonectButton(entry, description)
+        for description in BUTTONS
+        if description.is_for_every_model or not is_read_only(entry)
+    )
 
 
 class KonectButton(MeterEntity, ButtonEntity):

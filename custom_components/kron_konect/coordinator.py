@@ -1,6 +1,7 @@
-"""Polls a meter for what its enabled entities need."""
+"""Polls a meter for what its enabled entities need, and decides when it is away."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
 import logging
@@ -8,14 +9,14 @@ from typing import override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_SCAN_INTERVAL
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 from homeassistant.util import dt as dt_util
 
 from .const import DEFAULT_SCAN_INTERVAL
 from .device.encodings import Value
-from .device.errors import WrongMeterError
+from .device.errors import RefusedError, SecondClientError, WrongMeterError
 from .device.meter import Meter, counters_reset_by
 from .device.poller import CLOCK_DRIFT
 from .device.quantities import QUANTITIES
@@ -29,9 +30,11 @@ from .presentation.default_entities import default_keys
 from .presentation.spectrum import Spectrum
 
 _LOGGER = logging.getLogger(__name__)
+# Entities keep their state through this many failed polls in a row.
 _FAILURES_TOLERATED = 2
-# A dead meter is asked less and less often, up to this many seconds less.
-_LONGEST_BACKOFF = 24
+# After a failed poll, the next begins within this many seconds of it. Home Assistant
+# may add half a second.
+_LONGEST_RETRY = 14.0
 _MOST_DRIFT = 120
 _FAULT_ISSUES = (Issue.PHASE_FAULT, Issue.CLOCK_BATTERY, Issue.MEMORY_FAULT)
 _WIRING = {"type": SETTINGS["measurement"]["connection_type"]}
@@ -55,8 +58,22 @@ class Runtime:
 type KonectEntry = ConfigEntry[Runtime]
 
 
+@callback
+def explain_outage(hass: HomeAssistant, entry: ConfigEntry, error: LinkError) -> None:
+    """Raise the repair for an error whose cause the owner can remove."""
+    if isinstance(error, WrongMeterError):
+        raise_issue(hass, entry, Issue.WRONG_METER, {"found": str(error)})
+    set_issue(
+        hass, entry, Issue.SECOND_CLIENT, error.reason == SecondClientError.reason
+    )
+
+
 class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
-    """The latest readings, by key. An entity's context is the key that it needs."""
+    """Holds the latest readings in `data`, by key.
+
+    Each entity listens with its key as the context. Only those keys are polled, so a
+    disabled entity costs nothing.
+    """
 
     config_entry: ConfigEntry
 
@@ -75,7 +92,7 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
         self.failures = 0
         # When each value in the data was read, by the loop's clock.
         self.read_at: Mapping[str, float] = {}
-        # The keys of which the data is the first reading since a reset from here.
+        # The counters that were reset from here just before the data was read.
         self.just_reset: frozenset[str] = frozenset()
         self._resets_sent: set[str] = set()
 
@@ -98,9 +115,14 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
 
     @override
     async def _async_setup(self) -> None:
-        with translated_errors(UpdateFailed):
+        # Another model may not say how it is wired.
+        may_refuse = (
+            [RefusedError] if self.meter.unit.identity.model.is_read_only else []
+        )
+        wiring = {}
+        with translated_errors(UpdateFailed), suppress(*may_refuse):
             wiring = await self.meter.settings.read(_WIRING, Priority.POLL)
-        self.default_keys = default_keys(wiring["type"])
+        self.default_keys = default_keys(wiring.get("type"))
 
     @override
     async def _async_update_data(self) -> Mapping[str, Value]:
@@ -109,12 +131,18 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
         wanted = set(self._first_keys() if is_first else self.async_contexts())
         if resets := frozenset(self._resets_sent):
             poller.expire()
+        started_at = self.hass.loop.time()
         with translated_errors(UpdateFailed):
             try:
                 await poller.poll(wanted, dt_util.get_default_time_zone())
             except LinkError as err:
-                if self._tolerate(err) and not is_first:
+                is_tolerated = self._count_failure(err) and not is_first
+                self._plan_retry(self.hass.loop.time() - started_at)
+                if is_tolerated:
                     return self.data
+                explain_outage(self.hass, self.config_entry, err)
+                # What was read before an outage must not come back as if it were new.
+                poller.forget()
                 raise
         self.failures = 0
         self.update_interval = timedelta(seconds=self._interval)
@@ -127,6 +155,7 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
     def _first_keys(self) -> Iterable[str]:
         """Yield what the entities will need, before any of them exists."""
         registry = er.async_get(self.hass)
+        identity = self.meter.unit.identity
         prefix = f"{self.config_entry.unique_id}_"
         enabled = dict.fromkeys(self.default_keys, True) | {
             entity.unique_id.removeprefix(prefix): not entity.disabled
@@ -135,28 +164,36 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
             )
         }
         for key, is_enabled in enabled.items():
-            # Hardware that is absent may keep silent, which would hold up the set-up.
-            is_core = key in QUANTITIES and not QUANTITIES[key].hardware
-            if is_enabled and (is_core or key == CLOCK_DRIFT):
+            if quantity := QUANTITIES.get(key):
+                # Absent hardware may keep silent, which would hold up the set-up.
+                is_there = identity.has(quantity) and not quantity.hardware
+            else:
+                is_there = key == CLOCK_DRIFT and not identity.model.is_read_only
+            if is_enabled and is_there:
                 yield key
 
-    def _tolerate(self, error: LinkError) -> bool:
-        """Count a failed poll; return whether the entities keep their state."""
-        self.failures += 1
+    def _count_failure(self, error: LinkError) -> bool:
+        """Count a failed poll, and return whether the entities keep their state."""
         if isinstance(error, WrongMeterError):
-            found = {"found": str(error)}
-            raise_issue(self.hass, self.config_entry, Issue.WRONG_METER, found)
-        elif self.failures <= _FAILURES_TOLERATED:
+            self.failures += 1
+            return False
+        if self.meter.may_be_restarting and self.last_update_success:
             return True
-        backoff = min(2 ** min(self.failures - 1, 8), _LONGEST_BACKOFF)
-        self.update_interval = timedelta(seconds=self._interval + backoff)
-        # What was read before an outage must not come back as if it were new.
-        self.meter.poller.forget()
-        return False
+        self.failures += 1
+        return self.failures <= _FAILURES_TOLERATED
+
+    def _plan_retry(self, seconds_spent: float) -> None:
+        """Ask a silent meter every 15 seconds at least, whatever the interval."""
+        lasted = self.failures - _FAILURES_TOLERATED
+        backoff = 2 ** min(lasted, 4) if lasted > 0 else 0
+        seconds = min(self._interval + backoff, _LONGEST_RETRY - seconds_spent)
+        self.update_interval = timedelta(seconds=max(seconds, 1))
 
     def _report_issues(self, wanted: set[str]) -> None:
         hass, entry, poller = self.hass, self.config_entry, self.meter.poller
         clear_issue(hass, entry, Issue.WRONG_METER)
+        is_crowded = not poller.crowded_out.isdisjoint(wanted)
+        set_issue(hass, entry, Issue.SECOND_CLIENT, is_crowded)
         set_issue(hass, entry, Issue.FLOAT_ORDER, poller.float_error is not None)
         # A repair whose entity is disabled has nothing left to clear it.
         faults = poller.values.get("problem") if "problem" in wanted else ()

@@ -1,36 +1,61 @@
-"""Diagnostics: raw registers and bus counters, without secrets or network addresses."""
+"""Diagnostics: what the link and the meter show, without secrets or addresses."""
 
 from dataclasses import asdict
 from typing import Any
 
 from homeassistant.components.diagnostics import async_redact_data
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import CONF_DEVICE, CONF_HOST
 from homeassistant.core import HomeAssistant
 
-from .coordinator import KonectEntry
+from .coordinator import KonectEntry, Runtime
 from .device.dump import dump_registers
 from .history.diagnosis import explain_history
+from .link.buses import habits_of
+
+_METER_KEYS = ("identity", "registers", "float_order", "readings", "history")
 
 
 async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: KonectEntry
 ) -> dict[str, Any]:
-    """Return what confirms or corrects the guesses about the meter."""
-    runtime = entry.runtime_data
-    meter = runtime.meter
+    """Return what is known, also of a meter that is silent or has never answered."""
+    habits = habits_of(hass, entry.data)
     is_url = "://" in entry.data.get(CONF_DEVICE, "")
+    # Before the dump's own frames push them out.
+    last_frames = habits.log.describe()
+    meter: dict[str, Any] = dict.fromkeys(_METER_KEYS)
+    if entry.state is ConfigEntryState.LOADED:
+        meter = await _describe_meter(entry.runtime_data)
     return {
         "data": async_redact_data(
             entry.data, {CONF_HOST, CONF_DEVICE if is_url else ""}
         ),
         "options": dict(entry.options),
-        "identity": asdict(meter.unit.identity),
+        "state": entry.state.value,
+        # The key alone, as the message may name the host.
+        "set_up_error": entry.error_reason_translation_key,
+        "bus": dict(habits.counters),
+        "learned": habits.describe(),
+        "last_frames": last_frames,
+        **meter,
+    }
+
+
+async def _describe_meter(runtime: Runtime) -> dict[str, Any]:
+    """Return what confirms or corrects the guesses about the meter."""
+    meter = runtime.meter
+    identity, order = meter.unit.identity, meter.poller.float_order.order
+    return {
+        "model": identity.model.name,
+        "identity": {
+            "serial_number": identity.serial_number,
+            "firmware": identity.firmware,
+            "variant": identity.variant,
+        },
         "registers": await dump_registers(meter.unit),
-        "bus": dict(meter.unit.bus.counters),
         "failed_polls": runtime.coordinator.failures,
-        "float_order": f"{order:04X}"
-        if (order := meter.poller.float_order.order)
-        else None,
+        "float_order": f"{order:04X}" if order else None,
         "readings": dict(runtime.coordinator.data),
         "history": asdict(runtime.history.status.data)
         | await explain_history(runtime.history),

@@ -17,9 +17,13 @@ _DIAGNOSTIC = (Measure.COUNT, Measure.TEXT, Measure.FAULTS)
 
 
 def quantities_of(entry: KonectEntry) -> list[Quantity]:
-    """Return the quantities that a meter's firmware has."""
-    firmware = entry.runtime_data.meter.unit.identity.firmware
-    return [quantity for quantity in QUANTITIES.values() if firmware >= quantity.since]
+    """Return the quantities that a meter's model and firmware have."""
+    return list(filter(entry.runtime_data.meter.unit.identity.has, QUANTITIES.values()))
+
+
+def is_read_only(entry: KonectEntry) -> bool:
+    """Return whether a meter is of a model that has only readings and energies."""
+    return entry.runtime_data.meter.unit.identity.model.is_read_only
 
 
 class KonectEntity(Entity):
@@ -34,7 +38,7 @@ class KonectEntity(Entity):
         self._attr_device_info = DeviceInfo(
             identifiers={(DOMAIN, serial_number)},
             manufacturer="Kron",
-            model="Konect",
+            model=identity.model.name,
             serial_number=serial_number,
             sw_version=identity.version,
         )

@@ -11,7 +11,7 @@ from homeassistant.util import dt as dt_util
 from .const import DOMAIN
 from .coordinator import KonectEntry
 from .device.quantities import QUANTITIES
-from .entity import MeterEntity
+from .entity import MeterEntity, is_read_only
 from .helpers import translated_errors
 from .presentation.harmonics_chart import draw
 from .presentation.quantity_names import quantity_name
@@ -25,7 +25,8 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add a meter's image."""
-    async_add_entities([HarmonicsImage(hass, entry)])
+    if not is_read_only(entry):
+        async_add_entities([HarmonicsImage(hass, entry)])
 
 
 class HarmonicsImage(MeterEntity, ImageEntity):

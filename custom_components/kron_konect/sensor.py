@@ -23,7 +23,7 @@ from .coordinator import KonectEntry
 from .device.poller import CLOCK_DRIFT
 from .device.quantities import Measure, Quantity
 from .device.totals import TotalGuard
-from .entity import KonectEntity, ReadingEntity, quantities_of
+from .entity import KonectEntity, ReadingEntity, is_read_only, quantities_of
 from .history.status import HistoryStatus, StatusCoordinator
 
 PARALLEL_UPDATES = 0
@@ -89,19 +89,15 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add a meter's sensors."""
-    async_add_entities(
-        [
-            *(
-                (TotalSensor if quantity.measure.is_total else ReadingSensor)(
-                    entry, quantity
-                )
-                for quantity in quantities_of(entry)
-                if quantity.measure not in (Measure.STATE, Measure.FAULTS)
-            ),
-            ClockDriftSensor(entry, CLOCK_DRIFT),
-            *(HistorySensor(entry, description) for description in HISTORY_SENSORS),
-        ]
-    )
+    sensors: list[SensorEntity] = [
+        (TotalSensor if quantity.measure.is_total else ReadingSensor)(entry, quantity)
+        for quantity in quantities_of(entry)
+        if quantity.measure not in (Measure.STATE, Measure.FAULTS)
+    ]
+    if not is_read_only(entry):
+        sensors.append(ClockDriftSensor(entry, CLOCK_DRIFT))
+        sensors += (HistorySensor(entry, row) for row in HISTORY_SENSORS)
+    async_add_entities(sensors)
 
 
 class _ValueSensor(ReadingEntity, SensorEntity):
@@ -128,7 +124,7 @@ class ReadingSensor(_ValueSensor):
 
 
 class TotalSensor(ReadingSensor, RestoreSensor):
-    """A total, which holds its value through a dip, across a restart too."""
+    """A total, which holds its value through a dip or a spike, across a restart too."""
 
     def __init__(self, entry: KonectEntry, quantity: Quantity) -> None:
         """Start with nothing believed."""
@@ -165,7 +161,7 @@ class TotalSensor(ReadingSensor, RestoreSensor):
         coordinator, guard, value = self.coordinator, self._guard, self.reading
         if not self.available or not isinstance(value, int | float):
             guard.interrupt()
-        elif self.key in coordinator.just_reset:
+        elif self.key in coordinator.just_reset and value < (guard.believed or 0):
             guard.believe(value)
         else:
             guard.update(

@@ -8,7 +8,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import KonectEntry
 from .device.meter import OUTPUTS
-from .entity import ReadingEntity
+from .entity import ReadingEntity, is_read_only
 from .helpers import translated_errors
 
 PARALLEL_UPDATES = 0
@@ -20,7 +20,8 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add a meter's switches."""
-    async_add_entities(OutputSwitch(entry, key) for key in OUTPUTS)
+    if not is_read_only(entry):
+        async_add_entities(OutputSwitch(entry, key) for key in OUTPUTS)
 
 
 class OutputSwitch(ReadingEntity, SwitchEntity):

@@ -75,7 +75,7 @@ async def test_a_second_speed_on_a_port_gets_a_clear_error(rig):
 
 
 @RTU
-async def test_a_dead_meter_is_asked_less_and_the_others_keep_their_rate(build):
+async def test_a_dead_meter_is_asked_every_15_s_and_the_others_keep_their_rate(build):
     rig = await (await build(line_speed=True)).add()
     dead = await rig.neighbour(21001, 1).add()
     dead.meter.power_off()
@@ -85,8 +85,7 @@ async def test_a_dead_meter_is_asked_less_and_the_others_keep_their_rate(build):
     asked = [request.time for request in rig.bus.requests if request.unit == 1]
     pauses = [round(later - earlier) for earlier, later in pairwise(asked)]
     pauses = [pause for pause in pauses if pause > 5]
-    assert pauses[0] <= 12 < pauses[3] < pauses[5]
-    assert min(pauses[6:]) >= 34
+    assert 13 <= min(pauses[3:]) <= max(pauses) <= 15
     # Home Assistant counts an interval from the end of the last poll.
     assert len(rig.requests(2)) >= 57
 

@@ -97,14 +97,13 @@ async def test_an_unknown_wiring_gets_all_phases(bare):
     assert not bare.entities()["voltage_l3"].disabled
 
 
-async def test_a_default_poll_is_five_requests(rig):
+async def test_a_default_poll_is_four_requests(rig):
     rig.meter.requests.clear()
     await rig.poll()
     assert [(r.function, r.address, r.count) for r in rig.meter.requests] == [
         (4, 10, 34),
         (4, 50, 10),
         (4, 200, 8),
-        (3, 2900, 1),
         (2, 0, 1),
     ]
 

@@ -3,10 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-
-from .floats import decode_float
+from functools import cache
+import math
+from operator import itemgetter
+import struct
 
 type Value = float | bool | str | date | tuple[str, ...] | None
+
+# Each nibble names a byte on the wire: 0 is the exponent's, 3 the least significant.
+FACTORY_ORDER = 0x3210
 
 # The bits of the two error words.
 _METER_FAULTS = {
@@ -40,6 +45,27 @@ class Encoding:
 
     registers: int
     decode: Callable[[bytes], Value]
+
+
+def nibbles(order: int) -> list[int]:
+    """Return the four digits of a float order."""
+    return [order >> shift & 0xF for shift in (12, 8, 4, 0)]
+
+
+@cache
+def _byte_picker(order: int) -> Callable[[bytes], tuple[int, ...]]:
+    return itemgetter(*map(nibbles(order).index, (3, 2, 1, 0)))
+
+
+def to_factory_order(data: bytes, order: int) -> bytes:
+    """Return a float's four bytes as the factory's order would have them."""
+    return data if order == FACTORY_ORDER else bytes(_byte_picker(order)(data))
+
+
+def decode_float(data: bytes, order: int = FACTORY_ORDER) -> float | None:
+    """Return the value to the seven digits it holds, or None if it is no number."""
+    (value,) = struct.unpack("<f", to_factory_order(data, order))
+    return float(f"{value:.7g}") + 0.0 if math.isfinite(value) else None
 
 
 def from_bcd(byte: int) -> int:

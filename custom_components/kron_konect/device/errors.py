@@ -1,10 +1,16 @@
 """What can go wrong with a meter, beyond the link to it."""
 
-from .wire.errors import LinkError, NoAnswerError
+from .wire.errors import LinkError, NoAnswerError, WrongDeviceError
 
 
 class GarbledAnswerError(NoAnswerError):
     """Bytes came, and they were not the reply."""
+
+
+class SecondClientError(NoAnswerError):
+    """Another program keeps the link too busy to get a sure reply."""
+
+    reason = "second_client"
 
 
 class RefusedError(LinkError):
@@ -25,6 +31,18 @@ class BusyError(LinkError):
 
 class UnansweredError(RefusedError):
     """The meter tells who it is, and keeps silent on this one request."""
+
+
+class CrowdedOutError(UnansweredError):
+    """The reply to this one request cannot be told from another program's."""
+
+    reason = "second_client"
+
+
+class UnsupportedModelError(WrongDeviceError):
+    """A Kron meter of another kind answers. The text is its name."""
+
+    reason = "unsupported_model"
 
 
 class WrongMeterError(LinkError):

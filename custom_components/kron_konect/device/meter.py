@@ -1,10 +1,12 @@
 """One Konect: its readings, its commands, its settings and its memory."""
 
+import asyncio
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime, tzinfo
 from enum import IntEnum
 from itertools import batched
+import math
 
 from . import modbus
 from .clock import read_zone
@@ -18,11 +20,12 @@ from .errors import (
 )
 from .floats import FloatOrder, decode_float
 from .memory import MassMemory
+from .models import firmware_name
 from .plan import MOST_INPUT_REGISTERS, plan_blocks
 from .poller import Poller
-from .quantities import MAC_ADDRESSES, QUANTITIES, Hardware, Measure
+from .quantities import HARMONIC_REGISTERS, MAC_ADDRESSES, QUANTITIES, Hardware, Measure
 from .settings import Settings
-from .unit import Unit, firmware_name
+from .unit import Unit
 from .wire.errors import (
     LinkClosedError,
     LinkError,
@@ -35,7 +38,11 @@ HARMONIC_CHANNELS = tuple(
     f"{kind}_l{phase}" for kind in ("voltage", "current") for phase in (1, 2, 3)
 )
 HARMONIC_ORDERS = 40
-_HARMONICS = range(4000, 4000 + 2 * HARMONIC_ORDERS * len(HARMONIC_CHANNELS))
+# The seconds that a meter may take to answer again after a restart or a new address.
+RESTART_TIME = 40.0
+# A shorter silence may be no more than two lost replies.
+_SHORTEST_RESTART = 2.5
+_PAUSE_BETWEEN_CALLS = 0.5
 
 type Harmonics = dict[str, list[float | None]]
 
@@ -89,6 +96,13 @@ class Meter:
         self.poller = Poller(unit)
         self.settings = Settings(unit)
         self.memory = MassMemory(unit, self.settings)
+        self._loop = asyncio.get_running_loop()
+        self._restart_ends_at = -math.inf
+
+    @property
+    def may_be_restarting(self) -> bool:
+        """Return whether a command from here explains why the meter is silent."""
+        return self._loop.time() < self._restart_ends_at
 
     async def set_output(self, key: str, on: bool) -> None:
         """Switch an output."""
@@ -118,19 +132,36 @@ class Meter:
             raise InvalidInputError("needs_firmware", name=counter, firmware=firmware)
         await self.send(COUNTER_COMMANDS[counter])
 
-    async def send_and_restart(self, command: Command) -> None:
-        """Send a command that the meter may be too quick to echo."""
+    async def send_and_restart(self, command: Command, *, moves: bool = False) -> None:
+        """Send a command that restarts the meter, and wait until it answers again.
+
+        With `moves` it will come back at another speed or address, out of reach here.
+        """
+        self.unit.check_writable()
         await self.unit.identify(Priority.COMMAND)
+        shortest = _SHORTEST_RESTART + (self.unit.bus.habits.deaf_for or 0)
+        unknown = None
         try:
             await self.send(command)
-        except OutcomeUnknownError:
-            # It answered a moment ago. If it has fallen silent, it is restarting.
-            try:
-                await self.unit.identify(Priority.COMMAND)
-            except LinkError as err:
-                if not isinstance(err, LinkClosedError):
-                    return
-            raise
+        except OutcomeUnknownError as err:
+            # It may be too quick to reply. Then only its silence shows the restart.
+            unknown = err
+        start = self._loop.time()
+        self._restart_ends_at = start + RESTART_TIME
+        if moves and not unknown:
+            return
+        try:
+            missed = await self._wait_for(
+                self.unit, shortest if moves else RESTART_TIME
+            )
+        except LinkClosedError:
+            is_shown = False
+        except LinkError:
+            is_shown = moves or command is Command.FACTORY_RESET
+        else:
+            is_shown = missed > 1 and self._loop.time() - start > shortest
+        if unknown and not is_shown:
+            raise unknown
 
     async def set_clock(self, local_zone: tzinfo) -> None:
         """Set the meter's clock to now."""
@@ -139,17 +170,41 @@ class Meter:
         self.poller.expire()
 
     async def set_address(self, unit_id: int) -> None:
-        """Move the meter to a free address."""
+        """Move the meter to a free address, and wait until it answers there."""
+        self.unit.check_writable()
         if await self._is_taken(unit_id):
             raise AddressTakenError(str(unit_id))
         serial_number = self.unit.identity.serial_number
         await self.unit.broadcast(modbus.set_address(serial_number, unit_id))
+        self._restart_ends_at = self._loop.time() + RESTART_TIME
         moved = Unit(self.unit.bus, unit_id, serial_number)
         try:
-            await moved.read(modbus.READ_STATUS, Priority.COMMAND)
+            await self._wait_for(moved, RESTART_TIME)
         except LinkError as err:
             raise OutcomeUnknownError(str(self.unit.bus.endpoint)) from err
         self.unit.unit_id = unit_id
+
+    async def _wait_for(self, unit: Unit, seconds: float) -> int:
+        """Call until the meter answers, and return how many calls it missed.
+
+        Raise the last error if a call fails that began after so many seconds.
+        """
+        end, missed = self._loop.time() + seconds, 0
+        while True:
+            self.unit.check_open()
+            is_last = self._loop.time() >= end
+            try:
+                # Its neighbours' polls must go on meanwhile.
+                await unit.identify(
+                    Priority.POLL if missed else Priority.COMMAND, attempts=1
+                )
+            except LinkError as err:
+                if is_last or isinstance(err, LinkClosedError):
+                    raise
+                missed += 1
+                await asyncio.sleep(_PAUSE_BETWEEN_CALLS)
+            else:
+                return missed
 
     async def _is_taken(self, unit_id: int) -> bool:
         """Ask twice, as a reply can be lost. Any answer counts, even a garbled one."""
@@ -169,7 +224,7 @@ class Meter:
 
     async def read_harmonics(self) -> Harmonics:
         """Return harmonics 1 to 40 of each channel."""
-        chunks = batched(_HARMONICS, MOST_INPUT_REGISTERS - 1, strict=False)
+        chunks = batched(HARMONIC_REGISTERS, MOST_INPUT_REGISTERS - 1, strict=False)
         replies, order = await self._read_floats([(c[0], len(c)) for c in chunks])
         data = b"".join(replies)
         values = [
@@ -180,7 +235,7 @@ class Meter:
 
     async def read_totals(self, keys: Iterable[str]) -> dict[str, float]:
         """Read some float totals now. One that is no number is left out."""
-        blocks = plan_blocks(frozenset(keys))
+        blocks = plan_blocks(frozenset(keys), self.unit.identity.model)
         replies, order = await self._read_floats([(b.address, b.count) for b in blocks])
         return {
             quantity.key: quantity.adjust(value)
@@ -208,7 +263,7 @@ class Meter:
         """Return the address of each network module that the meter has."""
         found = {}
         for quantity in MAC_ADDRESSES:
-            if quantity.hardware and self.unit.identity.firmware >= quantity.since:
+            if quantity.hardware and self.unit.identity.has(quantity):
                 request = modbus.read_inputs(quantity.address, 3)
                 with suppress(RefusedError):
                     data = await self.unit.read(request, Priority.POLL)

@@ -1,24 +1,34 @@
-"""Reads the values that are wanted and due, and keeps the latest of each."""
+"""Polls one meter: reads the values that are wanted and due, and keeps the latest."""
 
 import asyncio
 from collections import Counter
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
 from datetime import UTC, datetime, tzinfo
 
 from . import encodings, modbus
 from .clock import read_clock, read_zone
-from .encodings import Value
-from .errors import FloatOrderError, RefusedError, UnsupportedError
-from .floats import FloatOrder, decode_float
+from .encodings import Value, decode_float
+from .errors import CrowdedOutError, FloatOrderError, RefusedError, UnsupportedError
+from .floats import FloatOrder
 from .plan import Block, plan_blocks
 from .quantities import QUANTITIES, Quantity
 from .unit import Unit
 from .wire.turns import Priority
+from .witnesses import Witnesses
 
 CLOCK_DRIFT = "clock_drift"
 # Function 2 gives all five in one byte, on every firmware. These are its bits.
 _DIGITAL = ("input_1", "input_2", "output_1", "output_2", "input_3")
+_FLOATS = frozenset(
+    key for key, quantity in QUANTITIES.items() if quantity.encoding is encodings.FLOAT
+)
+_FAST_TOTALS = frozenset(
+    key
+    for key in _FLOATS
+    if QUANTITIES[key].measure.is_total and not QUANTITIES[key].is_slow
+)
+# Seconds between two reads of a slow value, of the clock, and of what was never there.
 _SLOW_PERIOD = 60.0
 _CLOCK_PERIOD = 600.0
 _ABSENT_PERIOD = 3600.0
@@ -28,7 +38,11 @@ _SLACK = 1.0
 
 
 class Poller:
-    """A missing key is a value that the meter does not give; None, no number."""
+    """Keeps the latest reading of each key in `values`.
+
+    A key is missing if the meter does not give that value. Its value is None if the
+    meter gives something that is not a number.
+    """
 
     def __init__(self, unit: Unit) -> None:
         """Start with no values."""
@@ -36,7 +50,11 @@ class Poller:
         self.read_at: dict[str, float] = {}
         self.float_order = FloatOrder(unit)
         self.float_error: FloatOrderError | None = None
+        # The keys that are missing because of another client on the link.
+        self.crowded_out: set[str] = set()
         self._unit = unit
+        self._witnesses = Witnesses()
+        self._discoveries = unit.bus.habits.others.discoveries
         self._loop = asyncio.get_running_loop()
         self._due_at: dict[str, float] = {}
         self._misses: Counter[str] = Counter()
@@ -45,14 +63,31 @@ class Poller:
         """Have the next poll read even what changes slowly."""
         for key in self.read_at:
             self._due_at.pop(key, None)
+        self.float_order.expire()
 
     def forget(self) -> None:
         """Drop every value, so that the next poll starts afresh."""
         self.values.clear()
+        self._witnesses.forget()
         self.expire()
 
     async def poll(self, wanted: Set[str], local_zone: tzinfo) -> None:
         """Bring the wanted values up to date."""
+        others = self._unit.bus.habits.others
+        try:
+            await self._poll_what_is_due(wanted, local_zone)
+            while self._discoveries != others.discoveries:
+                # Another client gets replies of a size not seen before. One of them
+                # may have been taken for ours.
+                self._discoveries = others.discoveries
+                self.forget()
+                self._due_at.clear()
+                await self._poll_what_is_due(wanted, local_zone)
+        except BaseException:
+            self.float_order.expire()
+            raise
+
+    async def _poll_what_is_due(self, wanted: Set[str], local_zone: tzinfo) -> None:
         now = self._loop.time() + _SLACK
         due = {key for key in wanted if self._due_at.get(key, now) <= now}
         if not due:
@@ -74,35 +109,70 @@ class Poller:
             self._note_value(key, bool(bits >> bit & 1), 0)
 
     async def _poll_registers(self, keys: frozenset[str]) -> None:
-        floats = {key for key in keys if QUANTITIES[key].encoding is encodings.FLOAT}
-        try:
-            if floats and self.float_order.order is None:
-                await self.float_order.confirm(Priority.POLL)
-            replies = await self._read_blocks(keys)
-            order = await self.float_order.confirm(Priority.POLL) if floats else None
-        except FloatOrderError as err:
-            self.float_error = err
-            self.values.update(dict.fromkeys(floats))
-            replies, order = await self._read_blocks(keys - floats), None
+        order = None
+        if keys.isdisjoint(_FLOATS):
+            found = await self._read_blocks(self._plan(keys))
         else:
-            if floats:
+            try:
+                found, order = await self._read_with_floats(self._plan(keys))
+            except FloatOrderError as err:
+                self.float_error = err
+                self.values.update(dict.fromkeys(keys & _FLOATS))
+                found = await self._read_blocks(self._plan(keys - _FLOATS))
+            else:
                 self.float_error = None
-        for block, data in replies:
-            for quantity in block.quantities:
-                # After a change of order the old values stand until the next poll.
-                if quantity.key not in floats or order is not None:
-                    value = _decode(quantity, block.cut(quantity, data), order)
-                    period = _SLOW_PERIOD if quantity.is_slow else 0
-                    self._note_value(quantity.key, value, period)
+        for key, data in found.items():
+            # After a change of order the old floats stand until the next poll.
+            if order is not None or key not in _FLOATS:
+                quantity = QUANTITIES[key]
+                period = _SLOW_PERIOD if quantity.is_slow else 0
+                self._note_value(key, _decode(quantity, data, order), period)
 
-    async def _read_blocks(self, keys: frozenset[str]) -> list[tuple[Block, bytes]]:
-        replies = []
-        for block in plan_blocks(keys):
+    def _plan(self, keys: frozenset[str]) -> list[Block]:
+        """Put the totals last: they vouch only for the floats read before them."""
+        blocks = plan_blocks(keys, self._unit.identity.model)
+        return sorted(blocks, key=lambda block: not _FAST_TOTALS.isdisjoint(block.keys))
+
+    async def _read_with_floats(
+        self, blocks: list[Block]
+    ) -> tuple[dict[str, bytes], int | None]:
+        """Return each key's bytes, and their float order unless that has changed.
+
+        The order is read from the meter, unless the floats themselves prove it.
+        """
+        witnesses, float_order = self._witnesses, self.float_order
+        while (order := float_order.order) is None:
+            witnesses.forget()
+            await float_order.confirm(Priority.POLL)
+        found = await self._read_blocks(blocks)
+        floats = _floats_of(found)
+        if leaping := witnesses.leaping(floats, order):
+            # One bad reading is far more likely than two.
+            for block in (b for b in blocks if not leaping.isdisjoint(b.keys)):
+                found = {key: found[key] for key in found if key not in block.keys}
+                found |= await self._read_blocks([block])
+            floats = _floats_of(found)
+        is_proven = (
+            not leaping
+            and float_order.is_recent
+            and witnesses.rule_out_other_orders(
+                blocks[-1].keys & _FAST_TOTALS, floats, order
+            )
+        )
+        if not is_proven and await float_order.confirm(Priority.POLL) is None:
+            witnesses.forget()
+            return found, None
+        witnesses.remember(floats, order)
+        return found, order
+
+    async def _read_blocks(self, blocks: Iterable[Block]) -> dict[str, bytes]:
+        found: dict[str, bytes] = {}
+        for block in blocks:
             request = modbus.read_inputs(block.address, block.count)
-            with self._missing_if_refused(q.key for q in block.quantities):
+            with self._missing_if_refused(block.keys):
                 data = await self._unit.read(request, Priority.POLL)
-                replies.append((block, data))
-        return replies
+                found |= {q.key: block.cut(q, data) for q in block.quantities}
+        return found
 
     async def _poll_clock(self, local_zone: tzinfo) -> None:
         zone = await read_zone(self._unit, Priority.POLL, local_zone)
@@ -118,6 +188,7 @@ class Poller:
         self.read_at[key] = self._loop.time()
         self._due_at[key] = self.read_at[key] + period
         del self._misses[key]
+        self.crowded_out.discard(key)
 
     @contextmanager
     def _missing_if_refused(self, keys: Iterable[str]) -> Iterator[None]:
@@ -127,15 +198,22 @@ class Poller:
             self._note_miss(keys, err)
 
     def _note_miss(self, keys: Iterable[str], error: RefusedError) -> None:
+        """Count a refused read, and drop its values if it is refused for good."""
+        is_crowded = isinstance(error, CrowdedOutError)
         for key in keys:
             self._misses[key] += 1
-            was_there = key in self.read_at
+            was_there = key in self.read_at or is_crowded
             # Only what was never there, and is said not to be, is given up at once.
             may_pass = was_there or not isinstance(error, UnsupportedError)
             if self._misses[key] > _MISSES_TOLERATED or not may_pass:
                 self.values.pop(key, None)
                 period = _SLOW_PERIOD if was_there else _ABSENT_PERIOD
                 self._due_at[key] = self._loop.time() + period
+                (self.crowded_out.add if is_crowded else self.crowded_out.discard)(key)
+
+
+def _floats_of(found: Mapping[str, bytes]) -> dict[str, bytes]:
+    return {key: data for key, data in found.items() if key in _FLOATS}
 
 
 def _decode(quantity: Quantity, data: bytes, order: int | None) -> Value:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from .bus import Bus
 from .errors import LineConflictError
-from .modbus import Framing
+from .habits import Habits
+from .modbus import Envelope
 from .wire.endpoint import Endpoint, SerialEndpoint
 
 
@@ -21,15 +22,23 @@ class BusPool:
     def __init__(self) -> None:
         """Start empty."""
         self._leases: dict[Bus, _Lease] = {}
+        self._habits: dict[tuple[Endpoint, str], Habits] = {}
         self._lock = asyncio.Lock()
 
-    async def acquire(self, endpoint: Endpoint, framing: Framing) -> Bus:
-        """Return the bus at an endpoint."""
+    def habits(self, endpoint: Endpoint, envelope: Envelope) -> Habits:
+        """Return what is known of a link, even if its bus is closed."""
+        return self._habits.setdefault((endpoint, envelope.name), Habits())
+
+    async def acquire(self, endpoint: Endpoint, framing: Envelope) -> Bus:
+        """Return the bus at an endpoint. `framing` is the protocol's envelope."""
         aliases = await endpoint.aliases()
         async with self._lock:
-            bus = await self._find(aliases) or Bus(endpoint, framing)
-            if (line := _line(bus.endpoint, bus.framing)) != _line(endpoint, framing):
+            bus = await self._find(aliases) or Bus(
+                endpoint, framing, self.habits(endpoint, framing)
+            )
+            if (line := _line(bus.endpoint, bus.envelope)) != _line(endpoint, framing):
                 raise LineConflictError(line)
+            self._habits[endpoint, framing.name] = bus.habits
             self._leases.setdefault(bus, _Lease(aliases)).holders += 1
             return bus
 
@@ -51,8 +60,8 @@ class BusPool:
         return None
 
 
-def _line(endpoint: Endpoint, framing: Framing) -> str:
+def _line(endpoint: Endpoint, envelope: Envelope) -> str:
     """Describe what all holders of a bus must agree on."""
     if isinstance(endpoint, SerialEndpoint) and not endpoint.gateway:
         return f"{endpoint.baudrate} {endpoint.framing}"
-    return framing.name
+    return envelope.name

@@ -7,6 +7,7 @@ table. Addresses are as on the wire: the manual's 30.003 is 2.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, StrEnum
+from functools import cached_property
 from typing import Any
 
 from . import encodings
@@ -82,7 +83,7 @@ class Quantity:
     hardware: Hardware | None = None
     is_slow: bool = False
 
-    @property
+    @cached_property
     def key(self) -> str:
         """Return the name used in unique ids, CSV headers and statistic ids."""
         return self.pattern.format(self.channel)
@@ -219,6 +220,8 @@ _ALL = (
     Quantity("solar_load", 9710, _M.STATE, _E.FLAG, **_SOLAR),
     Quantity("solar_cutoffs", 9720, _M.COUNTER, _E.UNSIGNED, **_SOLAR),
 )
+# Forty floats for each of the three voltages and the three currents.
+HARMONIC_REGISTERS = range(4000, 4480)
 # These go into the device registry, and make no entity.
 MAC_ADDRESSES = (
     Quantity("ethernet_mac", 9500, _M.TEXT, _E.MAC, **_ETHERNET),

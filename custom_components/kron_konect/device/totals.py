@@ -1,33 +1,83 @@
-"""Keeps a momentary dip out of a total, where it would count as a reset."""
+"""Keeps dips and spikes out of a total, where they would count as energy used."""
+
+from dataclasses import dataclass
 
 # A fall that has lasted this many seconds is real.
-_BELIEVE_AFTER = 60.0
+_BELIEVE_FALL_AFTER = 60.0
+_BELIEVE_LEAP_AFTER = 15.0
+# A rise is a leap if it is more than the total itself, taken within these bounds,
+# plus some times the rise before it.
+_SMALLEST_LEAP, _SUREST_LEAP = 10.0, 1000.0
+_RISE_FACTOR = 3
+
+
+@dataclass(frozen=True, slots=True)
+class _Reading:
+    """A value, and by how much it rose to get there."""
+
+    value: float
+    rise: float = 0.0
+
+    def leads_to(self, value: float) -> bool:
+        """Return whether a value is an ordinary next one."""
+        limit = min(max(self.value, _SMALLEST_LEAP), _SUREST_LEAP)
+        return 0 <= value - self.value <= limit + _RISE_FACTOR * self.rise
+
+    def followed_by(self, value: float) -> _Reading:
+        """Return the next reading."""
+        return _Reading(value, value - self.value)
 
 
 class TotalGuard:
-    """The believed value of one total."""
+    """The believed value of one total. A fall or a leap must last to be believed."""
 
     def __init__(self) -> None:
         """Start with nothing believed."""
-        self.believed: float | None = None
-        self._low: float | None = None
-        self._low_since = 0.0
+        self._believed: _Reading | None = None
+        # The latest of the readings that wait to be believed, and when they began.
+        self._doubted: _Reading | None = None
+        self._doubted_since = 0.0
+        self._last_taken: tuple[float, float] | None = None
+
+    @property
+    def believed(self) -> float | None:
+        """Return the value to publish."""
+        return self._believed.value if self._believed else None
 
     def update(self, value: float, now: float, *, doubt_zero: bool = False) -> None:
         """Take a reading. With doubt_zero, a first one of zero counts as a fall."""
-        is_first_zero = self.believed is None and value == 0
-        if value < (self.believed or 0) or (is_first_zero and doubt_zero):
-            if self._low is None or value < self._low:
-                self._low, self._low_since = value, now
-            if now - self._low_since < _BELIEVE_AFTER:
-                return
-        self.believe(value)
+        if (value, now) == self._last_taken:
+            return
+        self._last_taken = value, now
+        believed, doubted = self._believed, self._doubted
+        if believed and believed.leads_to(value):
+            self._believed, self._doubted = believed.followed_by(value), None
+            return
+        if not believed and not (value == 0 and doubt_zero):
+            self.believe(value)
+            return
+        is_leap = believed is not None and value > believed.value
+        if doubted and doubted.leads_to(value) and is_leap == self._is_leap(doubted):
+            self._doubted = doubted.followed_by(value)
+        elif doubted and not is_leap and value > doubted.value:
+            # The fall goes on, but its new depth needs a second reading.
+            self._doubted = _Reading(value)
+            return
+        else:
+            # At a busy site every rise is large, and the next will be like this one.
+            rise = value - believed.value if believed and is_leap else 0
+            self._doubted, self._doubted_since = _Reading(value, rise), now
+        wait = _BELIEVE_LEAP_AFTER if is_leap else _BELIEVE_FALL_AFTER
+        if now - self._doubted_since >= wait:
+            self._believed, self._doubted = self._doubted, None
 
     def believe(self, value: float) -> None:
         """Take a reading as it is."""
-        self.believed = value
-        self._low = None
+        self._believed, self._doubted = _Reading(value), None
 
     def interrupt(self) -> None:
-        """Note a break in the readings, across which no fall has been seen to last."""
-        self._low = None
+        """Note a break in the readings, across which nothing has been seen to last."""
+        self._doubted = None
+
+    def _is_leap(self, reading: _Reading) -> bool:
+        return self._believed is not None and reading.value > self._believed.value

@@ -2,13 +2,36 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from contextlib import asynccontextmanager, suppress
+from dataclasses import replace
+import math
 
 from . import modbus
+from .attempts import Attempts, Silence
 from .bus import Bus
-from .errors import BusyError, RefusedError, UnansweredError, WrongMeterError
-from .modbus import Request
+from .errors import (
+    BusyError,
+    CrowdedOutError,
+    GarbledAnswerError,
+    InvalidInputError,
+    RefusedError,
+    SecondClientError,
+    UnansweredError,
+    UnsupportedError,
+    WrongMeterError,
+)
+from .modbus import Function, Request
+from .models import (
+    KONECT,
+    Identity as Identity,  # noqa: PLC0414
+    firmware_name as firmware_name,  # noqa: PLC0414
+    firmware_of,
+    is_firmware_in_doubt,
+    model_of,
+)
+from .other_clients import Shape
+from .plan import other_ways_to_read
+from .quantities import QUANTITIES
 from .wire.errors import (
     ConnectionLostError,
     LinkClosedError,
@@ -18,33 +41,14 @@ from .wire.errors import (
 )
 from .wire.turns import Priority
 
-_KONECT = 0xB0
 _READ_SERIAL_NUMBER = modbus.read_inputs(0, 2)
+_READ_SERIAL_NUMBER_AND_MORE = modbus.read_inputs(0, 4)
+_READ_NEW_REGISTER = modbus.read_inputs(QUANTITIES["hour_meter"].address, 2)
 _ATTEMPTS = {Priority.COMMAND: 3, Priority.POLL: 2, Priority.BULK: 5}
 # In a longer pause a meter could be swapped for another without a request failing.
 _IDENTITY_LIFETIME = 30.0
 _BUSY_PAUSE = 0.5
 _LOST = (NoAnswerError, ConnectionLostError)
-
-
-@dataclass(frozen=True)
-class Identity:
-    """What a meter says it is."""
-
-    serial_number: int
-    # As the meter sends it: 0x67 is 6.7.
-    firmware: int
-    variant: int
-
-    @property
-    def version(self) -> str:
-        """Return the firmware as it is printed."""
-        return firmware_name(self.firmware)
-
-
-def firmware_name(firmware: int) -> str:
-    """Return a firmware code as it is printed."""
-    return f"{firmware >> 4}.{firmware & 0xF}"
 
 
 class Unit:
@@ -55,55 +59,94 @@ class Unit:
     def __init__(
         self, bus: Bus, unit_id: int, serial_number: int | None = None
     ) -> None:
-        """Address a meter; without a serial number, whichever Konect answers."""
+        """Address a meter; without a serial number, whichever one answers."""
         self.bus = bus
         self.unit_id = unit_id
         self._serial_number = serial_number
         self._loop = asyncio.get_running_loop()
-        self._heard_at = float("-inf")
-        self._is_silent = False
+        self._model = KONECT
+        self._firmware_byte = 0
+        self._is_firmware_decimal = False
+        self._heard_at = -math.inf
+        self._silence = Silence()
         self._closed = False
 
     def close(self) -> None:
         """Send nothing more, not even what is already waiting for its turn."""
         self._closed = True
 
+    def check_open(self) -> None:
+        """Raise if the unit has been closed."""
+        if self._closed:
+            raise LinkClosedError(str(self.bus.endpoint))
+
+    def check_writable(self) -> None:
+        """Raise if the meter is of a model of which only the readings are known."""
+        if self._model.is_read_only:
+            name = self._model.name
+            raise InvalidInputError("read_only_model", model=name, detail=name)
+
     async def identify(
         self, priority: Priority = Priority.POLL, *, attempts: int = 2
     ) -> Identity:
-        """Ask the meter who it is."""
-        self._heard_at = float("-inf")
+        """Ask the meter who it is. One attempt gives up on silence within 2 s."""
+        self._heard_at = -math.inf
+        tries = self._attempts(attempts)
         while True:
             try:
                 async with self._turn(priority):
+                    await self._get_ready()
                     return self.identity
             except _LOST as err:
-                if self._gives_up(attempts := attempts - 1, err):
-                    raise
+                tries.note_failure(err)
+
+    async def find_firmware(self) -> Identity:
+        """Settle whether an identified meter gives its firmware in BCD or decimal."""
+        if is_firmware_in_doubt(self._firmware_byte) and not self._model.is_read_only:
+            # Twice, since only "no such register" is sure to be more than bad luck.
+            for _ in range(2):
+                try:
+                    await self.read(_READ_NEW_REGISTER, Priority.POLL)
+                except UnsupportedError:
+                    break
+                except RefusedError:
+                    continue
+                self._is_firmware_decimal = True
+                self.identity = replace(self.identity, firmware=self._firmware)
+                break
+        return self.identity
 
     async def read(self, request: Request, priority: Priority) -> bytes:
         """Return the data of a request that is safe to repeat."""
-        attempts = _ATTEMPTS[priority]
+        tries = self._attempts(_ATTEMPTS[priority])
+        times_busy = 0
         while True:
             was_sent = False
             try:
                 async with self._turn(priority):
+                    await self._get_ready()
+                    self._check_readable(request)
                     was_sent = True
-                    return await self._exchange(request)
+                    return await self._read_now(request)
             except BusyError:
-                if not (attempts := attempts - 1):
+                if (times_busy := times_busy + 1) == _ATTEMPTS[priority]:
                     raise
                 await asyncio.sleep(_BUSY_PAUSE)
             except _LOST as err:
-                attempts -= 1
-                if not attempts and was_sent and isinstance(err, NoAnswerError):
+                try:
+                    tries.note_failure(err)
+                except NoAnswerError:
+                    if not (was_sent and tries.are_used_up):
+                        raise
+                    # The meter did answer who it is, so only this request fails.
+                    self._silence.end()
+                    if isinstance(err, SecondClientError):
+                        raise CrowdedOutError(str(err)) from err
                     raise UnansweredError("no reply") from err
-                if self._gives_up(attempts, err):
-                    raise
 
     async def write(self, request: Request) -> None:
         """Send a write exactly once."""
-        async with self._turn(Priority.COMMAND):
+        async with self._turn_to_write():
             try:
                 await self._exchange(request, is_write=True)
             except (*_LOST, LinkClosedError) as err:
@@ -111,56 +154,115 @@ class Unit:
 
     async def broadcast(self, body: bytes) -> None:
         """Send to every address, once this meter is known to be listening."""
-        async with self._turn(Priority.COMMAND):
+        async with self._turn_to_write():
             await self.bus.broadcast(body)
+
+    @property
+    def _firmware(self) -> int:
+        # The software that knows the other models takes the byte as decimal.
+        is_decimal = self._is_firmware_decimal or self._model.is_read_only
+        return firmware_of(self._firmware_byte, prefer_decimal=is_decimal)
+
+    def _attempts(self, count: int) -> Attempts:
+        return Attempts(self.bus, self.unit_id, self._silence, count)
+
+    def _check_readable(self, request: Request) -> None:
+        """Keep a read-only model's memory, and its unknown inputs, out of reach."""
+        if request.function == Function.READ_FILE_RECORD or (
+            request.function == Function.READ_INPUTS
+            and not self._model.has(request.span[0])
+        ):
+            self.check_writable()
 
     @asynccontextmanager
     async def _turn(self, priority: Priority) -> AsyncIterator[None]:
-        """Hold a settled bus, on which the right meter is known to be in step."""
-        self._check_open()
+        self.check_open()
         async with self.bus.turns.turn(priority):
-            self._check_open()
-            await self.bus.connect()
-            await self.bus.settle()
-            if (
-                self.bus.in_step.get(self.unit_id, -1) != self._serial_number
-                or self._loop.time() - self._heard_at > _IDENTITY_LIFETIME
-            ):
-                await self._step_in()
-                self._check_open()
             yield
 
-    async def _step_in(self) -> None:
-        self.bus.in_step.pop(self.unit_id, None)
-        # No other request has this one's reply, so none that is late can pose as it.
+    @asynccontextmanager
+    async def _turn_to_write(self) -> AsyncIterator[None]:
+        """Hold the bus, ready for a write. Only the reads before it are repeated."""
+        self.check_writable()
+        tries = self._attempts(_ATTEMPTS[Priority.COMMAND])
+        # All in one turn, or a later command could overtake this one.
+        async with self._turn(Priority.COMMAND):
+            while True:
+                try:
+                    await self._get_ready(is_write=True)
+                    break
+                except _LOST as err:
+                    tries.note_failure(err)
+            self.check_writable()
+            yield
+
+    async def _get_ready(self, *, is_write: bool = False) -> None:
+        """Leave the bus open and quiet, with the right meter known to be in step."""
+        self.check_open()
+        await self.bus.connect()
+        await self.bus.settle(is_write=is_write)
+        if (
+            self.bus.in_step.get(self.unit_id, -1) != self._serial_number
+            or self._loop.time() - self._heard_at > _IDENTITY_LIFETIME
+        ):
+            self.bus.in_step.pop(self.unit_id, None)
+            await self._read_identity()
+            await self.bus.settle(is_write=is_write)
+            self.bus.in_step[self.unit_id] = self.identity.serial_number
+        self.check_open()
+
+    async def _read_identity(self) -> None:
+        """Ask for the model and the serial number, and raise if they are not ours.
+
+        No other request has a reply like function 17's. A meter answers in order, so
+        once that reply has come, no late one to an earlier request can follow.
+        """
         try:
-            model = await self.bus.exchange(self.unit_id, modbus.READ_MODEL)
+            reply = await self.bus.exchange(self.unit_id, modbus.READ_MODEL)
         except RefusedError as err:
             raise WrongDeviceError(str(self.bus.endpoint)) from err
-        if len(model) != 5 or model[1] != _KONECT:
+        if len(reply) != 5 or not (model := model_of(reply[1])):
             raise WrongDeviceError(str(self.bus.endpoint))
         self.bus.forget_replies(self.unit_id)
         await self.bus.settle()
-        serial_number = int.from_bytes(await self._exchange(_READ_SERIAL_NUMBER))
+        serial_number = await self._read_serial_number()
         if self._serial_number not in (None, serial_number):
             raise WrongMeterError(str(serial_number))
-        self.identity = Identity(serial_number, firmware=model[3], variant=model[2])
-        await self.bus.settle()
-        self.bus.in_step[self.unit_id] = serial_number
+        self._model, self._firmware_byte = model, reply[3]
+        self.identity = Identity(serial_number, self._firmware, reply[2], model)
+
+    async def _read_serial_number(self) -> int:
+        data = await self._read_now(_READ_SERIAL_NUMBER)
+        if int.from_bytes(data) != self._serial_number and self.bus.envelope.is_rtu:
+            # Any float that another client asks for has a reply of this size.
+            await self.bus.settle()
+            with suppress(UnsupportedError):
+                again = await self._read_now(_READ_SERIAL_NUMBER_AND_MORE)
+                if not again.startswith(data):
+                    raise GarbledAnswerError(str(self.bus.endpoint))
+        return int.from_bytes(data)
+
+    async def _read_now(self, request: Request) -> bytes:
+        """Read, if possible by requests whose replies are unlike another client's."""
+        if request.function != Function.READ_INPUTS or not self._is_in_doubt(request):
+            return await self._exchange(request)
+        address, count = request.span
+        seed = self.bus.habits.others.seed
+        for spans in other_ways_to_read(address, count, self._model, seed):
+            parts = [modbus.read_inputs(*span) for span in spans]
+            if not any(map(self._is_in_doubt, parts)):
+                data = b""
+                for part in parts:
+                    await self.bus.settle()
+                    data += await self._exchange(part)
+                return data[2 * (address - spans[0][0]) :][: 2 * count]
+        return await self._exchange(request)
+
+    def _is_in_doubt(self, request: Request) -> bool:
+        return self.bus.may_be_anothers(Shape.expected(self.unit_id, request))
 
     async def _exchange(self, request: Request, *, is_write: bool = False) -> bytes:
         data = await self.bus.exchange(self.unit_id, request, is_write=is_write)
         self._heard_at = self._loop.time()
-        self._is_silent = False
+        self._silence.end()
         return data
-
-    def _gives_up(self, attempts_left: int, error: Exception) -> bool:
-        """A meter that was silent already may hold up its bus for only one time-out."""
-        if attempts_left and not (self._is_silent and isinstance(error, NoAnswerError)):
-            return False
-        self._is_silent = True
-        return True
-
-    def _check_open(self) -> None:
-        if self._closed:
-            raise LinkClosedError(str(self.bus.endpoint))

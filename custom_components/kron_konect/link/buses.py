@@ -9,7 +9,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import CONF_BAUDRATE, CONF_FRAMING, CONF_UNIT_ID, DOMAIN, Transport
-from ..device.modbus import RtuFraming, TcpFraming
+from ..device.habits import Habits
+from ..device.modbus import Envelope, RtuEnvelope, TcpEnvelope
 from ..device.pool import BusPool
 from ..device.unit import Unit
 from ..device.wire.endpoint import Endpoint, SerialEndpoint, TcpEndpoint
@@ -26,14 +27,23 @@ def endpoint_of(data: Mapping[str, Any]) -> Endpoint:
     return TcpEndpoint(data[CONF_HOST], data[CONF_PORT])
 
 
+def _envelope_of(data: Mapping[str, Any]) -> Envelope:
+    return TcpEnvelope() if data[CONF_TYPE] == Transport.TCP else RtuEnvelope()
+
+
+def habits_of(hass: HomeAssistant, data: Mapping[str, Any]) -> Habits:
+    """Return what is known of an entry's link, whether or not the entry is loaded."""
+    pool = hass.data.setdefault(_POOL, BusPool())
+    return pool.habits(endpoint_of(data), _envelope_of(data))
+
+
 @asynccontextmanager
 async def open_unit(
     hass: HomeAssistant, data: Mapping[str, Any], serial_number: int | None = None
 ) -> AsyncIterator[Unit]:
     """Hold the bus that the data names, sharing it with whoever already does."""
     pool = hass.data.setdefault(_POOL, BusPool())
-    framing = TcpFraming() if data[CONF_TYPE] == Transport.TCP else RtuFraming()
-    bus = await pool.acquire(endpoint_of(data), framing)
+    bus = await pool.acquire(endpoint_of(data), _envelope_of(data))
     unit = Unit(bus, data[CONF_UNIT_ID], serial_number)
     try:
         yield unit
