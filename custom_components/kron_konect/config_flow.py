@@ -1,12 +1,11 @@
 """Adds a meter, found by hand or discovered, and points its entry somewhere else."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from itertools import product
 from typing import Any, override
 
-from homeassistant.components.usb import get_serial_by_id
 from homeassistant.config_entries import (
     SOURCE_IGNORE,
     SOURCE_RECONFIGURE,
@@ -14,7 +13,7 @@ from homeassistant.config_entries import (
     ConfigFlow,
     ConfigFlowResult,
 )
-from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_PORT, CONF_TYPE
+from homeassistant.const import CONF_TYPE
 from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
@@ -29,17 +28,16 @@ from .const import (
     DOMAIN,
     Transport,
 )
-from .device.errors import GarbledAnswerError
+from .device.errors import GarbledAnswerError, InvalidInputError
 from .device.settings_table import BAUDRATES, FRAMINGS
 from .device.unit import Identity
-from .device.wire.endpoint import TcpEndpoint
 from .device.wire.errors import DeviceError, NoAnswerError, WrongDeviceError
 from .device.wire.turns import Priority
 from .energy_dashboard.manager import add_meter
 from .energy_dashboard.preferences import Role
 from .flows.form_fields import named_choices
 from .flows.options_flow import KonectOptionsFlow
-from .flows.place_forms import PLACE_SCHEMAS
+from .flows.place_forms import PLACE_SCHEMAS, describe_place, parse_place
 from .helpers import error_text, notify, translated_errors
 from .link import discovery
 from .link.buses import open_unit
@@ -166,7 +164,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Go back to the form."""
-        return self._show_form(Transport.SERIAL, "not_found")
+        return self._show_form(Transport.SERIAL, {"base": "not_found"})
 
     async def async_step_history(
         self, user_input: dict[str, Any] | None = None
@@ -206,9 +204,12 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             return self._show_form(transport)
         self._data = {**user_input, CONF_TYPE: transport.value}
         try:
-            await self._tidy()
+            self._data = await parse_place(self.hass, self._data)
             async with self._port_freed():
                 identity = await self._identify(self._data)
+        except InvalidInputError as err:
+            errors = {err.placeholders["name"]: err.reason}
+            return self._show_form(transport, errors, err.placeholders)
         except DeviceError as err:
             return await self._explain(transport, err)
         entry = await self.async_set_unique_id(
@@ -233,7 +234,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             return await self.async_step_no_answer()
         is_foreign = isinstance(error, GarbledAnswerError)
         reason = WrongDeviceError.reason if is_foreign else error.reason
-        return self._show_form(transport, reason, str(error))
+        return self._show_form(transport, {"base": reason}, {"detail": str(error)})
 
     async def _offer(self, serial_number: int) -> ConfigFlowResult:
         """Show a discovered meter, in place of an offer at an address it has left."""
@@ -256,43 +257,31 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
 
     def _found(self) -> dict[str, str]:
         """Return the placeholders that say which meter answered, and where."""
-        data = self._data
-        if CONF_DEVICE in data:
-            place = f"{data[CONF_BAUDRATE]} bit/s, {data[CONF_FRAMING]}"
-        else:
-            place = str(TcpEndpoint(data[CONF_HOST], data[CONF_PORT]))
         return {
             "name": f"Konect {self.unique_id}",
-            "place": place,
-            "unit_id": str(data[CONF_UNIT_ID]),
+            "place": describe_place(self._data),
+            "unit_id": str(self._data[CONF_UNIT_ID]),
         }
 
     @callback
     def _show_form(
-        self, transport: Transport, error: str | None = None, detail: str = ""
+        self,
+        transport: Transport,
+        errors: dict[str, str] | None = None,
+        placeholders: Mapping[str, str] | None = None,
     ) -> ConfigFlowResult:
         known = self._data if self._data.get(CONF_TYPE) == transport else {}
         if CONF_BAUDRATE in known:
+            # The frontend marks a chosen option only if it is text.
             known = {**known, CONF_BAUDRATE: str(known[CONF_BAUDRATE])}
         return self.async_show_form(
             step_id=transport.value,
             data_schema=self.add_suggested_values_to_schema(
                 PLACE_SCHEMAS[transport], known
             ),
-            errors={"base": error} if error else None,
-            description_placeholders={"detail": detail},
+            errors=errors,
+            description_placeholders=placeholders,
         )
-
-    async def _tidy(self) -> None:
-        """Put what was typed into the form in which it is stored."""
-        data = self._data
-        if CONF_DEVICE in data:
-            data[CONF_DEVICE] = await self.hass.async_add_executor_job(
-                get_serial_by_id, data[CONF_DEVICE].strip()
-            )
-        else:
-            endpoint = TcpEndpoint.parse(data[CONF_HOST], data[CONF_PORT])
-            data.update({CONF_HOST: endpoint.host, CONF_PORT: endpoint.port})
 
     @asynccontextmanager
     async def _port_freed(self, *, always: bool = False) -> AsyncIterator[None]:

@@ -24,7 +24,8 @@ from .const import DOMAIN
 from .coordinator import KonectEntry
 from .device.errors import InvalidInputError
 from .helpers import translated_errors
-from .typed_input.text import is_blank
+from .typed_input.text import is_blank, with_known_keys
+from .typed_input.values import respell_flag
 
 
 async def _handle(action: Action, call: ServiceCall) -> ServiceResponse:
@@ -37,14 +38,16 @@ async def _handle(action: Action, call: ServiceCall) -> ServiceResponse:
         return await action.run(cast("KonectEntry", entry), call)
 
 
-def _without_blanks(fields: VolDictType, data: dict[str, Any]) -> dict[str, Any]:
-    """Drop the optional fields that were left empty, as templates leave them."""
-    optional = {str(key) for key in fields if isinstance(key, vol.Optional)}
-    return {
-        name: value
-        for name, value in data.items()
-        if not (name in optional and is_blank(value))
-    }
+def _tidy(fields: VolDictType, data: dict[str, Any]) -> dict[str, Any]:
+    """Spell a call's keys and flags as its schema does, and drop optional blanks."""
+    with translated_errors():
+        tidy = with_known_keys(data, map(str, fields))
+    for key, validator in fields.items():
+        if isinstance(key, vol.Optional) and is_blank(tidy.get(str(key))):
+            tidy.pop(str(key), None)
+        elif validator is cv.boolean and key in tidy:
+            tidy[str(key)] = respell_flag(tidy[str(key)])
+    return tidy
 
 
 @callback
@@ -59,5 +62,5 @@ def async_setup_services(hass: HomeAssistant) -> None:
             if action.is_for_admins
             else hass.services.async_register
         )
-        schema = vol.All(partial(_without_blanks, fields), vol.Schema(fields))
+        schema = vol.All(partial(_tidy, fields), vol.Schema(fields))
         register(DOMAIN, name, partial(_handle, action), schema, action.response)

@@ -81,7 +81,16 @@ async def test_two_flows_for_one_meter_make_one_entry(hass, bare):
 
 
 @NETWORK
-@pytest.mark.parametrize("host", [" 127.0.0.1 ", "TCP://127.0.0.1:{}", "127.0.0.1:{}"])
+@pytest.mark.parametrize(
+    "host",
+    [
+        " 127.0.0.1 ",
+        "TCP://127.0.0.1:{}",
+        "127.0.0.1:{}",
+        "127.000.000.001",
+        "127,0,0,1:{}",
+    ],
+)
 async def test_a_host_is_stored_plain(hass, bare, host):
     port = 1 if "{" in host else bare.server.port
     step = await submit(bare, host=host.format(bare.server.port), port=port)
@@ -89,6 +98,22 @@ async def test_a_host_is_stored_plain(hass, bare, host):
         "type": bare.transport,
         **bare.form,
     }
+
+
+async def test_a_line_as_people_type_it(hass, bare):
+    step = await open_form(bare)
+    for name, typed, reason in [
+        ("unit_id", 256, "invalid_setting"),
+        ("unit_id", 1.5, "invalid_setting"),
+        ("baudrate", "4800", "invalid_setting"),
+    ]:
+        step = await answer(hass, step, bare.form | {name: typed})
+        assert (step["errors"], suggestions(step)[name]) == ({name: reason}, typed)
+    assert not bare.meter.requests
+
+    typed = {"baudrate": "9.600 bps", "framing": "8-n-2", "unit_id": " 254 "}
+    step = await answer(hass, step, bare.form | typed)
+    assert (await answer(hass, step, {}))["data"] == {"type": "serial", **bare.form}
 
 
 @NETWORK

@@ -3,6 +3,7 @@
 from datetime import UTC, date, datetime, time, timedelta, timezone
 
 from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers.template import Template
 from hypothesis import given, strategies as st
 import pytest
 
@@ -150,7 +151,7 @@ async def test_settings(brazil):
         ("serial.framing", "8N1", ["8n1", "8-N-1"]),
         ("ethernet.dhcp", True, ["Sim", "ON", 1, True]),
         ("ethernet.dhcp", False, ["NÃO", "off", 0, "False"]),
-        ("ethernet.ip_address", "192.168.0.10", ["192.168.000.010"]),
+        ("ethernet.ip_address", "192.168.0.10", ["192.168.000.010", "192,168,0,10"]),
         ("ethernet.subnet_mask", "255.255.255.0", ["/24"]),
         ("time.utc_offset", -3, ["\N{MINUS SIGN}3", "-03", "-3h"]),
         ("time.clock", "2025-12-05 08:30:00", ["05/12/2025 8h30"]),
@@ -187,6 +188,15 @@ async def test_a_number_with_two_readings(brazil):
             "ambiguous_number",
             *readings,
         )
+
+
+async def test_numbers_that_a_template_has_split_at_the_comma(brazil):
+    def rendered(text):
+        return Template(f"{{{{ '{text}' }}}}", brazil).async_render()
+
+    path = "measurement.current_ratio"
+    assert setting(brazil, path, rendered("1,5")) == 1.5
+    assert refusal(setting, brazil, path, rendered("1,200"))[0] == "ambiguous_number"
 
 
 async def test_a_point_is_decimal_where_it_never_separates_thousands(hass):
@@ -231,15 +241,20 @@ async def test_actions_read_what_is_typed(brazil, build):
     assert "1.2 or 1200" in str(caught.value)
     with fails_with("repeated_key", ServiceValidationError):
         await change(current_ratio=1, Current_Ratio=2)
+    with fails_with("repeated_key", ServiceValidationError):
+        await rig.act("factory_reset", confirm=False, Confirm=True)
+    with fails_with("not_confirmed", ServiceValidationError):
+        await rig.act("factory_reset", confirm="não")
     assert not rig.written()
 
     await change(Current_Ratio="200/5", VOLTAGE_RATIO="1,5")
     assert [rig.meter.settings.number(a) for a in (40001, 40003)] == [1.5, 40]
     await rig.act(
         "configure_logging",
-        interval="5 min",
+        Interval="5 min",
         quantities=["Voltage_L1"],
         mode="",
-        confirm=True,
+        discard_unread="Não",
+        CONFIRM="sim",
     )
     assert (rig.meter.logger.interval, rig.meter.logger.quantities) == (5, [30011])

@@ -78,7 +78,8 @@ def field_for(
             return FlagField()
         case Choice():
             # The meter may hold a code that has no name.
-            values = dict.fromkeys(map(str, (*kind.choices.values(), current)))
+            held = () if current is None else (current,)
+            values = dict.fromkeys(map(str, (*kind.choices.values(), *held)))
             options = [
                 SelectOptionDict(value=value, label=f"{value} {kind.unit}".strip())
                 for value in values

@@ -36,7 +36,9 @@ def readings(hass: HomeAssistant, value: object, unit: str = "") -> list[float]:
         words = _UNIT_WORDS.get(unit, re.escape(unit.lower()))
         text = re.sub(rf" ?(?:{words})$", "", text)
     found = _readings(text)
-    is_certain = not isinstance(value, str) or ("." in text and is_point_decimal(hass))
+    # Not "is no string": a template turns the text 1,200 into a tuple.
+    is_number = isinstance(value, int | float)
+    is_certain = is_number or ("." in text and is_point_decimal(hass))
     return found[:1] if is_certain else found
 
 

@@ -8,6 +8,7 @@ from ..device.errors import InvalidInputError
 
 # No date, number or key is longer.
 _LONGEST = 80
+_IPV4 = re.compile(r"(?<![\w.,-])\d{1,3}(?:[.,]\d{1,3}){3}(?![\w.,-])", re.ASCII)
 
 
 def is_blank(value: object) -> bool:
@@ -54,6 +55,17 @@ def parse_keys(value: object, keys: Iterable[str]) -> list[str]:
     return [
         find_key(item, known) or quoted(item) for item in items if not is_blank(item)
     ]
+
+
+def with_plain_address(text: str) -> str:
+    """Return a text with its IPv4 address in the usual spelling.
+
+    Displays pad each part with zeros, and a Brazilian number pad types commas.
+    """
+    return _IPV4.sub(
+        lambda found: ".".join(str(int(part)) for part in re.split("[.,]", found[0])),
+        text,
+    )
 
 
 def _squeezed(value: object) -> str:

@@ -24,7 +24,7 @@ from ..device.quantities import QUANTITIES
 from ..device.settings import Settings
 from ..device.settings_table import SETTINGS
 from .numbers import only_reading, plate_ratio, readings
-from .text import find_key, parse_keys, plain, with_known_keys
+from .text import find_key, parse_keys, plain, with_known_keys, with_plain_address
 from .times import has_time_of_day, parse_datetime
 
 _YES = ("true", "yes", "on", "1", "sim", "verdadeiro", "ligado", "ativado")
@@ -48,6 +48,11 @@ def parse_settings(
     return settings.parse(group, typed)
 
 
+def respell_flag(value: object) -> object:
+    """Return True or False for a word such as sim or off, and else the value."""
+    return _FLAGS.get(plain(value), value)
+
+
 def _respell(hass: HomeAssistant, name: str, field: Field, value: object) -> object:
     """Return a value in the one spelling that its field takes, if it has one."""
     match field:
@@ -58,7 +63,7 @@ def _respell(hass: HomeAssistant, name: str, field: Field, value: object) -> obj
             found = readings(hass, value, field.unit)
             value = only_reading(name, value, found, field.accepts)
         case Choice() if field.is_flag:
-            value = _FLAGS.get(plain(value), value)
+            value = respell_flag(value)
         case Choice() if key := find_key(value, field.names):
             value = key
         case Integer() | Port() | Choice():
@@ -87,5 +92,4 @@ def _address(field: Address, value: object) -> str:
     if field.kind == "mask" and re.fullmatch(r"/\d\d?", text):
         with suppress(ValueError):
             return str(IPv4Network(f"0.0.0.0{text}").netmask)
-    # Displays pad each part with zeros, as in 192.168.000.007.
-    return re.sub(r"\b0+(?=\d)", "", text)
+    return with_plain_address(text)
