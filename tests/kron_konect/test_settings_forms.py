@@ -68,6 +68,7 @@ async def test_each_group_shows_the_meter_and_sent_back_writes_nothing(build, fi
         for name in held.keys() - {"clock"}:
             assert str(values[name]) == str(held[name])
         await asyncio.sleep(30)
+        await fetch(rig, step)
         step = await give(rig, step, **values, confirm=True)
         assert step["type"] == "create_entry"
     assert not rig.written()

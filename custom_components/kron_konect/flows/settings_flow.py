@@ -1,6 +1,8 @@
 """A menu of the groups of settings, and a form for each, made from the table."""
 
+from collections.abc import Mapping
 from functools import partialmethod
+from types import MappingProxyType
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
@@ -24,7 +26,7 @@ class SettingsSteps(OptionsSteps):
     """Each group is a step with the group's name."""
 
     # The meter's values, as the form shows them.
-    _shown: dict[str, Any]
+    _shown: Mapping[str, Any] = MappingProxyType({})
     # A failed write may have changed these, so they are compared with the meter again.
     _attempted: frozenset[str] = frozenset()
 
@@ -46,20 +48,22 @@ class SettingsSteps(OptionsSteps):
                 if user_input is not None:
                     await self._write_group(group, user_input)
                     return self.finish()
-                await self._read_group(group)
+                # Only once: what is sent back is compared with the first form.
+                self._shown = self._shown or await self._read_group(group)
         except HomeAssistantError as err:
             if user_input is None:
                 return await self.show_unreadable(err)
             return await self._show_group(group, user_input, err)
         return await self._show_group(group, self._shown)
 
-    async def _read_group(self, group: str) -> None:
-        self._shown = await self.runtime.meter.settings.read_group(group)
-        for name, value in self._shown.items():
+    async def _read_group(self, group: str) -> dict[str, Any]:
+        values = await self.runtime.meter.settings.read_group(group)
+        for name, value in values.items():
             kind = SETTINGS[group][name].field
             # The frontend marks a chosen option only if it is text.
             if isinstance(kind, Choice) and not kind.is_flag:
-                self._shown[name] = str(value)
+                values[name] = str(value)
+        return values
 
     async def _write_group(self, group: str, typed: dict[str, Any]) -> None:
         # Compared with the form and not with the meter, whose clock has gone on.
@@ -80,7 +84,7 @@ class SettingsSteps(OptionsSteps):
     async def _show_group(
         self,
         group: str,
-        values: dict[str, Any],
+        values: Mapping[str, Any],
         error: HomeAssistantError | None = None,
     ) -> ConfigFlowResult:
         fields: VolDictType = {}
