@@ -13,6 +13,8 @@ from homeassistant.exceptions import ServiceValidationError, Unauthorized
 from homeassistant.helpers import entity_registry as er
 import pytest
 
+from custom_components.kron_konect.history.analysis.tariffs import Tariff
+
 from .rig import fails_with
 from .test_config_flow import answer, submit
 from .test_options_flow import choose, give
@@ -145,6 +147,19 @@ async def test_a_price_adds_the_cost(hass, bare):
     assert not notices(hass)
 
 
+async def test_the_cost_and_the_compensation_follow_the_tariffs(hass, rig):
+    async def costs():
+        await rig.act("add_to_energy_dashboard", role="grid")
+        (found,), _ = await stored(hass)
+        return found["stat_cost"], found["stat_compensation"]
+
+    book = rig.entry.runtime_data.history.tariffs
+    await book.add(Tariff(0.9, export_price=0.5), None)
+    assert await costs() == (COST, f"{EXPORT}_compensation")
+    await book.remove(book.data[0][0])
+    assert await costs() == (None, None)
+
+
 async def test_the_owner_is_told_what_keeps_the_dashboard_from_filling(hass, rig):
     await store(hass, [grid(LIVE, number_energy_price=0.8)])
     await rig.act("add_to_energy_dashboard", role="grid")
@@ -158,6 +173,7 @@ async def test_refusals_change_nothing(hass, rig, hass_read_only_user):
     for source, role, reason in [
         (solar(LIVE), "grid", "other_energy_source"),
         (grid(LIVE, cost_adjustment_day="x"), "grid", "energy_refused"),
+        (grid(f"{IMPORT}_peak"), "grid", "counted_by_period"),
         (grid(LIVE), "solar", "invalid_setting"),
     ]:
         await store(hass, [source])

@@ -11,7 +11,7 @@ from homeassistant.components.energy.data import (
     EnergyPreferencesUpdate,
     async_get_manager,
 )
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
@@ -22,10 +22,9 @@ from ..const import CONF_ENERGY_PRICE, CONF_SYNC_HISTORY, DOMAIN
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
 from ..helpers import notify, translate
+from ..history.analysis.costs import COMPENSATION, COST, EXPORT, IMPORT, PERIOD_SERIES
 from ..issues import Issue, set_issue
 from .preferences import Direction, Editor, Role, counted_ids
-
-_IMPORT, _EXPORT = "active_energy_import", "active_energy_export"
 
 
 async def add_meter(
@@ -79,7 +78,7 @@ async def _watched_manager(hass: HomeAssistant) -> EnergyManager:
 async def _check_all(hass: HomeAssistant, manager: EnergyManager) -> None:
     counted = counted_ids(_preferences(manager))
     for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
-        pairs = (_statistic(hass, entry, key) for key in (_IMPORT, _EXPORT))
+        pairs = (_statistic(hass, entry, key) for key in (IMPORT, EXPORT))
         is_twice = any({pair.energy, pair.sensor} <= counted for pair in pairs)
         set_issue(hass, entry, Issue.COUNTED_TWICE, is_twice)
 
@@ -91,9 +90,18 @@ def _preferences(manager: EnergyManager) -> Mapping[str, Any]:
 async def _directions(
     hass: HomeAssistant, entry: KonectEntry, options: Mapping[str, Any]
 ) -> tuple[Direction, Direction]:
-    imported, exported = (_statistic(hass, entry, key) for key in (_IMPORT, _EXPORT))
-    if options.get(CONF_ENERGY_PRICE) is not None:
-        imported = replace(imported, cost=f"{imported.energy}_cost")
+    imported, exported = (_statistic(hass, entry, key) for key in (IMPORT, EXPORT))
+    tariffs = []
+    if entry.state is ConfigEntryState.LOADED:
+        await entry.runtime_data.history.tariffs.load()
+        tariffs = [dated.tariff for dated in entry.runtime_data.history.tariffs.data]
+    prefix = f"{DOMAIN}:{entry.unique_id}_"
+    parts = frozenset(prefix + series for series in PERIOD_SERIES.values())
+    imported = replace(imported, parts=parts)
+    if tariffs or options.get(CONF_ENERGY_PRICE) is not None:
+        imported = replace(imported, cost=prefix + COST)
+    if any(tariff.export_price is not None for tariff in tariffs):
+        exported = replace(exported, cost=prefix + COMPENSATION)
     return imported, exported
 
 

@@ -27,6 +27,8 @@ class Direction:
     # The live sensor, if it counts the same energy under another id.
     sensor: str | None = None
     cost: str | None = None
+    # The same energy, split by the tariff's periods.
+    parts: frozenset[str] = frozenset()
 
     @property
     def is_entity(self) -> bool:
@@ -62,7 +64,12 @@ _COUNTED = (_FROM.energy, _TO.energy, _CONSUMPTION)
 
 def counted_ids(preferences: Mapping[str, Any]) -> set[str]:
     """Return every energy that the dashboard counts."""
-    items = (*preferences["energy_sources"], *preferences["device_consumption"])
+    return _counted_in(
+        preferences["energy_sources"] + preferences["device_consumption"]
+    )
+
+
+def _counted_in(items: list[Item]) -> set[str]:
     return {item[key] for item in items for key in _COUNTED if item.get(key)}
 
 
@@ -82,6 +89,9 @@ class Editor:
 
     def apply(self, role: Role | None) -> None:
         """Count the meter once: in the given role, or else where it is now."""
+        others = self.devices if role is Role.DEVICE else self.sources
+        if role and _counted_in(others) & self._imported.parts:
+            raise InvalidInputError("counted_by_period")
         self._replace_sensors()
         if role is Role.DEVICE:
             self._move_to_devices()
@@ -144,7 +154,9 @@ class Editor:
         for grid, side, direction in self._own_sides():
             if direction.is_entity:
                 continue
-            grid[side.cost] = grid.get(side.cost) or direction.cost
+            # The meter's own cost comes and goes with its prices. Any other stays.
+            if (grid.get(side.cost) or direction.energy).startswith(direction.energy):
+                grid[side.cost] = direction.cost
             for key in side.prices:
                 if grid.get(key) is not None and not grid[side.cost]:
                     self.lost_prices.append(grid[key])
