@@ -3,29 +3,29 @@
 
 import asyncio
 import errno
-import socket
-import struct
 
 import serialx
 
+from . import sockets
 from .endpoint import Endpoint, SerialEndpoint, TcpEndpoint
 from .errors import (
     ConnectionLostError,
     HostUnreachableError,
+    InvalidHostError,
     LinkClosedError,
     LinkError,
     PortBusyError,
     PortMissingError,
+    PortNotReadyError,
     PortUnusableError,
     RefusedConnectionError,
 )
+from .inbox import Inbox, Rfc2217Inbox
 
 # A reload waits for a set-up under way, and so for this many seconds.
 _CONNECT_TIMEOUT = 1.8
 # A name may have to be looked up first, and a proxied port to be negotiated.
 _OPEN_TIMEOUT = 5.0
-# Several times the longest reply of any device. A peer that sends more is dropped.
-_INBOX_LIMIT = 16384
 _PORT_ERRORS: dict[int | None, type[LinkError]] = {
     errno.ENOENT: PortMissingError,
     errno.ENODEV: PortMissingError,
@@ -35,50 +35,6 @@ _PORT_ERRORS: dict[int | None, type[LinkError]] = {
 }
 
 
-class _Inbox(asyncio.Protocol):
-    """What one opening of the port has received."""
-
-    def __init__(self) -> None:
-        self._loop = asyncio.get_running_loop()
-        self.data = bytearray()
-        self.received_at = float("-inf")
-        self.transport: asyncio.Transport | None = None
-        self.closed = asyncio.Event()
-        self._waiter: asyncio.Future[None] | None = None
-
-    def data_received(self, data: bytes) -> None:
-        self.received_at = self._loop.time()
-        if len(self.data) + len(data) > _INBOX_LIMIT:
-            self.abort()
-        else:
-            self.data += data
-            self._wake()
-
-    def connection_lost(self, exc: Exception | None) -> None:
-        self.transport = None
-        self.closed.set()
-        self._wake()
-
-    def abort(self) -> None:
-        transport, self.transport = self.transport, None
-        if transport:
-            transport.abort()
-        self.data.clear()
-        self._wake()
-
-    async def wait(self, deadline: float) -> None:
-        self._waiter = self._loop.create_future()
-        timer = self._loop.call_at(deadline, self._wake)
-        try:
-            await self._waiter
-        finally:
-            timer.cancel()
-
-    def _wake(self) -> None:
-        if self._waiter and not self._waiter.done():
-            self._waiter.set_result(None)
-
-
 class Connection:
     """Bytes to and from one endpoint. It never reconnects or resends by itself."""
 
@@ -86,7 +42,7 @@ class Connection:
         """Prepare the connection, without opening it."""
         self.endpoint = endpoint
         self.times_opened = 0
-        self._inbox: _Inbox | None = None
+        self._inbox: Inbox | None = None
         self._opening: asyncio.Timeout | None = None
         self._idle = asyncio.Lock()
         self._closed = False
@@ -95,6 +51,16 @@ class Connection:
     def is_open(self) -> bool:
         """Return whether bytes can be written now."""
         return self._inbox is not None and self._inbox.transport is not None
+
+    @property
+    def is_local(self) -> bool:
+        """Return whether this is a port of this machine, with no network on the way."""
+        return isinstance(self.endpoint, SerialEndpoint) and not self.endpoint.scheme
+
+    @property
+    def can_deliver_late(self) -> bool:
+        """Return whether bytes can outlive a drop, in a socket that is not ours."""
+        return not self.is_local and not (self._inbox and self._inbox.peer)
 
     @property
     def received_at(self) -> float:
@@ -109,19 +75,17 @@ class Connection:
             await self._release()
             if self._closed:
                 raise LinkClosedError
-            inbox, endpoint = _Inbox(), self.endpoint
+            endpoint = self.endpoint
             is_direct = isinstance(endpoint, TcpEndpoint) and endpoint.is_numeric
             patience = _CONNECT_TIMEOUT if is_direct else _OPEN_TIMEOUT
             try:
                 async with asyncio.timeout(patience) as self._opening:
-                    transport = await _connect(endpoint, inbox)
+                    self._inbox = await _connect(endpoint)
             except TimeoutError as err:
                 error = LinkClosedError if self._closed else HostUnreachableError
                 raise error(str(self.endpoint)) from err
             finally:
                 self._opening = None
-            inbox.transport = None if inbox.closed.is_set() else transport
-            self._inbox = inbox
             self.times_opened += 1
 
     def write(self, data: bytes) -> None:
@@ -129,7 +93,7 @@ class Connection:
         if not self._inbox or not self._inbox.transport:
             raise self._gone()
         try:
-            self._inbox.transport.write(data)
+            self._inbox.transport.write(self._inbox.encode(data))
         except OSError as err:
             self._inbox.abort()
             raise self._gone() from err
@@ -175,32 +139,35 @@ class Connection:
         return error(str(self.endpoint))
 
 
-async def _connect(endpoint: Endpoint, inbox: _Inbox) -> asyncio.Transport:
+async def _connect(endpoint: Endpoint) -> Inbox:
     if isinstance(endpoint, TcpEndpoint):
-        return await _connect_tcp(endpoint, inbox)
-    if gateway := endpoint.gateway:
-        return await _connect_tcp(gateway, inbox)
-    return await _connect_serial(endpoint, inbox)
-
-
-async def _connect_tcp(endpoint: TcpEndpoint, inbox: _Inbox) -> asyncio.Transport:
+        return await _connect_tcp(endpoint, Inbox())
     try:
-        transport, _ = await asyncio.get_running_loop().create_connection(
-            lambda: inbox, endpoint.host, endpoint.port
-        )
-    except ConnectionRefusedError as err:
-        raise RefusedConnectionError(str(endpoint)) from err
-    except OSError as err:
-        raise HostUnreachableError(str(endpoint)) from err
-    # Without this the kernel goes on sending after a close, and a command that was
-    # reported as failed would be carried out when the network returns.
-    transport.get_extra_info("socket").setsockopt(
-        socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0)
-    )
-    return transport
+        gateway, server = endpoint.gateway, endpoint.rfc2217_server
+    except InvalidHostError as err:
+        raise PortUnusableError(str(endpoint)) from err
+    if gateway:
+        return await _connect_tcp(gateway, Inbox())
+    if not server:
+        return await _connect_serial(endpoint)
+    inbox = Rfc2217Inbox(endpoint)
+    await _connect_tcp(server, inbox)
+    try:
+        await inbox.negotiate()
+    except BaseException:
+        inbox.abort()
+        raise
+    return inbox
 
 
-async def _connect_serial(endpoint: SerialEndpoint, inbox: _Inbox) -> asyncio.Transport:
+async def _connect_tcp(peer: TcpEndpoint, inbox: Inbox) -> Inbox:
+    inbox.peer = peer
+    inbox.attach(await sockets.connect(peer, inbox))
+    return inbox
+
+
+async def _connect_serial(endpoint: SerialEndpoint) -> Inbox:
+    inbox = Inbox()
     try:
         transport, _ = await serialx.create_serial_connection(
             asyncio.get_running_loop(),
@@ -212,6 +179,9 @@ async def _connect_serial(endpoint: SerialEndpoint, inbox: _Inbox) -> asyncio.Tr
         )
     # Each backend has errors of its own: termios's, ESPHome's, a URL parser's.
     except Exception as err:
-        error = _PORT_ERRORS.get(getattr(err, "errno", None), PortUnusableError)
+        is_esphome = endpoint.scheme == "esphome-hass"
+        default = PortNotReadyError if is_esphome else PortUnusableError
+        error = _PORT_ERRORS.get(getattr(err, "errno", None), default)
         raise error(f"{endpoint}: {err}") from err
-    return transport
+    inbox.attach(transport)
+    return inbox

@@ -92,24 +92,39 @@ class SerialEndpoint:
         return (1 + 8 + (self.parity != "N") + self.stop_bits) / self.baudrate
 
     @property
+    def scheme(self) -> str:
+        """Return the scheme of a URL, in lower case. A path has none."""
+        scheme, separator, _ = self.path.partition("://")
+        return scheme.lower() if separator else ""
+
+    @property
     def gateway(self) -> TcpEndpoint | None:
         """Return the TCP address, if the port is one written as a URL."""
-        scheme, separator, _ = self.path.lower().partition("://")
-        is_tcp = separator and scheme in _TCP_SCHEMES
-        return TcpEndpoint.parse(self.path) if is_tcp else None
+        return TcpEndpoint.parse(self.path) if self.scheme in _TCP_SCHEMES else None
+
+    @property
+    def rfc2217_server(self) -> TcpEndpoint | None:
+        """Return the server's address, if the port is reached by RFC 2217."""
+        if self.scheme != "rfc2217":
+            return None
+        # A query holds options that are meant for pyserial.
+        return TcpEndpoint.parse(self.path.partition("://")[2].partition("?")[0])
 
     async def aliases(self) -> frozenset[str]:
         """Return names of which any other spelling of this endpoint shares one."""
-        if gateway := self.gateway:
-            return await gateway.aliases()
-        if "://" in self.path or "\0" in self.path:
+        if address := self.gateway or self.rfc2217_server:
+            return await address.aliases()
+        if self.scheme or "\0" in self.path:
             return frozenset({self.path})
         target = await asyncio.to_thread(os.path.realpath, self.path)
         return frozenset({self.path, target})
 
     def __str__(self) -> str:
-        """Return the port's name, without a URL's query, which can hold a key."""
-        return self.path.partition("?")[0]
+        """Return the port's name, without any key or password in a URL's query."""
+        name, _, query = self.path.partition("?")
+        # ESPHome tells its ports apart by port_name, port_udev_id and the like.
+        kept = "&".join(part for part in query.split("&") if part.startswith("port_"))
+        return f"{name}?{kept}" if kept else name
 
 
 type Endpoint = SerialEndpoint | TcpEndpoint

@@ -38,6 +38,18 @@ class PortUnusableError(LinkError):
     reason = "port_unusable"
 
 
+class PortNotReadyError(LinkError):
+    """The port belongs to ESPHome, which has not loaded or has lost its device."""
+
+    reason = "port_not_ready"
+
+
+class NotRfc2217Error(LinkError):
+    """The host takes the connection, and does not negotiate a serial port."""
+
+    reason = "not_rfc2217"
+
+
 class RefusedConnectionError(LinkError):
     """The host is there, and nothing listens on the port."""
 
