@@ -2,11 +2,12 @@
 
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.typing import ConfigType
 
 from .common.dashboard import async_setup_dashboard
-from .common.entry_data import endpoint_of
+from .common.entry_data import endpoint_of, kept_on
+from .common.link_records import async_get_link_record, async_remove_link_record
 from .common.reset_action import async_register_reset_action
 from .const import DOMAIN, FAMILY
 from .coordinator import AcfConfigEntry, AcfCoordinator
@@ -33,10 +34,21 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 async def async_setup_entry(hass: HomeAssistant, entry: AcfConfigEntry) -> bool:
     """Set up a conditioner."""
     timer = await async_get_timer(hass, entry)
-    client = Client(endpoint_of(entry.data), timer)
+    client = Client(
+        endpoint_of(entry.data),
+        timer,
+        keep_on=kept_on(entry.options),
+        record=async_get_link_record(hass, entry),
+    )
     coordinator = AcfCoordinator(hass, entry, FAMILY, client)
     await coordinator.async_config_entry_first_refresh()
     entry.runtime_data = coordinator
+    dr.async_get(hass).async_get_or_create(
+        config_entry_id=entry.entry_id,
+        identifiers={(DOMAIN, entry.entry_id)},
+        name=entry.title,
+        model=coordinator.data.model,
+    )
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     return True
 
@@ -50,4 +62,5 @@ async def async_unload_entry(hass: HomeAssistant, entry: AcfConfigEntry) -> bool
 
 async def async_remove_entry(hass: HomeAssistant, entry: AcfConfigEntry) -> None:
     """Forget what was kept about a conditioner."""
+    async_remove_link_record(hass, entry)
     await async_remove_timer(hass, entry)

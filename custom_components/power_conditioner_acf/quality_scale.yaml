@@ -73,9 +73,7 @@ rules:
   exception-translations: done
   icon-translations: done
   reconfiguration-flow: done
-  repair-issues:
-    status: exempt
-    comment: Nothing can go wrong that calls for a repair.
+  repair-issues: done
   stale-devices:
     status: exempt
     comment: An entry is one device.

@@ -6,9 +6,10 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
 from .common.dashboard import async_setup_dashboard
-from .common.entry_data import endpoint_of
-from .const import DOMAIN, FAMILY
-from .coordinator import SdaConfigEntry, SdaCoordinator, async_poll_settings
+from .common.entry_data import endpoint_of, kept_on
+from .common.link_records import async_get_link_record, async_remove_link_record
+from .const import DOMAIN
+from .coordinator import SdaConfigEntry, SdaCoordinator
 from .device.client import Client
 from .repairs import async_delete_scale_issue, async_update_scale_issue
 from .services import async_setup_services
@@ -35,14 +36,17 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: SdaConfigEntry) -> bool:
     """Set up a conditioner from its status. Its other features are found later."""
-    coordinator = SdaCoordinator(hass, entry, FAMILY, Client(endpoint_of(entry.data)))
+    client = Client(
+        endpoint_of(entry.data),
+        keep_on=kept_on(entry.options),
+        record=async_get_link_record(hass, entry),
+    )
+    coordinator = SdaCoordinator(hass, entry, client)
     await coordinator.async_config_entry_first_refresh()
     entry.runtime_data = coordinator
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     async_update_scale_issue(hass, entry)
-    entry.async_create_background_task(
-        hass, async_poll_settings(coordinator), f"{DOMAIN} settings"
-    )
+    coordinator.settings.async_start()
     return True
 
 
@@ -55,5 +59,6 @@ async def async_unload_entry(hass: HomeAssistant, entry: SdaConfigEntry) -> bool
 
 async def async_remove_entry(hass: HomeAssistant, entry: SdaConfigEntry) -> None:
     """Forget what was kept about a conditioner."""
+    async_remove_link_record(hass, entry)
     async_delete_scale_issue(hass, entry)
     await FiredEvents(hass, entry).async_remove()

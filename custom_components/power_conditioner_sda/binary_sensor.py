@@ -25,7 +25,7 @@ def _resetting(block: int) -> SdaBinarySensorDescription:
         outlet=block,
         entity_category=EntityCategory.DIAGNOSTIC,
         exists_fn=lambda state: state.can_reset(block),
-        is_on_fn=lambda state: state.status.blocks[block] is BlockState.RESETTING,
+        is_on_fn=lambda state: state.status.is_in(block, BlockState.RESETTING),
     )
 
 

@@ -1,67 +1,107 @@
-"""The coordinator of an SDA power conditioner."""
+"""The two coordinators of an SDA power conditioner: status, and settings."""
 
-from contextlib import suppress
+from datetime import timedelta
+from typing import override
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import callback
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
 from .common.coordinator import ConditionerCoordinator
-from .const import DOMAIN, LOGGER
+from .const import DOMAIN, FAMILY, LOGGER
 from .device.client import Client
-from .device.models import State, Version
-from .device.wire.errors import LinkClosedError, LinkError
+from .device.models import Settings, State, Version
+from .device.wire.errors import LinkError
 
 type SdaConfigEntry = ConfigEntry[SdaCoordinator]
 
 # With the reads themselves, a change on the front panel shows within a minute.
-_INTERVAL = 30
-# Nothing is sent during an outage, but the settings are due as soon as it ends.
-_OUTAGE_INTERVAL = 5
+_SETTINGS_INTERVAL = timedelta(seconds=30)
 
 
 class SdaCoordinator(ConditionerCoordinator[State]):
-    """Polls the blocks and the mains."""
+    """Polls the blocks and the mains, and publishes all that the client knows."""
 
     client: Client
 
+    def __init__(
+        self, hass: HomeAssistant, entry: SdaConfigEntry, client: Client
+    ) -> None:
+        """Take charge of the client, until the entry is unloaded."""
+        super().__init__(hass, entry, FAMILY, client)
+        self.settings = SdaSettingsCoordinator(self)
 
-async def async_poll_settings(coordinator: SdaCoordinator) -> None:
-    """Find the conditioner's features and follow them, until the link is closed."""
-    client, entry = coordinator.client, coordinator.config_entry
-    _async_follow_version(coordinator)
-    with suppress(LinkClosedError):
-        while True:
-            is_wanted = client.settings.is_probing or not entry.pref_disable_polling
-            # Only the status poll decides, and logs, that the conditioner is gone.
-            if is_wanted and coordinator.last_update_success:
-                try:
-                    await client.settings.refresh()
-                except LinkError as err:
-                    LOGGER.debug("Cannot read the settings: %r", err)
-                else:
-                    if client.settings.is_probing:
-                        continue
-            is_there = coordinator.last_update_success
-            await client.link.pause(_INTERVAL if is_there else _OUTAGE_INTERVAL)
+    @override
+    async def async_shutdown(self) -> None:
+        """Stop both kinds of poll."""
+        await self.settings.async_shutdown()
+        await super().async_shutdown()
 
 
-@callback
-def _async_follow_version(coordinator: SdaCoordinator) -> None:
-    """Put the model and firmware in the device registry once they are known."""
-    entry = coordinator.config_entry
-    registered: Version | None = None
+class SdaSettingsCoordinator(DataUpdateCoordinator[Settings]):
+    """Finds the model's features, and polls its settings and its event log."""
+
+    config_entry: SdaConfigEntry
+
+    def __init__(self, status: SdaCoordinator) -> None:
+        """Prepare, without polling."""
+        super().__init__(
+            status.hass,
+            LOGGER,
+            config_entry=status.config_entry,
+            name=f"{DOMAIN} settings",
+            update_interval=_SETTINGS_INTERVAL,
+            always_update=False,
+        )
+        self._status = status
+        self._was_available = False
+        self._registered: Version | None = None
 
     @callback
-    def register() -> None:
-        nonlocal registered
-        if (version := coordinator.data.settings.version) and version != registered:
-            registered = version
-            dr.async_get(coordinator.hass).async_get_or_create(
-                config_entry_id=entry.entry_id,
-                identifiers={(DOMAIN, entry.entry_id)},
-                model=version.model,
-                sw_version=version.firmware,
-            )
+    def async_start(self) -> None:
+        """Start polling, in the background: the first round can take half a minute."""
+        on_unload = self.config_entry.async_on_unload
+        on_unload(self.async_add_listener(self._async_review))
+        on_unload(self._status.async_add_listener(self._async_follow_status))
+        self._async_follow_status()
 
-    entry.async_on_unload(coordinator.async_add_listener(register))
+    @override
+    async def _async_update_data(self) -> Settings:
+        settings = self._status.client.settings
+        try:
+            while self._status.last_update_success:
+                await settings.refresh()
+                if not settings.is_probing:
+                    break
+        except LinkError as err:
+            # Only the status poll decides, and logs, that the conditioner is gone.
+            LOGGER.debug("Cannot read the settings: %r", err)
+        return settings.current
+
+    @callback
+    def _async_follow_status(self) -> None:
+        status = self._status
+        has_returned = status.last_update_success and not self._was_available
+        self._was_available = status.last_update_success
+        if has_returned:
+            self.config_entry.async_create_background_task(
+                self.hass, self.async_refresh(), self.name
+            )
+        self._async_review()
+
+    @callback
+    def _async_review(self) -> None:
+        """Show what the settings mean for the device page and for the repairs."""
+        client, entry_id = self._status.client, self.config_entry.entry_id
+        settings = client.settings.current
+        is_at_risk = settings.will_switch_off and bool(client.keep_on)
+        self._status.async_show_warning("will_switch_off", is_at_risk)
+        if settings.version and settings.version != self._registered:
+            self._registered = settings.version
+            dr.async_get(self.hass).async_get_or_create(
+                config_entry_id=entry_id,
+                identifiers={(DOMAIN, entry_id)},
+                model=settings.version.model or FAMILY.title,
+                sw_version=settings.version.firmware,
+            )

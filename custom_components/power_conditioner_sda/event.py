@@ -101,6 +101,8 @@ class MainsEventEntity(ConditionerEntity[SdaCoordinator], EventEntity):
         if self._is_armed and self.available:
             events = self.coordinator.data.settings.events or ()
             for event in self._fired.async_take_new(events):
+                if event.type is None:
+                    continue
                 self._trigger_event(
                     event.type.value, event.describe(dt_util.get_default_time_zone())
                 )

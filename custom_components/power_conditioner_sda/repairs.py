@@ -15,6 +15,7 @@ from homeassistant.helpers.selector import (
 )
 import voluptuous as vol
 
+from .common.typed_input import TypedNumberSelector
 from .const import CONF_CURRENT_SCALE, CONF_POWER_SCALE, DOMAIN, SCALE_OPTIONS
 from .coordinator import SdaConfigEntry
 from .device.wire.errors import LinkError
@@ -25,7 +26,7 @@ _FULL_BYTE = 255
 
 
 def _reading(unit: str, least: float, most: float) -> NumberSelector:
-    return NumberSelector(
+    return TypedNumberSelector(
         NumberSelectorConfig(
             min=least,
             max=most,

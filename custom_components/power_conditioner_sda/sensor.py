@@ -92,7 +92,9 @@ SENSORS: tuple[SdaSensorDescription, ...] = (
         options=[mode.value for mode in ProtectionMode],
         exists_fn=lambda state: state.settings.protection is not None,
         value_fn=lambda state: (
-            found.mode.value if (found := state.settings.protection) else None
+            found.mode.value
+            if (found := state.settings.protection) and found.mode
+            else None
         ),
     ),
     *(_limit(block, name) for block in OUTLETS for name in _LIMITS),

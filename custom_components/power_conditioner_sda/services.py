@@ -1,5 +1,9 @@
 """The actions of the SDA power conditioner integration."""
 
+from datetime import time
+import re
+from typing import Any
+
 from homeassistant.const import ATTR_DEVICE_ID, ATTR_TIME
 from homeassistant.core import (
     HomeAssistant,
@@ -8,9 +12,10 @@ from homeassistant.core import (
     SupportsResponse,
     callback,
 )
+from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_get_device_and_config_entry
-from homeassistant.util import dt as dt_util
+from homeassistant.util import dt as dt_util, slugify
 import voluptuous as vol
 
 from .common.reset_action import async_register_reset_action
@@ -23,15 +28,55 @@ _ATTR_ENABLED = "enabled"
 _ATTR_MINUTES = "minutes"
 _ATTR_TIMER = "timer"
 
+_TIME = re.compile(
+    r"(\d\d?)(?:h|[:.h](\d\d?)(?:(?:[:.]|min|m)(?:\d\d?(?:\.\d+)?s?)?|h)?|(?=[ap]))"
+    r"(?:([ap])\.?m\.?)?"
+)
+_PORTUGUESE_FLAGS = {
+    **dict.fromkeys(("sim", "ligado", "ativado", "verdadeiro"), True),
+    **dict.fromkeys(("nao", "desligado", "desativado", "falso"), False),
+}
+
+
+def _time_of_day(value: Any) -> time:
+    """Return the hour and minute in 7:30, 7h30, 19h or 7.30 pm, or refuse it."""
+    if isinstance(value, time):
+        return value
+    # Not a number: YAML reads 23:30 without quotes as 1410.
+    if isinstance(value, str) and (
+        found := _TIME.fullmatch("".join(value.lower().split()))
+    ):
+        hour, minute, half = int(found[1]), int(found[2] or 0), found[3]
+        if minute < 60 and (1 <= hour <= 12 if half else hour < 24):
+            return time(hour % 12 + 12 * (half == "p") if half else hour, minute)
+    raise ServiceValidationError(
+        translation_domain=DOMAIN,
+        translation_key="invalid_time",
+        translation_placeholders={"value": str(value)},
+    )
+
+
+def _key(value: Any) -> str:
+    """Return `power_on` for `Power on`."""
+    return slugify(cv.string(value))
+
+
+def _flag(value: Any) -> bool:
+    """Return yes or no, said in English or in Portuguese."""
+    return cv.boolean(_PORTUGUESE_FLAGS.get(slugify(str(value)), value))
+
+
 _DEVICE_SCHEMA = vol.Schema({vol.Required(ATTR_DEVICE_ID): cv.string})
 _SETTING_SCHEMA = _DEVICE_SCHEMA.extend(
-    {vol.Optional(_ATTR_ENABLED, default=True): cv.boolean}
+    {vol.Optional(_ATTR_ENABLED, default=True): _flag}
 )
-_SLEEP_SCHEMA = _SETTING_SCHEMA.extend({vol.Required(_ATTR_MINUTES): vol.Coerce(float)})
+_SLEEP_SCHEMA = _SETTING_SCHEMA.extend({vol.Required(_ATTR_MINUTES): cv.match_all})
 _TIMER_SCHEMA = _SETTING_SCHEMA.extend(
     {
-        vol.Required(_ATTR_TIMER): vol.In([timer.value for timer in TIMERS]),
-        vol.Required(ATTR_TIME): cv.time,
+        vol.Required(_ATTR_TIMER): vol.All(
+            _key, vol.In([timer.value for timer in TIMERS])
+        ),
+        vol.Required(ATTR_TIME): cv.match_all,
     }
 )
 
@@ -71,11 +116,12 @@ async def _async_set_sleep(call: ServiceCall) -> None:
 
 
 async def _async_set_timer(call: ServiceCall) -> None:
+    at = _time_of_day(call.data[ATTR_TIME])
     coordinator = _coordinator(call)
     with coordinator.translated_errors():
         await coordinator.client.settings.set_timer(
             Feature(call.data[_ATTR_TIMER]),
-            at=call.data[ATTR_TIME],
+            at=at,
             enabled=call.data[_ATTR_ENABLED],
         )
 
@@ -85,4 +131,8 @@ async def _async_get_event_log(call: ServiceCall) -> ServiceResponse:
     with coordinator.translated_errors():
         events = await coordinator.client.settings.read_events()
     zone = dt_util.get_default_time_zone()
-    return {"events": [{"type": e.type.value, **e.describe(zone)} for e in events]}
+    return {
+        "events": [
+            {"type": e.type and e.type.value, **e.describe(zone)} for e in events
+        ]
+    }

@@ -38,7 +38,9 @@ class FiredEvents:
         """Read the store."""
         if stored := await self._store.async_load():
             self._seen = stored["seen"]
-            self._has_moved = stored["place"] != self._place
+            # Release 0.1.0 stored a URL without its query.
+            plain_place = self._place.partition("?")[0]
+            self._has_moved = stored["place"] not in (self._place, plain_place)
 
     async def async_remove(self) -> None:
         """Delete the store."""

@@ -21,13 +21,15 @@ class ConditionerBinarySensorDescription[StateT: ConditionerState](
 ):
     """Describes a binary sensor."""
 
-    is_on_fn: Callable[[StateT], bool]
+    is_on_fn: Callable[[StateT], bool | None]
 
 
 MAINS_PROBLEM = ConditionerBinarySensorDescription[Any](
     key="mains_problem",
     device_class=BinarySensorDeviceClass.PROBLEM,
-    is_on_fn=lambda state: state.status.mains is not Mains.NORMAL,
+    is_on_fn=lambda state: (
+        state.status.mains and state.status.mains is not Mains.NORMAL
+    ),
 )
 
 
@@ -38,6 +40,6 @@ class ConditionerBinarySensor(ConditionerEntity, BinarySensorEntity):
 
     @property
     @override
-    def is_on(self) -> bool:
+    def is_on(self) -> bool | None:
         """Return the flag."""
         return self.entity_description.is_on_fn(self.coordinator.data)

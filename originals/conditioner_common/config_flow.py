@@ -17,31 +17,38 @@ from homeassistant.const import (
     CONF_HOST,
     CONF_PORT,
     CONF_SCAN_INTERVAL,
+    Platform,
     UnitOfTime,
 )
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import AbortFlow
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import (
-    NumberSelector,
     NumberSelectorConfig,
     NumberSelectorMode,
+    SelectOptionDict,
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
     SerialPortSelector,
     TextSelector,
 )
 from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
-from ..device.serial_link import SerialLink
+from ..device.line.habits import LONG_WAKING_TIME, Habits
+from ..device.line.link import Link
 from ..device.wire.endpoint import Endpoint, TcpEndpoint
 from ..device.wire.errors import DeviceError
-from .entry_data import DEFAULT_SCAN_INTERVAL, endpoint_of
+from .entry_data import CONF_KEEP_ON, DEFAULT_SCAN_INTERVAL, endpoint_of
 from .family import Family
+from .typed_input import TypedNumberSelector
 
 _LOGGER = logging.getLogger(__name__)
 
 _BOX = NumberSelectorMode.BOX
-_PORT = NumberSelector(NumberSelectorConfig(min=1, max=65535, mode=_BOX))
-_SCAN_INTERVAL = NumberSelector(
+_PORT = TypedNumberSelector(NumberSelectorConfig(min=1, max=65535, mode=_BOX))
+_SCAN_INTERVAL = TypedNumberSelector(
     NumberSelectorConfig(
         min=1, max=3600, mode=_BOX, unit_of_measurement=UnitOfTime.SECONDS
     )
@@ -52,17 +59,10 @@ _SCHEMAS = {
     "tcp": vol.Schema(
         {
             vol.Required(CONF_HOST): TextSelector(),
-            vol.Required(CONF_PORT): vol.All(_PORT, vol.Coerce(int)),
+            vol.Required(CONF_PORT): _PORT,
         }
     ),
 }
-_OPTIONS_SCHEMA = vol.Schema(
-    {
-        vol.Required(CONF_SCAN_INTERVAL, default=DEFAULT_SCAN_INTERVAL): vol.All(
-            _SCAN_INTERVAL, vol.Coerce(int)
-        ),
-    }
-)
 
 
 class ConditionerConfigFlow(ConfigFlow):
@@ -70,13 +70,17 @@ class ConditionerConfigFlow(ConfigFlow):
 
     VERSION = 1
     family: ClassVar[Family]
+    # What the family adds to the options.
+    option_fields: ClassVar[VolDictType] = {}
 
-    @staticmethod
+    @classmethod
     @callback
     @override
-    def async_get_options_flow(config_entry: ConfigEntry) -> ConditionerOptionsFlow:
+    def async_get_options_flow(
+        cls, config_entry: ConfigEntry
+    ) -> ConditionerOptionsFlow:
         """Return the options flow."""
-        return ConditionerOptionsFlow()
+        return ConditionerOptionsFlow(cls.family, cls.option_fields)
 
     @override
     async def async_step_user(
@@ -153,7 +157,9 @@ class ConditionerConfigFlow(ConfigFlow):
             # The entry holds the port, so only its own link can ask.
             await own.runtime_data.client.link.identify()
             return
-        link = SerialLink(endpoint, self.family.dialect)
+        link = Link(
+            endpoint, self.family.dialect, habits=Habits(waking_time=LONG_WAKING_TIME)
+        )
         try:
             await link.identify()
         finally:
@@ -161,9 +167,12 @@ class ConditionerConfigFlow(ConfigFlow):
 
 
 class ConditionerOptionsFlow(OptionsFlowWithReload):
-    """Asks how often to poll, and for what a family adds."""
+    """Asks how often to poll, which outlets must stay on, and what a family adds."""
 
-    family_fields: ClassVar[VolDictType] = {}
+    def __init__(self, family: Family, family_fields: VolDictType) -> None:
+        """Remember the family."""
+        self._family = family
+        self._family_fields = family_fields
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
@@ -171,9 +180,40 @@ class ConditionerOptionsFlow(OptionsFlowWithReload):
         """Show the options."""
         if user_input is not None:
             return self.async_create_entry(data=user_input)
+        outlets = SelectSelectorConfig(
+            options=self._outlets(), multiple=True, mode=SelectSelectorMode.LIST
+        )
+        interval = vol.Required(CONF_SCAN_INTERVAL, default=DEFAULT_SCAN_INTERVAL)
+        schema = vol.Schema(
+            {
+                interval: _SCAN_INTERVAL,
+                vol.Optional(CONF_KEEP_ON): SelectSelector(outlets),
+                **self._family_fields,
+            }
+        )
         return self.async_show_form(
             step_id="init",
             data_schema=self.add_suggested_values_to_schema(
-                _OPTIONS_SCHEMA.extend(self.family_fields), self.config_entry.options
+                schema, self.config_entry.options
             ),
         )
+
+    def _outlets(self) -> list[SelectOptionDict]:
+        """Return the outlets by their switches' names, or by number before set-up."""
+        family, entry = self._family, self.config_entry
+        names = {
+            switch.unique_id: switch.name or switch.original_name
+            for switch in er.async_entries_for_config_entry(
+                er.async_get(self.hass), entry.entry_id
+            )
+            if switch.domain == Platform.SWITCH
+        }
+        labels = {
+            str(n): names.get(f"{entry.entry_id}_{family.outlet_word}_{n}")
+            for n in family.outlets
+        }
+        return [
+            SelectOptionDict(value=number, label=label or number)
+            for number, label in labels.items()
+            if label or not names or number in entry.options.get(CONF_KEEP_ON, ())
+        ]

@@ -22,9 +22,7 @@ from .switch import OutletSwitch
 from .typed_input import whole_number
 
 _ATTR_SECONDS = "seconds"
-_SCHEMA = cv.make_entity_service_schema(
-    {vol.Required(_ATTR_SECONDS): vol.Coerce(float)}
-)
+_SCHEMA = cv.make_entity_service_schema({vol.Required(_ATTR_SECONDS): cv.match_all})
 
 
 @callback

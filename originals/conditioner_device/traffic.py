@@ -16,10 +16,20 @@ class Traffic:
     def __init__(self) -> None:
         """Start with nothing seen."""
         self.counters = Counter(
-            requests=0, unanswered=0, resynchronisations=0, bytes_received=0
+            requests=0,
+            unanswered=0,
+            resynchronisations=0,
+            bytes_received=0,
+            bytes_echoed=0,
         )
+        self.times_opened = 0
         self._recent: deque[dict[str, Any]] = deque(maxlen=_RECENT_EXCHANGES)
         self._by_command: dict[str, dict[str, Any]] = {}
+
+    @property
+    def bytes_from_peer(self) -> int:
+        """Return how many bytes have come that were not our own."""
+        return self.counters["bytes_received"] - self.counters["bytes_echoed"]
 
     def record(self, sent: bytes, heard: bytes, seconds: float, answered: bool) -> None:
         """Note one request, with all that came back, valid or not."""
@@ -33,7 +43,7 @@ class Traffic:
             "answered": answered,
         }
         if not answered:
-            # While set-up fails there are no diagnostics to download.
+            # While the set-up form fails there are no diagnostics to download.
             _LOGGER.debug("No valid reply: %s", exchange)
         self._recent.append(exchange)
         self._by_command[f"{sent[2]:02x}"] = exchange

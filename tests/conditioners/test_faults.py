@@ -248,8 +248,9 @@ async def test_failed_or_cancelled_command_leaves_nothing_to_deliver(
     rack.device.power_off()
     with pytest.raises(TimeoutError) if timeout else raises("outcome_unknown"):
         await asyncio.wait_for(action, timeout)
-    # Bytes that a stalled network still holds die with their connection.
-    assert not await rack.is_line_held()
+    # Bytes that a stalled network still holds die with their connection. A local
+    # port holds none, and stays open: it may be powering a converter.
+    assert await rack.is_line_held() is (rack.transport == "serial")
     rack.device.power_on()
     await asyncio.sleep(4000)
     assert rack.written == []

@@ -57,7 +57,7 @@ def mains_sensors(
             key="mains",
             device_class=SensorDeviceClass.ENUM,
             options=[mains.value for mains in Mains],
-            value_fn=lambda state: state.status.mains.value,
+            value_fn=lambda state: state.status.mains and state.status.mains.value,
         ),
     )
 

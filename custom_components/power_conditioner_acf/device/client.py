@@ -1,33 +1,48 @@
 """The client of an ACF power conditioner."""
 
-import asyncio
-from typing import override
+from collections.abc import Collection, Mapping
+from typing import ClassVar, override
 
 from . import frames
-from .conditioner import Commanded, Conditioner
+from .conditioner import AwaitedStates, Conditioner, LinkRecord
+from .dialect import Fields
 from .models import State, Status, Switch
 from .resets import ResetQueue, ResetTimer
 from .wire.endpoint import Endpoint
 
-# The seconds by which the status may lag behind a confirmed command.
+# The seconds by which the status may lag behind a command.
 _SWITCHING_TIME = 1
 
 
 class Client(Conditioner):
     """Reads and commands one conditioner. Poll it before anything else."""
 
+    reading_steps: ClassVar[Mapping[str, float]] = {
+        "voltage": 1,
+        "frequency": 1,
+        "current": 0.1,
+    }
     _status: Status
 
-    def __init__(self, endpoint: Endpoint, reset_timer: ResetTimer) -> None:
+    def __init__(
+        self,
+        endpoint: Endpoint,
+        reset_timer: ResetTimer,
+        *,
+        keep_on: Collection[int] = (),
+        record: LinkRecord | None = None,
+    ) -> None:
         """Prepare the client, without opening the link."""
-        super().__init__(endpoint, frames.DIALECT)
-        self._loop = asyncio.get_running_loop()
+        super().__init__(endpoint, frames.DIALECT, keep_on=keep_on, record=record)
         self._reset_timer = reset_timer
-        self._resets = ResetQueue(self.link, reset_timer)
-        self._switches: dict[tuple[int, Switch], bool] = {}
-        self._commanded = Commanded[tuple[int, Switch], bool](_SWITCHING_TIME)
-        self._drawing: frozenset[int] = frozenset()
+        self._resets = ResetQueue(
+            self.link, reset_timer, lambda bank: bank in self._outlets_on()
+        )
+        self._switches: dict[tuple[int, Switch], bool | None] = {}
+        self._awaited = AwaitedStates[tuple[int, Switch], bool | None](_SWITCHING_TIME)
         self._metered: frozenset[int] = frozenset()
+        # An earlier client may just have sent a reset.
+        self._reset_shows_at = self._loop.time() + _SWITCHING_TIME
 
     @property
     def state(self) -> State:
@@ -40,27 +55,24 @@ class Client(Conditioner):
 
     @property
     def is_settling(self) -> bool:
-        """Return whether the next status is awaited with interest."""
-        is_resetting = self._loop.time() < self._reset_timer.free_at
-        return is_resetting or bool(self._commanded or self._drawing - self._metered)
-
-    async def poll(self) -> None:
-        """Read the banks and the mains."""
-        frame = (await self.link.read(frames.READ_STATUS))[-1]
-        self._status = frames.decode_status(frame)
-        self._switches = self._commanded.overlay(frames.decode_switches(frame))
-        # Twice in a row, so that one flipped bit does not make up a meter.
-        drawing = frozenset(b for b, amps in self._status.currents.items() if amps)
-        self._metered |= drawing & self._drawing
-        self._drawing = drawing
+        """Return whether the status is about to change."""
+        return bool(self._awaited) or self._loop.time() < self._reset_timer.free_at
 
     async def set_switch(self, bank: int, switch: Switch, on: bool) -> None:
         """Switch a bank, or one of its protections."""
+        request = frames.write_switch(bank, switch, on)
         if switch is Switch.POWER:
+            self._check_may_go_off([] if on else [bank])
             self._resets.note_switched(bank, on)
         async with self.link.command():
-            await self.link.ask(frames.write_switch(bank, switch, on))
-        self._commanded.expect((bank, switch), on)
+            await self.link.prepare(request)
+            self._forget(bank, switch)
+            if switch is Switch.POWER and on:
+                self._reset_timer.note_may_be_switched_on(bank)
+            await self.link.ask(request)
+        if switch is Switch.POWER:
+            self._reset_timer.note_ended(bank)
+        self._awaited.expect((bank, switch), on)
         self._switches[bank, switch] = on
         self.on_change()
 
@@ -71,8 +83,12 @@ class Client(Conditioner):
 
     async def reset(self, bank: int, seconds: int) -> None:
         """Have the conditioner cycle a bank, once any earlier reset has ended."""
-        async with self._resets.turn(bank, seconds):
-            await self._start_reset(bank, seconds)
+        asked_at = self._loop.time()
+        async with self._resets.turn(bank, seconds), self.link.command():
+            await self._send_reset(bank, seconds, asked_at)
+        self._reset_timer.confirm()
+        self._switches[bank, Switch.POWER] = False
+        self.on_change()
 
     @override
     def note_outage(self) -> None:
@@ -85,27 +101,42 @@ class Client(Conditioner):
         self._resets.close()
         await super().close()
 
-    async def _start_reset(self, bank: int, seconds: int) -> None:
+    @override
+    def _fields(self, status: bytes) -> Fields:
+        return frames.status_fields(status)
+
+    @override
+    def _apply(self, fields: Fields) -> None:
+        self._status = frames.status_from(fields)
+        self._switches = self._awaited.overlay(frames.switches_from(fields))
+        self._metered |= {b for b, amps in self._status.currents.items() if amps}
+        if self._loop.time() >= self._reset_shows_at:
+            for bank in self._outlets_on():
+                self._reset_timer.note_seen_on(bank)
+
+    @override
+    def _outlets_on(self) -> set[int]:
+        return {b for (b, s), on in self._switches.items() if on and s is Switch.POWER}
+
+    def _forget(self, bank: int, switch: Switch) -> None:
+        """Let the status decide about a switch, unless its command is confirmed."""
+        self._awaited.forget((bank, switch))
+        self._second_look.forget((switch, bank))
+
+    async def _send_reset(self, bank: int, seconds: int, asked_at: float) -> None:
+        def is_off(status: bytes) -> bool:
+            return frames.decode_switches(status).get((bank, Switch.POWER)) is False
+
         request = frames.reset_bank(bank, seconds)
-        power = bank, Switch.POWER
-        async with self.link.command():
-            # Only a bank that was on just before can show a reset whose echo is lost.
-            before = await self.link.ask(frames.READ_STATUS)
-            was_on = frames.decode_switches(before).get(power, False)
-            await self.link.prepare(request)
-            # Whatever comes of it, the timer may be running from here on.
-            self._reset_timer.occupy(seconds)
-            if not await self.link.send_once(request):
-                try:
-                    await self._look_for_reset(
-                        lambda frame: (
-                            was_on
-                            and not frames.decode_switches(frame).get(power, True)
-                        )
-                    )
-                finally:
-                    # It may have been held up on its way.
-                    self._reset_timer.occupy(seconds)
-        self._commanded.forget(power)
-        self._switches[power] = False
-        self.on_change()
+        was_off = is_off(await self._check_reset_is_wanted(bank, asked_at, is_off))
+        await self.link.prepare(request)
+        self._forget(bank, Switch.POWER)
+        # Whatever comes of it, the timer may be running from here on.
+        self._reset_timer.occupy(seconds, bank)
+        self._reset_shows_at = self._loop.time() + _SWITCHING_TIME
+        if not await self.link.send_once(request):
+            try:
+                # Only a bank that was on just before can show a reset.
+                await self._look_for_reset(lambda s: not was_off and is_off(s))
+            finally:
+                self._reset_timer.note_held_up(seconds)

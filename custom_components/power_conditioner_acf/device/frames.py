@@ -1,24 +1,23 @@
 """The ACF's frames: U or u, the length, and fields that are mostly ASCII."""
 
+from collections.abc import Callable
 import re
 from statistics import mode
+from typing import Any
 
 from .conditioner import Mains
-from .dialect import Dialect, Kind, Request
+from .dialect import Dialect, Fields, Kind, Request
 from .models import OUTLETS, Status, Switch
 
 _BANK_SIZE = 16
-_BANK = re.compile(
-    rb"(?P<number>[1-9])(?P<frequency>\d\d)(?P<voltage>\d{4})(?P<current>...)"
-    rb"(?P<wiring>[OF])(?P<ground>[OF])(?P<mains>[OSH])"
-    rb"(?P<overvoltage_protection>[LD])(?P<undervoltage_protection>[LD])"
-    rb"(?P<power>[LD])",
-    re.DOTALL,
-)
+_BANK = re.compile(rb"[1-9]\d{6}...[OF][OF][OSH][LD][LD][LD]", re.DOTALL)
+# Digits, padded in any way. A decimal point may stand where the manual implies one.
+_NUMBER = re.compile(rb"[ \0]*(\d+)(?:[.,](\d))?")
 _ECHO = re.compile(rb"[bwz][1-9][LD]|r[1-9].|j[LD]", re.DOTALL)
 _MAINS = {b"O": Mains.NORMAL, b"H": Mains.OVERVOLTAGE, b"S": Mains.UNDERVOLTAGE}
 _ON_OFF = {True: b"L", False: b"D"}
-_FAULT = b"F"
+_IS_ON = {b"L": True, b"D": False}
+_IS_FAULT = {b"F": True, b"O": False}
 _SWITCH_COMMANDS = {
     Switch.POWER: b"B",
     Switch.OVERVOLTAGE_PROTECTION: b"Z",
@@ -26,19 +25,49 @@ _SWITCH_COMMANDS = {
 }
 
 
-def _banks(frame: bytes) -> dict[int, re.Match[bytes]]:
-    """Return the banks of a status that are well formed and in their place."""
+def _whole(text: bytes) -> int | None:
+    number = _NUMBER.fullmatch(text)
+    return int(number[1]) if number and not number[2] else None
+
+
+def _tenths(text: bytes) -> float | None:
+    number = _NUMBER.fullmatch(text)
+    return int(number[1] + (number[2] or b"")) / 10 if number else None
+
+
+# Where each field lies among a bank's bytes, and how it is read.
+type _Layout = dict[str, tuple[slice, Callable[[bytes], Any]]]
+_SHARED_FIELDS: _Layout = {
+    "frequency": (slice(1, 3), _whole),
+    "voltage": (slice(3, 7), _tenths),
+    "wiring_fault": (slice(10, 11), _IS_FAULT.get),
+    "ground_fault": (slice(11, 12), _IS_FAULT.get),
+    "mains": (slice(12, 13), _MAINS.get),
+}
+_OWN_FIELDS: _Layout = {
+    "current": (slice(7, 10), _tenths),
+    Switch.OVERVOLTAGE_PROTECTION: (slice(13, 14), _IS_ON.get),
+    Switch.UNDERVOLTAGE_PROTECTION: (slice(14, 15), _IS_ON.get),
+    Switch.POWER: (slice(15, 16), _IS_ON.get),
+}
+
+
+def _banks(frame: bytes) -> dict[int, bytes]:
     return {
-        number: bank
+        number: frame[start : start + _BANK_SIZE]
         for number, start in enumerate(range(3, len(frame), _BANK_SIZE), 1)
-        if (bank := _BANK.match(frame, start)) and int(bank["number"]) == number
     }
 
 
-def _is_well_formed(frame: bytes) -> bool:
+def _is_recognisable(frame: bytes) -> bool:
     if frame.startswith(READ_STATUS.reply_prefixes):
-        return len(_banks(frame)) == int(frame[2:3])
+        return all(bank[:1] == b"%d" % n for n, bank in _banks(frame).items())
     return _ECHO.fullmatch(frame, 2) is not None
+
+
+def _is_well_formed(frame: bytes) -> bool:
+    banks = _banks(frame) if frame.startswith(READ_STATUS.reply_prefixes) else {}
+    return _is_recognisable(frame) and all(map(_BANK.fullmatch, banks.values()))
 
 
 def _echoed(kind: Kind, command: bytes, fields: bytes) -> Request:
@@ -57,6 +86,7 @@ READ_STATUS = Request(
 DIALECT = Dialect(
     reply_start=ord("u"),
     is_well_formed=_is_well_formed,
+    is_recognisable=_is_recognisable,
     status=READ_STATUS,
     foreign_status=bytes.fromhex("02 03 00"),
 )
@@ -77,31 +107,37 @@ def reset_bank(bank: int, seconds: int) -> Request:
     return _echoed(Kind.RESET, b"R", b"%d%c" % (bank, seconds))
 
 
-def decode_status(frame: bytes) -> Status:
-    """Decode a status reply's readings."""
-    banks = _banks(frame)
-
-    def shared(field: str) -> bytes:
+def status_fields(frame: bytes) -> Fields:
+    """Decode a status reply, field by field."""
+    banks = _banks(frame.upper())
+    fields: Fields = {("banks", 0): len(banks)}
+    for name, (place, read) in _SHARED_FIELDS.items():
         # Every bank repeats these, so the majority outvotes a flipped bit.
-        return mode(bank[field] for bank in banks.values())
+        values = [v for b in banks.values() if (v := read(b[place])) is not None]
+        fields[name, 0] = mode(values) if values else None
+    for name, (place, read) in _OWN_FIELDS.items():
+        fields |= {(name, number): read(bank[place]) for number, bank in banks.items()}
+    return fields
 
+
+def status_from(fields: Fields) -> Status:
+    """Return the readings among a status reply's fields."""
+    currents = {n: amps for (name, n), amps in fields.items() if name == "current"}
     return Status(
-        mains=_MAINS[shared("mains")],
-        voltage=int(shared("voltage")) / 10,
-        frequency=int(shared("frequency")),
-        ground_fault=shared("ground") == _FAULT,
-        wiring_fault=shared("wiring") == _FAULT,
-        currents={
-            number: int(bank["current"]) / 10 if bank["current"].isdigit() else None
-            for number, bank in banks.items()
-        },
+        **{name: fields[name, 0] for name in _SHARED_FIELDS}, currents=currents
     )
 
 
-def decode_switches(frame: bytes) -> dict[tuple[int, Switch], bool]:
+def switches_from(fields: Fields) -> dict[tuple[int, Switch], bool | None]:
+    """Return what a status reply's fields have on and off in each bank."""
+    return {(n, Switch(name)): on for (name, n), on in fields.items() if name in Switch}
+
+
+def decode_status(frame: bytes) -> Status:
+    """Decode a status reply's readings."""
+    return status_from(status_fields(frame))
+
+
+def decode_switches(frame: bytes) -> dict[tuple[int, Switch], bool | None]:
     """Decode what a status reply has on and off in each bank."""
-    return {
-        (number, switch): bank[switch] == _ON_OFF[True]
-        for number, bank in _banks(frame).items()
-        for switch in Switch
-    }
+    return switches_from(status_fields(frame))

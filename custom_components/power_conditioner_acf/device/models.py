@@ -8,6 +8,8 @@ from .conditioner import Mains
 
 OUTLETS = range(1, 10)
 MAX_OFF_TIME = 255
+# The manual names one model.
+_MODELS = {4: "ACF 2400 Serial"}
 
 
 class Switch(StrEnum):
@@ -20,13 +22,13 @@ class Switch(StrEnum):
 
 @dataclass(frozen=True)
 class Status:
-    """The mains, and each bank's current where its field holds digits."""
+    """The mains, and each bank's current. A field that makes no sense is None."""
 
-    mains: Mains
-    voltage: float
-    frequency: int
-    ground_fault: bool
-    wiring_fault: bool
+    mains: Mains | None
+    voltage: float | None
+    frequency: int | None
+    ground_fault: bool | None
+    wiring_fault: bool | None
     currents: Mapping[int, float | None]
 
 
@@ -35,9 +37,14 @@ class State:
     """All that is known of the conditioner."""
 
     status: Status
-    banks: Mapping[int, Mapping[Switch, bool]]
+    banks: Mapping[int, Mapping[Switch, bool | None]]
     # The banks that have shown that they measure current.
     metered_banks: frozenset[int]
+
+    @property
+    def model(self) -> str:
+        """Return the model. The protocol tells only the number of banks."""
+        return _MODELS.get(len(self.banks), "ACF")
 
     def can_reset(self, bank: int) -> bool:
         """Return whether the bank can be reset."""

@@ -1,19 +1,28 @@
 # Copy of originals/conditioner_common/coordinator.py, by scripts/sync-shared.
 """Polls a conditioner."""
 
+import asyncio
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 import logging
 from typing import override
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.const import CONF_SCAN_INTERVAL, EVENT_HOMEASSISTANT_STOP
-from homeassistant.core import Event, HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
+from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
+from homeassistant.exceptions import (
+    ConfigEntryNotReady,
+    HomeAssistantError,
+    ServiceValidationError,
+)
+from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
+from homeassistant.util.hass_dict import HassKey
 
+from ..device.line.errors import KeptOnError
 from ..device.wire.errors import DeviceError, OutcomeUnknownError
 from .entry_data import DEFAULT_SCAN_INTERVAL
 from .family import ConditionerClient, ConditionerState, Family
@@ -23,6 +32,10 @@ _DEFAULT_OFF_TIME = 10
 _FAILURES_UNTIL_UNAVAILABLE = 3
 # While an outlet is switching or resetting.
 _QUICK_INTERVAL = timedelta(seconds=2)
+# After a failure. With the time that an attempt takes, one starts at least every 15 s.
+_RETRY_INTERVAL = timedelta(seconds=9)
+# By entry id, what cancels the next attempt at a set-up that has failed.
+_SETUP_RETRIES: HassKey[dict[str, CALLBACK_TYPE]] = HassKey(__name__)
 
 
 class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[StateT]):
@@ -54,6 +67,7 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
         self.off_times: dict[int, int] = defaultdict(lambda: _DEFAULT_OFF_TIME)
         # The first poll has no state to fall back on.
         self._failures_left = 1
+        self._warnings: set[str] = set()
         client.on_change = self._publish
         # Home Assistant does not unload entries when it stops.
         entry.async_on_unload(
@@ -62,19 +76,64 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
 
     @contextmanager
     def translated_errors(self) -> Iterator[None]:
-        """Call the client, and poll soon after a command of unknown outcome."""
+        """Call the client, and poll soon after a command whose outcome is unknown."""
         with self._raising(HomeAssistantError):
             try:
                 yield
-            except OutcomeUnknownError:
+            except OutcomeUnknownError, asyncio.CancelledError:
                 self._poll_within(_QUICK_INTERVAL)
                 raise
+
+    @callback
+    def async_show_warning(self, key: str, is_shown: bool) -> None:
+        """Raise or clear a repair that lasts no longer than this set-up."""
+        entry, domain = self.config_entry, self.family.domain
+        issue_id = f"{key}_{entry.entry_id}"
+        if is_shown and key not in self._warnings:
+            self._warnings.add(key)
+            ir.async_create_issue(
+                self.hass,
+                domain,
+                issue_id,
+                is_fixable=False,
+                severity=ir.IssueSeverity.WARNING,
+                translation_key=key,
+                translation_placeholders={"name": entry.title},
+            )
+        elif not is_shown and key in self._warnings:
+            self._warnings.remove(key)
+            ir.async_delete_issue(self.hass, domain, issue_id)
+
+    @override
+    async def async_config_entry_first_refresh(self) -> None:
+        """Poll once. If that fails, retry sooner than Home Assistant would."""
+        hass, entry = self.hass, self.config_entry
+
+        @callback
+        def retry(now: datetime) -> None:
+            del retries[entry.entry_id]
+            if entry.state is ConfigEntryState.SETUP_RETRY and not hass.is_stopping:
+                hass.config_entries.async_schedule_reload(entry.entry_id)
+
+        retries = hass.data.setdefault(_SETUP_RETRIES, {})
+        if cancel := retries.pop(entry.entry_id, None):
+            cancel()
+        try:
+            await super().async_config_entry_first_refresh()
+        except ConfigEntryNotReady:
+            # Its own pauses grow to ten minutes.
+            retries[entry.entry_id] = async_call_later(
+                hass, _RETRY_INTERVAL, HassJob(retry, cancel_on_shutdown=True)
+            )
+            raise
 
     @override
     async def async_shutdown(self) -> None:
         """Stop polling, release the port, and fail the actions that wait."""
         await super().async_shutdown()
         await self.client.close()
+        for key in list(self._warnings):
+            self.async_show_warning(key, False)
 
     @contextmanager
     def _raising(self, error: type[HomeAssistantError]) -> Iterator[None]:
@@ -83,7 +142,7 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
             yield
         except DeviceError as err:
             endpoint = self.client.link.connection.endpoint
-            raise error(
+            raise (ServiceValidationError if isinstance(err, KeptOnError) else error)(
                 translation_domain=self.family.domain,
                 translation_key=err.reason,
                 translation_placeholders={"endpoint": str(endpoint)},
@@ -99,14 +158,19 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
                 await self.client.poll()
         except UpdateFailed as err:
             self._failures_left -= 1
+            self.update_interval = min(self._next_interval(), _RETRY_INTERVAL)
             if self._failures_left <= 0:
-                self.update_interval = self._scan_interval
+                self.update_interval = min(self._scan_interval, _RETRY_INTERVAL)
                 self.client.note_outage()
                 raise
             _LOGGER.debug("Keeping the last state: %s", err)
         else:
             self._failures_left = _FAILURES_UNTIL_UNAVAILABLE
             self.update_interval = self._next_interval()
+        finally:
+            other = self.client.link.habits.other_client
+            is_in_the_way = other.is_in_the_way(self.hass.loop.time())
+            self.async_show_warning("other_client", is_in_the_way)
         return self.client.state
 
     def _next_interval(self) -> timedelta:

@@ -8,7 +8,13 @@ from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_PORT
 
 from ..device.wire.endpoint import Endpoint, SerialEndpoint, TcpEndpoint
 
+CONF_KEEP_ON = "keep_on"
 DEFAULT_SCAN_INTERVAL = 5
+
+
+def kept_on(options: Mapping[str, Any]) -> set[int]:
+    """Return the outlets that must stay on."""
+    return {int(number) for number in options.get(CONF_KEEP_ON, ())}
 
 
 def endpoint_of(data: Mapping[str, Any]) -> Endpoint:

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from ..device.conditioner import Mains
 from ..device.dialect import Dialect
-from ..device.serial_link import SerialLink
+from ..device.line.link import Link
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,18 +27,18 @@ class Family:
 
 
 class MainsReadings(Protocol):
-    """What every conditioner reports about the mains."""
+    """What every conditioner reports about the mains. None is a senseless value."""
 
     @property
-    def mains(self) -> Mains:
+    def mains(self) -> Mains | None:
         """Return how the voltage stands against the limits."""
 
     @property
-    def voltage(self) -> float:
+    def voltage(self) -> float | None:
         """Return the volts."""
 
     @property
-    def frequency(self) -> int:
+    def frequency(self) -> int | None:
         """Return the hertz."""
 
 
@@ -56,7 +56,7 @@ class ConditionerState(Protocol):
 class ConditionerClient[StateT: ConditionerState](Protocol):
     """Reads and commands one conditioner."""
 
-    link: SerialLink
+    link: Link
     on_change: Callable[[], None]
 
     @property

@@ -1,17 +1,17 @@
 """The client of an SDA power conditioner."""
 
-import asyncio
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
-from typing import override
+from typing import ClassVar, override
 
 from . import frames
-from .conditioner import Commanded, Conditioner
-from .dialect import Request
+from .conditioner import AwaitedStates, Conditioner, LinkRecord
+from .dialect import Fields, Request
 from .errors import OldFirmwareError, RefusedCommandError
 from .models import OUTLETS, BlockState, Feature, State, Status
 from .settings import SettingsClient
 from .wire.endpoint import Endpoint
+from .wire.errors import OutcomeUnknownError
 
 # The seconds for which a block may still be turning on or off.
 _SWITCHING_TIME = 30
@@ -21,19 +21,33 @@ _RESET_OVERRUN = 2
 _GOOD_RESET_ECHO = "1.33"
 
 
+def _is_any_on(states: Collection[BlockState | None]) -> bool | None:
+    return BlockState.ON in states or (None if None in states else False)
+
+
 class Client(Conditioner):
     """Reads and commands one conditioner. Poll it before anything else."""
 
-    _status: Status
+    reading_steps: ClassVar[Mapping[str, float]] = dict.fromkeys(
+        ("voltage", "raw_current", "raw_power", "frequency"), 1
+    )
+    _status = Status(dict.fromkeys(OUTLETS), None, 0, 0, 0, 0)
 
-    def __init__(self, endpoint: Endpoint) -> None:
+    def __init__(
+        self,
+        endpoint: Endpoint,
+        *,
+        keep_on: Collection[int] = (),
+        record: LinkRecord | None = None,
+    ) -> None:
         """Prepare the client, without opening the link."""
-        super().__init__(endpoint, frames.DIALECT)
-        self.settings = SettingsClient(self.link, self._changed)
-        self._loop = asyncio.get_running_loop()
-        self._master = False
-        self._commanded = Commanded[int, BlockState](_SWITCHING_TIME)
-        self._commanded_master = Commanded[str, bool](_SWITCHING_TIME)
+        super().__init__(endpoint, frames.DIALECT, keep_on=keep_on, record=record)
+        self.settings = SettingsClient(
+            self.link, self._changed, may_switch_off=not self.keep_on
+        )
+        self._master: bool | None = False
+        self._awaited = AwaitedStates[int, BlockState | None](_SWITCHING_TIME)
+        self._awaited_master = AwaitedStates[str, bool | None](_SWITCHING_TIME)
         self._resets_end: dict[int, float] = {}
 
     @property
@@ -44,23 +58,7 @@ class Client(Conditioner):
     @property
     def is_settling(self) -> bool:
         """Return whether the status is about to change."""
-        return bool(self._commanded or self._commanded_master or self._resets_end)
-
-    async def poll(self) -> None:
-        """Read the blocks and the mains."""
-        status = frames.decode_status((await self.link.read(frames.READ_STATUS))[-1])
-        self.settings.log.note_mains(status.mains)
-        self._resets_end = {
-            block: end
-            for block, end in self._resets_end.items()
-            if status.blocks[block] is not BlockState.ON and self._loop.time() < end
-        }
-        # Before firmware 1.33 a block that is resetting reads as off.
-        resetting = dict.fromkeys(self._resets_end, BlockState.RESETTING)
-        blocks = self._commanded.overlay({**status.blocks, **resetting})
-        any_on = BlockState.ON in blocks.values()
-        self._master = self._commanded_master.overlay({_MASTER: any_on})[_MASTER]
-        self._status = replace(status, blocks=blocks)
+        return bool(self._awaited or self._awaited_master or self._resets_end)
 
     async def set_outlet(self, block: int, on: bool) -> None:
         """Switch a block."""
@@ -74,22 +72,29 @@ class Client(Conditioner):
             self._command_blocks(dict.fromkeys(OUTLETS, BlockState.OFF))
             return
         # Which blocks come on, and when, only the status can tell.
-        for block in OUTLETS:
-            self._commanded.forget(block)
-        self._commanded_master.expect(_MASTER, True)
+        self._awaited_master.expect(_MASTER, True)
         self._master = True
         self._changed()
 
     async def reset(self, block: int, seconds: int) -> None:
         """Have the conditioner switch a block off, and on again."""
-        await self._require_firmware_1_19()
-        request = frames.reset_block(block, seconds)
+
+        def state_in(status: bytes) -> BlockState | None:
+            return frames.decode_status(status).blocks[block]
+
+        request, asked_at = frames.reset_block(block, seconds), self._loop.time()
         async with self.link.command():
-            version, status = self.settings.current.version, self._status
-            if is_old := not version or version.firmware < _GOOD_RESET_ECHO:
-                status = frames.decode_status(await self.link.ask(frames.READ_STATUS))
+            await self._require_firmware_1_19()
+            version, before = self.settings.current.version, self._status.blocks[block]
+            is_old = ((version and version.firmware) or "") < _GOOD_RESET_ECHO
             await self.link.prepare(request)
-            before = status.blocks[block]
+            if is_old or self._has_waited(asked_at):
+                status = await self._check_reset_is_wanted(
+                    block, asked_at, lambda s: state_in(s) is BlockState.OFF
+                )
+                before = state_in(status)
+                await self.link.prepare(request)
+            self._forget([block])
             end = self._loop.time() + seconds + _RESET_OVERRUN
             # Before firmware 1.33 the echo is faulty, and a resetting block reads as
             # off. There, the status counts whenever it can show the reset.
@@ -98,17 +103,14 @@ class Client(Conditioner):
             if goes_by_off:
                 signs.add(BlockState.OFF)
             if not await self.link.send_once(request) or (goes_by_off and seconds > 1):
-                await self._look_for_reset(
-                    lambda frame: frames.decode_status(frame).blocks[block] in signs
-                )
-        self._commanded.forget(block)
+                await self._look_for_reset(lambda status: state_in(status) in signs)
         self._resets_end[block] = end
         self._show_blocks({block: BlockState.RESETTING})
 
     async def set_access_control(self, on: bool) -> None:
         """Set whether the front panel asks for its password."""
-        await self._require_firmware_1_19()
         async with self.link.command():
+            await self._require_firmware_1_19()
             await self.link.ask(frames.write_access_control(on))
 
     @override
@@ -116,38 +118,71 @@ class Client(Conditioner):
         """Forget the settings that the front panel can change meanwhile."""
         self.settings.forget()
 
+    @override
+    def _fields(self, status: bytes) -> Fields:
+        return frames.status_fields(status)
+
+    @override
+    def _apply(self, fields: Fields) -> None:
+        status = frames.status_from(fields)
+        self.settings.log.note_mains(status.mains)
+        self._resets_end = {
+            block: end
+            for block, end in self._resets_end.items()
+            if status.blocks[block] is not BlockState.ON and self._loop.time() < end
+        }
+        # Before firmware 1.33 a block that is resetting reads as off.
+        resetting = dict.fromkeys(self._resets_end, BlockState.RESETTING)
+        blocks = self._awaited.overlay({**status.blocks, **resetting})
+        self._status = replace(status, blocks=blocks)
+        self._update_master()
+
+    @override
+    def _outlets_on(self) -> set[int]:
+        return {b for b, state in self._status.blocks.items() if state is BlockState.ON}
+
     async def _require_firmware_1_19(self) -> None:
-        if not await self.settings.supports(Feature.VERSION, Feature.PROTECTION):
+        since_1_19 = Feature.VERSION, Feature.PROTECTION
+        if not await self.settings.supports_in_command(*since_1_19):
             raise OldFirmwareError
 
     async def _switch(self, request: Request, blocks: list[int], on: bool) -> None:
-        await self.settings.keep_order()
+        self._check_may_go_off([] if on else blocks)
         async with self.link.command():
+            await self.link.prepare(request)
+            self._forget(blocks)
+            if blocks == list(OUTLETS):
+                self._awaited_master.forget(_MASTER)
             if frames.decode_switched(await self.link.ask(request)) == on:
                 return
-            # A refusal, or a flipped bit.
+            # A refusal, a flipped bit, or a state that the manual does not list.
             status = frames.decode_status(await self.link.ask(frames.READ_STATUS))
-            if any(status.blocks[block] is BlockState.ON for block in blocks) != on:
-                raise RefusedCommandError
+            if (is_on := _is_any_on([status.blocks[b] for b in blocks])) != on:
+                raise OutcomeUnknownError if is_on is None else RefusedCommandError
+
+    def _forget(self, blocks: Iterable[int]) -> None:
+        """Let the status decide about blocks, unless their command is confirmed."""
+        for block in blocks:
+            self._awaited.forget(block)
+            self._second_look.forget(("block", block))
+
+    def _update_master(self, *, may_be_on: bool = False) -> None:
+        is_on = may_be_on or _is_any_on(self._status.blocks.values())
+        self._master = self._awaited_master.overlay({_MASTER: is_on})[_MASTER]
 
     def _command_blocks(self, blocks: Mapping[int, BlockState]) -> None:
         for block, state in blocks.items():
-            self._commanded.expect(block, state)
+            self._awaited.expect(block, state)
             self._resets_end.pop(block, None)
         self._show_blocks(blocks)
 
     def _show_blocks(self, changes: Mapping[int, BlockState]) -> None:
         self._status = replace(self._status, blocks={**self._status.blocks, **changes})
-        # After a master on, the other blocks may be on before the status says so.
-        if len(changes) == len(OUTLETS):
-            self._commanded_master.forget(_MASTER)
-        blocks = self._status.blocks
         # Another block's reset may have ended since the last status.
-        may_be_on = any(
-            blocks[b] is BlockState.RESETTING for b in blocks.keys() - changes
+        others = (s for b, s in self._status.blocks.items() if b not in changes)
+        self._update_master(
+            may_be_on=bool(self._master) and BlockState.RESETTING in others
         )
-        any_on = BlockState.ON in blocks.values() or (self._master and may_be_on)
-        self._master = self._commanded_master.overlay({_MASTER: any_on})[_MASTER]
         self._changed()
 
     def _changed(self) -> None:

@@ -6,8 +6,8 @@ from contextlib import suppress
 from . import frames
 from .agreement import read_until_agreed
 from .conditioner import Mains
+from .line.link import Link
 from .models import MainsEvent
-from .serial_link import SerialLink
 from .wire.errors import NoAnswerError
 from .wire.turns import Priority
 
@@ -24,16 +24,16 @@ def _age_order(event: MainsEvent) -> tuple[bool, object]:
 class EventLog:
     """The events, by their number in the device."""
 
-    def __init__(self, link: SerialLink) -> None:
+    def __init__(self, link: Link) -> None:
         """Start with nothing read."""
         self._link = link
         self._loop = asyncio.get_running_loop()
         self._events: dict[int, MainsEvent] | None = None
         self._fresh_until = 0.0
-        self._mains = Mains.NORMAL
+        self._mains: Mains | None = Mains.NORMAL
         self._lengths: tuple[int, ...] = frames.READ_EVENT_LENGTHS
 
-    def note_mains(self, mains: Mains) -> None:
+    def note_mains(self, mains: Mains | None) -> None:
         """Have the next refresh read everything, if the mains status has changed."""
         if mains is not self._mains:
             self._mains, self._fresh_until = mains, 0.0

@@ -5,7 +5,8 @@ from datetime import datetime, time
 from enum import IntEnum
 
 from .conditioner import Mains
-from .dialect import Dialect, Kind, Request
+from .dialect import Dialect, Fields, Kind, Request
+from .errors import UnreadableSettingError
 from .models import (
     MAX_OFF_TIME,
     MAX_SLEEP_MINUTES,
@@ -44,6 +45,10 @@ class _Code(IntEnum):
 
 
 _BLOCK_STATES = {0: BlockState.OFF, 1: BlockState.ON, 4: BlockState.RESETTING}
+# The manual lists "turning on" and "turning off" only for the replies to writes.
+_ALL_BLOCK_STATES = {**_BLOCK_STATES, 2: BlockState.ON, 3: BlockState.OFF}
+_READINGS = ("voltage", "raw_current", "raw_power", "frequency")
+_IS_ENABLED = {0: False, 1: True}
 _MAINS = {0: Mains.NORMAL, 1: Mains.OVERVOLTAGE, 2: Mains.UNDERVOLTAGE}
 _EVENT_TYPES = {0: Mains.OVERVOLTAGE, 1: Mains.UNDERVOLTAGE}
 _PROTECTION_MODES = {0: ProtectionMode.GENERAL, 1: ProtectionMode.PER_BLOCK}
@@ -51,19 +56,19 @@ _MODELS = {1: "SDACrystalEx", 2: "SDA1300", 3: "SDA2700", 4: "SDA3000"}
 # Off, on, turning on, turning off.
 _HEADS_FOR_ON = {0: False, 1: True, 2: True, 3: False}
 
-type _Fields = tuple[Container[int], ...]
+type _Values = tuple[Container[int], ...]
 _ANY = range(256)
 _FLAG = range(2)
 _DIGIT = bytes(range(10)) + b"0123456789"
-_BLOCKS: _Fields = tuple(f for block in OUTLETS for f in ((block,), _BLOCK_STATES))
-_SLEEP: _Fields = (range(MAX_SLEEP_MINUTES + 1), _FLAG)
-_TIMER: _Fields = (range(24), range(60), _FLAG)
+_BLOCKS: _Values = tuple(f for block in OUTLETS for f in ((block,), _BLOCK_STATES))
+_SLEEP: _Values = (range(MAX_SLEEP_MINUTES + 1), _FLAG)
+_TIMER: _Values = (range(24), range(60), _FLAG)
 # One event logged by a clock that was never set must not cost the whole log, so its
 # times are left to decoding.
-_EVENT: _Fields = (_ANY, _EVENT_TYPES, *[_ANY] * 12)
+_EVENT: _Values = (_ANY, _EVENT_TYPES, *[_ANY] * 12)
 
 # The values that each byte after a reply's command can have.
-_REPLY_FIELDS: dict[int, _Fields] = {
+_REPLY_FIELDS: dict[int, _Values] = {
     _Code.READ_STATUS: (*_BLOCKS, _MAINS, *[_ANY] * 4),
     _Code.WRITE_MASTER: (_HEADS_FOR_ON,),
     _Code.WRITE_BLOCK: (OUTLETS, _HEADS_FOR_ON),
@@ -83,12 +88,19 @@ _REPLY_FIELDS: dict[int, _Fields] = {
 }
 
 
-def _is_well_formed(frame: bytes) -> bool:
+def _is_recognisable(frame: bytes) -> bool:
     fields = _REPLY_FIELDS.get(frame[2])
     return (
         fields is not None
         and len(frame) == 3 + len(fields)
-        and all(byte in field for byte, field in zip(frame[3:], fields, strict=True))
+        and (frame[2] != _Code.READ_STATUS or frame[3:11:2] == bytes(OUTLETS))
+    )
+
+
+def _is_well_formed(frame: bytes) -> bool:
+    return _is_recognisable(frame) and all(
+        byte in field
+        for byte, field in zip(frame[3:], _REPLY_FIELDS[frame[2]], strict=True)
     )
 
 
@@ -143,6 +155,7 @@ READ_EVENT_LENGTHS = (4, 3)
 DIALECT = Dialect(
     reply_start=_START,
     is_well_formed=_is_well_formed,
+    is_recognisable=_is_recognisable,
     status=READ_STATUS,
     foreign_status=bytes.fromhex("55 03 47"),
     frame_gap=0.6,
@@ -168,11 +181,14 @@ def write_block(block: int, on: bool) -> Request:
 
 def write_setting(feature: Feature, value: Sleep | Timer) -> Request:
     """Build the request that sets the sleep countdown or a timer."""
-    if isinstance(value, Sleep):
-        return _write(_Code.WRITE_SLEEP, value.minutes, value.enabled)
-    is_on = feature is Feature.POWER_ON
-    code = _Code.WRITE_POWER_ON if is_on else _Code.WRITE_POWER_OFF
-    return _write(code, value.at.hour, value.at.minute, value.enabled)
+    match value:
+        case Sleep(int(minutes), bool(enabled)):
+            return _write(_Code.WRITE_SLEEP, minutes, enabled)
+        case Timer(time(hour=hour, minute=minute), bool(enabled)):
+            is_on = feature is Feature.POWER_ON
+            code = _Code.WRITE_POWER_ON if is_on else _Code.WRITE_POWER_OFF
+            return _write(code, hour, minute, enabled)
+    raise UnreadableSettingError
 
 
 def write_access_control(on: bool) -> Request:
@@ -186,27 +202,44 @@ def reset_block(block: int, seconds: int) -> Request:
     return Request(Kind.RESET, frame, (frame,))
 
 
+def status_fields(frame: bytes) -> Fields:
+    """Decode the reply to a status read, field by field."""
+    return {
+        **{("block", n): _ALL_BLOCK_STATES.get(frame[2 + 2 * n]) for n in OUTLETS},
+        ("mains", 0): _MAINS.get(frame[11]),
+        **{(name, 0): byte for name, byte in zip(_READINGS, frame[12:], strict=True)},
+    }
+
+
+def status_from(fields: Fields) -> Status:
+    """Return the status that the fields make up."""
+    blocks = {block: fields["block", block] for block in OUTLETS}
+    return Status(blocks, *(fields[name, 0] for name in ("mains", *_READINGS)))
+
+
 def decode_status(frame: bytes) -> Status:
     """Decode the reply to a status read."""
-    blocks = {block: _BLOCK_STATES[frame[2 + 2 * block]] for block in OUTLETS}
-    return Status(blocks, _MAINS[frame[11]], *frame[12:])
+    return status_from(status_fields(frame))
 
 
-def decode_switched(frame: bytes) -> bool:
+def decode_switched(frame: bytes) -> bool | None:
     """Return whether a block, or the conditioner, says that it is on or turning on."""
-    return _HEADS_FOR_ON[frame[-1]]
+    return _HEADS_FOR_ON.get(frame[-1])
 
 
 def decode_version(frame: bytes) -> Version:
     """Decode the model and firmware, whose digits may be binary or ASCII."""
-    major, tenths, hundredths = (byte & 0x0F for byte in frame[4:])
-    return Version(_MODELS[frame[3]], f"{major}.{tenths}{hundredths}")
+    model, *digits = frame[3:]
+    major, tenths, hundredths = (byte & 0x0F for byte in digits)
+    is_number = all(byte in _DIGIT for byte in digits)
+    firmware = f"{major}.{tenths}{hundredths}" if is_number else None
+    return Version(_MODELS.get(model), firmware)
 
 
 def decode_protection(frame: bytes) -> Protection:
     """Decode the protection mode and the limits."""
     return Protection(
-        _PROTECTION_MODES[frame[3]],
+        _PROTECTION_MODES.get(frame[3]),
         overvoltage=dict(zip(OUTLETS, frame[4::2], strict=True)),
         undervoltage=dict(zip(OUTLETS, frame[5::2], strict=True)),
     )
@@ -214,12 +247,15 @@ def decode_protection(frame: bytes) -> Protection:
 
 def decode_sleep(frame: bytes) -> Sleep:
     """Decode the reply to reading or writing the sleep countdown."""
-    return Sleep(frame[3], bool(frame[4]))
+    minutes = frame[3] if frame[3] <= MAX_SLEEP_MINUTES else None
+    return Sleep(minutes, _IS_ENABLED.get(frame[4]))
 
 
 def decode_timer(frame: bytes) -> Timer:
     """Decode the reply to reading or writing a timer."""
-    return Timer(time(frame[3], frame[4]), bool(frame[5]))
+    hour, minute, enabled = frame[3:]
+    at = time(hour, minute) if hour < 24 and minute < 60 else None
+    return Timer(at, _IS_ENABLED.get(enabled))
 
 
 def decode_event_count(frame: bytes) -> int:
@@ -231,7 +267,7 @@ def decode_event(frame: bytes) -> MainsEvent:
     """Decode one event of the log."""
     start, end = _decode_time(frame[6:11]), _decode_time(frame[12:])
     end_voltage = frame[11] if end else None
-    return MainsEvent(_EVENT_TYPES[frame[4]], start, frame[5], end, end_voltage)
+    return MainsEvent(_EVENT_TYPES.get(frame[4]), start, frame[5], end, end_voltage)
 
 
 def decode_log(replies: list[bytes]) -> dict[int, MainsEvent]:

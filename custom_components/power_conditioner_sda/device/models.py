@@ -1,4 +1,4 @@
-"""What an SDA reports."""
+"""What an SDA reports. A field whose value makes no sense is None."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -45,27 +45,31 @@ TIMERS = (Feature.POWER_ON, Feature.POWER_OFF)
 class Status:
     """The blocks and the mains. The protocol gives current and power no unit."""
 
-    blocks: Mapping[int, BlockState]
-    mains: Mains
+    blocks: Mapping[int, BlockState | None]
+    mains: Mains | None
     voltage: int
     raw_current: int
     raw_power: int
     frequency: int
+
+    def is_in(self, block: int, state: BlockState) -> bool | None:
+        """Return whether a block is in this state, if that is known."""
+        return None if self.blocks[block] is None else self.blocks[block] is state
 
 
 @dataclass(frozen=True)
 class Version:
     """The model's name and its firmware."""
 
-    model: str
-    firmware: str
+    model: str | None
+    firmware: str | None
 
 
 @dataclass(frozen=True)
 class Protection:
     """The voltages at which each block is cut off."""
 
-    mode: ProtectionMode
+    mode: ProtectionMode | None
     overvoltage: Mapping[int, int]
     undervoltage: Mapping[int, int]
 
@@ -74,23 +78,23 @@ class Protection:
 class Sleep:
     """The countdown to switching off."""
 
-    minutes: int
-    enabled: bool
+    minutes: int | None
+    enabled: bool | None
 
 
 @dataclass(frozen=True)
 class Timer:
     """A daily switching time, by the conditioner's clock."""
 
-    at: time
-    enabled: bool
+    at: time | None
+    enabled: bool | None
 
 
 @dataclass(frozen=True)
 class MainsEvent:
-    """A logged over- or undervoltage. A time that cannot be is None."""
+    """A logged over- or undervoltage."""
 
-    type: Mains
+    type: Mains | None
     start: datetime | None
     start_voltage: int
     end: datetime | None
@@ -127,6 +131,11 @@ class Settings:
         """Return whether a read that came with 1.19, or later, is answered."""
         return self.protection is not None or self.version is not None
 
+    @property
+    def will_switch_off(self) -> bool:
+        """Return whether the conditioner is set to switch itself off."""
+        return any(s and s.enabled for s in (self.sleep, self.power_off))
+
     def timer(self, timer: Feature) -> Timer | None:
         """Return the power-on or the power-off timer."""
         return self.power_on if timer is Feature.POWER_ON else self.power_off
@@ -137,7 +146,7 @@ class State:
     """All that is known of the conditioner."""
 
     status: Status
-    master: bool
+    master: bool | None
     settings: Settings
 
     def can_reset(self, block: int) -> bool:

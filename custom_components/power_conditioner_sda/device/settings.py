@@ -1,8 +1,7 @@
 """Finding out which optional features an SDA has, and reading and writing them."""
 
-import asyncio
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from datetime import time
 from typing import Any
@@ -11,8 +10,9 @@ from . import frames
 from .agreement import read_until_agreed
 from .errors import MissingFeatureError, RefusedCommandError
 from .event_log import EventLog
+from .line.errors import KeptOnError, OtherClientError
+from .line.link import Link
 from .models import Feature, MainsEvent, Settings, Sleep, Timer
-from .serial_link import SerialLink
 from .wire.errors import NoAnswerError
 from .wire.turns import Priority
 
@@ -34,7 +34,9 @@ _DECODERS: dict[Feature, Callable[[bytes], Any]] = {
 class SettingsClient:
     """Keeps the settings of one conditioner."""
 
-    def __init__(self, link: SerialLink, on_change: Callable[[], None]) -> None:
+    def __init__(
+        self, link: Link, on_change: Callable[[], None], *, may_switch_off: bool = True
+    ) -> None:
         """Start with nothing known."""
         self.current = Settings()
         self.log = EventLog(link)
@@ -43,7 +45,7 @@ class SettingsClient:
         self._answered: set[Feature] = set()
         self._silences: Counter[Feature] = Counter()
         self._rounds = 0
-        self._order = asyncio.Lock()
+        self._may_switch_off = may_switch_off
 
     @property
     def is_probing(self) -> bool:
@@ -55,22 +57,22 @@ class SettingsClient:
         self._rounds += 1
         is_full_round = self._rounds % _ROUNDS_BETWEEN_RETRIES == 0
         for feature in Feature:
-            can_change = feature in self._answered and feature is not Feature.VERSION
+            is_fixed = feature is Feature.VERSION and self.current.version is not None
+            can_change = feature in self._answered and not is_fixed
             if can_change or is_full_round or self._is_undecided(feature):
                 await self._refresh(feature)
 
     async def supports(self, *features: Feature) -> bool:
         """Return whether the device has any of the features, probing if need be."""
-        async with self._order:
-            while self._answered.isdisjoint(features):
-                if not (undecided := [f for f in features if self._is_undecided(f)]):
-                    return False
-                await self._refresh(min(undecided, key=self._silences.__getitem__))
-        return True
+        return await self._supports(features, self._refresh)
+
+    async def supports_in_command(self, *features: Feature) -> bool:
+        """Return the same within a command, which so keeps its place and deadline."""
+        return await self._supports(features, self._probe_in_command)
 
     async def keep_order(self) -> None:
-        """Wait for earlier commands that are still probing, so as not to overtake."""
-        async with self._order:
+        """Wait for the commands that were given before."""
+        async with self._link.command():
             pass
 
     def forget(self) -> None:
@@ -79,7 +81,8 @@ class SettingsClient:
 
     async def read_events(self) -> tuple[MainsEvent, ...]:
         """Read the whole event log, and return it oldest first."""
-        await self._require(Feature.EVENTS)
+        if not await self.supports(Feature.EVENTS):
+            raise MissingFeatureError
         events = await self.log.read()
         self._store(Feature.EVENTS, events)
         return events
@@ -88,38 +91,72 @@ class SettingsClient:
         self, *, minutes: int | None = None, enabled: bool | None = None
     ) -> None:
         """Set the countdown. A half that is not given stays as the device has it."""
-        await self._require(Feature.SLEEP)
+        self._check_may_enable(Feature.SLEEP, enabled)
         async with self._link.command():
+            await self._require(Feature.SLEEP)
             if minutes is None or enabled is None:
                 old: Sleep = await self._read_in_command(Feature.SLEEP)
                 minutes = old.minutes if minutes is None else minutes
                 enabled = old.enabled if enabled is None else enabled
             # The manual lets 0 minutes be written, and has replies start at 1.
-            also_right = Sleep(max(minutes, 1), enabled)
+            also_right = Sleep(minutes or 1, enabled)
             await self._write(Feature.SLEEP, Sleep(minutes, enabled), also_right)
 
     async def set_timer(
         self, timer: Feature, *, at: time | None = None, enabled: bool | None = None
     ) -> None:
         """Set a timer. A half that is not given stays as the device has it."""
-        await self._require(timer)
+        self._check_may_enable(timer, enabled)
+        at = at and time(at.hour, at.minute)
         async with self._link.command():
+            await self._require(timer)
             if at is None or enabled is None:
                 old: Timer = await self._read_in_command(timer)
                 at = old.at if at is None else at
                 enabled = old.enabled if enabled is None else enabled
-            await self._write(timer, Timer(time(at.hour, at.minute), enabled))
+            await self._write(timer, Timer(at, enabled))
 
     def _is_undecided(self, feature: Feature) -> bool:
         return feature not in self._answered and self._silences[feature] < _SILENCES
 
+    def _check_may_enable(self, feature: Feature, enabled: bool | None) -> None:
+        if enabled and feature is not Feature.POWER_ON and not self._may_switch_off:
+            raise KeptOnError
+
+    async def _supports(
+        self, features: tuple[Feature, ...], probe: Callable[[Feature], Awaitable[None]]
+    ) -> bool:
+        while self._answered.isdisjoint(features):
+            if not (undecided := [f for f in features if self._is_undecided(f)]):
+                return False
+            await probe(min(undecided, key=self._silences.__getitem__))
+        return True
+
     async def _require(self, feature: Feature) -> None:
-        if not await self.supports(feature):
+        if not await self.supports_in_command(feature):
             raise MissingFeatureError
+
+    async def _probe_in_command(self, feature: Feature) -> None:
+        request = frames.READ_FEATURE[feature]
+        await self._link.prepare(request)
+        try:
+            is_answered = await self._link.send_once(request)
+        except OtherClientError:
+            # The other program gets replies to this very read.
+            is_answered = True
+        if is_answered:
+            self._answered.add(feature)
+        else:
+            # Raises, and so counts nothing, if it is the link that is down.
+            await self._link.ask(frames.READ_STATUS)
+            self._silences[feature] += 1
 
     async def _refresh(self, feature: Feature) -> None:
         try:
             value = await self._read(feature)
+        except OtherClientError:
+            self._answered.add(feature)
+            self._store(feature, None)
         except NoAnswerError:
             # Raises, and so counts nothing, if it is the link that is down.
             await self._link.read(frames.READ_STATUS, Priority.BULK)
@@ -150,6 +187,7 @@ class SettingsClient:
     async def _write(
         self, feature: Feature, value: Sleep | Timer, also_right: Sleep | None = None
     ) -> None:
+        self._check_may_enable(feature, value.enabled)
         reply = await self._link.ask(frames.write_setting(feature, value))
         if (kept := _DECODERS[feature](reply)) != value:
             kept = await self._read_in_command(feature)

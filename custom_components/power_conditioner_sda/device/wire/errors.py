@@ -14,7 +14,7 @@ class LinkError(DeviceError):
     """A request did not get its answer."""
 
 
-class InvalidHostError(LinkError):
+class InvalidHostError(DeviceError):
     """The text is not a host name or an IP address."""
 
     reason = "invalid_host"
