@@ -1,4 +1,4 @@
-"""Buttons: the harmless commands, the export, and the end of a sync."""
+"""Buttons: the harmless commands, the scan, the export, and the end of a sync."""
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ from .entity import MeterEntity, is_read_only
 from .helpers import notify, translate, translated_errors
 from .history.outputs.export import export
 from .history.span import Span
+from .link.discovery import is_known, scan_and_offer
 from .link.relocation import restart_and_follow
 
 PARALLEL_UPDATES = 0
@@ -49,6 +50,20 @@ async def _export_everything(hass: HomeAssistant, entry: KonectEntry) -> None:
     if result.stopped_at is not None:
         lines.insert(1, await text("common.export_stopped", record=result.stopped_at))
     await notify(hass, entry, "export", lines)
+
+
+async def _scan_bus(hass: HomeAssistant, entry: KonectEntry) -> None:
+    lines = [
+        await translate(
+            hass,
+            "common.scan_known" if is_known(hass, meter) else "common.scan_new",
+            name=f"{meter.model.name} {meter.serial_number}",
+            unit_id=meter.unit_id,
+        )
+        for meter in await scan_and_offer(hass, entry)
+    ]
+    count = await translate(hass, "common.scan_done", count=len(lines))
+    await notify(hass, entry, "scan", [count, "\n".join(lines)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,6 +107,13 @@ BUTTONS = (
             COUNTER_COMMANDS["active_demand_max"],
             COUNTER_COMMANDS["apparent_demand_max"],
         ),
+    ),
+    KonectButtonDescription(
+        key="scan_bus",
+        translation_key="scan_bus",
+        entity_registry_enabled_default=True,
+        is_for_every_model=True,
+        press_fn=_scan_bus,
     ),
     KonectButtonDescription(
         key="export_history",

@@ -10,6 +10,7 @@ from homeassistant.config_entries import (
     SOURCE_IGNORE,
     SOURCE_RECONFIGURE,
     ConfigEntry,
+    ConfigEntryState,
     ConfigFlow,
     ConfigFlowResult,
 )
@@ -17,7 +18,7 @@ from homeassistant.const import CONF_TYPE
 from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
-from homeassistant.helpers.typing import VolDictType
+from homeassistant.helpers.typing import DiscoveryInfoType, VolDictType
 import voluptuous as vol
 
 from .const import (
@@ -28,9 +29,14 @@ from .const import (
     DOMAIN,
     Transport,
 )
-from .device.errors import GarbledAnswerError, InvalidInputError
+from .device.errors import (
+    GarbledAnswerError,
+    InvalidInputError,
+    SecondClientError,
+    UnsupportedModelError,
+)
+from .device.models import Identity, Model
 from .device.settings_table import BAUDRATES, FRAMINGS
-from .device.unit import Identity
 from .device.wire.errors import DeviceError, NoAnswerError, WrongDeviceError
 from .device.wire.turns import Priority
 from .energy_dashboard.manager import add_meter
@@ -38,7 +44,7 @@ from .energy_dashboard.preferences import Role
 from .flows.form_fields import named_choices
 from .flows.options_flow import KonectOptionsFlow
 from .flows.place_forms import PLACE_SCHEMAS, describe_place, parse_place
-from .helpers import error_text, notify, translated_errors
+from .helpers import error_text, notify, translate, translated_errors
 from .link import discovery
 from .link.buses import open_unit
 from .link.relocation import clear_moves
@@ -55,6 +61,8 @@ _ROLE_FIELD: VolDictType = {
 _HISTORY_SCHEMA = vol.Schema(
     {vol.Required(CONF_SYNC_HISTORY, default=True): bool, **_ROLE_FIELD}
 )
+# A script may send the same answers as for a Konect.
+_READ_ONLY_SCHEMA = vol.Schema(_ROLE_FIELD, extra=vol.REMOVE_EXTRA)
 
 
 class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
@@ -62,7 +70,8 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
 
     VERSION = 1
 
-    _role: str
+    _model: Model
+    _role = _NO_ROLE
 
     def __init__(self) -> None:
         """Start with no place given."""
@@ -89,6 +98,15 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         return self.async_show_menu(step_id="reconfigure", menu_options=list(Transport))
 
     @override
+    async def async_step_integration_discovery(
+        self, discovery_info: DiscoveryInfoType
+    ) -> ConfigFlowResult:
+        """Offer a meter that a scan of its bus has found."""
+        meter = discovery_info["meter"]
+        self._data, self._model = discovery_info["place"], meter.model
+        return await self._offer(meter.serial_number)
+
+    @override
     async def async_step_dhcp(
         self, discovery_info: DhcpServiceInfo
     ) -> ConfigFlowResult:
@@ -104,6 +122,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             identity = await self._identify(self._data)
         except DeviceError:
             return self.async_abort(reason="not_a_meter")
+        self._model = identity.model
         entry = await self.async_set_unique_id(
             str(identity.serial_number), raise_on_progress=False
         )
@@ -170,10 +189,11 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Say what was found, and ask about its history and the Energy dashboard."""
+        is_read_only = self._model.is_read_only
         if user_input is None:
             return self.async_show_form(
-                step_id="history",
-                data_schema=_HISTORY_SCHEMA,
+                step_id="read_only" if is_read_only else "history",
+                data_schema=_READ_ONLY_SCHEMA if is_read_only else _HISTORY_SCHEMA,
                 description_placeholders=self._found(),
             )
         self._role = user_input[_ENERGY_ROLE]
@@ -183,18 +203,30 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             options={CONF_SYNC_HISTORY: user_input.get(CONF_SYNC_HISTORY, False)},
         )
 
+    # The same step, for a model that has no history.
+    async_step_read_only = async_step_history
+
     @override
     async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
         """Put the new meter in the Energy dashboard, if that was chosen."""
-        if self._role != _NO_ROLE:
-            entry = result["result"]
-            try:
-                with translated_errors():
-                    await add_meter(self.hass, entry, Role(self._role))
-            except HomeAssistantError as err:
-                # The entry exists by now, so the flow can no longer show an error.
-                reason = await error_text(self.hass, err)
-                await notify(self.hass, entry, "energy", [reason])
+        if self._role == _NO_ROLE:
+            return result
+        entry = result["result"]
+        try:
+            with translated_errors():
+                if (
+                    self._model.is_read_only
+                    and entry.state is not ConfigEntryState.LOADED
+                ):
+                    raise NoAnswerError  # Its live sensors do not exist yet.
+                await add_meter(self.hass, entry, Role(self._role))
+        except HomeAssistantError as err:
+            # The entry exists by now, so the flow can no longer show an error.
+            told = [
+                await translate(self.hass, "common.energy_not_added"),
+                await error_text(self.hass, err),
+            ]
+            await notify(self.hass, entry, "energy", told)
         return result
 
     async def _ask(
@@ -212,6 +244,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             return self._show_form(transport, errors, err.placeholders)
         except DeviceError as err:
             return await self._explain(transport, err)
+        self._model = identity.model
         entry = await self.async_set_unique_id(
             str(identity.serial_number), raise_on_progress=False
         )
@@ -229,7 +262,9 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
     async def _explain(
         self, transport: Transport, error: DeviceError
     ) -> ConfigFlowResult:
-        is_silent = isinstance(error, NoAnswerError)
+        is_silent = isinstance(error, NoAnswerError) and not isinstance(
+            error, SecondClientError
+        )
         if transport is Transport.SERIAL and is_silent:
             return await self.async_step_no_answer()
         is_foreign = isinstance(error, GarbledAnswerError)
@@ -258,7 +293,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
     def _found(self) -> dict[str, str]:
         """Return the placeholders that say which meter answered, and where."""
         return {
-            "name": f"Konect {self.unique_id}",
+            "name": f"{self._model.name} {self.unique_id}",
             "place": describe_place(self._data),
             "unit_id": str(self._data[CONF_UNIT_ID]),
         }
@@ -312,6 +347,8 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
                 data = {**self._data, CONF_BAUDRATE: baudrate, CONF_FRAMING: framing}
                 try:
                     await self._identify(data, attempts=1)
+                except UnsupportedModelError:
+                    pass  # The line is right, and the next step names the model.
                 except DeviceError:
                     continue
                 self._data = data

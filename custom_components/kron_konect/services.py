@@ -33,6 +33,8 @@ async def _handle(action: Action, call: ServiceCall) -> ServiceResponse:
         call.hass, DOMAIN, call.data[ATTR_DEVICE_ID]
     )
     with translated_errors():
+        if not action.suits_read_only:
+            entry.runtime_data.meter.unit.check_writable()
         if action.needs_confirmation and not call.data["confirm"]:
             raise InvalidInputError("not_confirmed")
         return await action.run(cast("KonectEntry", entry), call)

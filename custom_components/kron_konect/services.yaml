@@ -51,6 +51,14 @@ get_harmonics:
         device:
           integration: kron_konect
 
+scan_bus:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+
 add_to_energy_dashboard:
   fields:
     device_id:

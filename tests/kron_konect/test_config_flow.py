@@ -155,9 +155,11 @@ async def test_port_errors_are_told_apart_and_can_be_mended(hass, bare, tmp_path
     assert step["errors"] == {"base": "port_missing"}
 
     (tmp_path / "file").touch()
-    for device in (str(tmp_path / "file"), "esphome-hass://nothing", "bogus://port"):
+    for device in (str(tmp_path / "file"), "bogus://port"):
         step = await answer(hass, step, bare.form | {"device": device})
         assert step["errors"] == {"base": "port_unusable"}
+    step = await answer(hass, step, bare.form | {"device": "esphome-hass://nothing"})
+    assert step["errors"] == {"base": "port_not_ready"}
 
     other = os.open(bare.server.path, os.O_RDWR | os.O_NOCTTY)
     fcntl.flock(other, fcntl.LOCK_EX)

@@ -7,6 +7,7 @@ import asyncio
 from contextlib import AsyncExitStack
 from fnmatch import fnmatch
 
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 from homeassistant.loader import async_get_integration
 import pytest
@@ -15,11 +16,18 @@ from custom_components.kron_konect.const import DOMAIN
 from custom_components.kron_konect.link import discovery
 from power_lab.simulators import KonectMeter, ModbusTcp, RtuBus, TcpServer
 
-from .test_config_flow import answer, open_form
+from .rig import READ_FUNCTIONS
+from .test_config_flow import answer, open_form, submit
+from .test_energy_dashboard import notices
 
 TCP = pytest.mark.parametrize("transport", ["tcp"])
 KRON_MAC = "70b3d572d123"
 OWN_MAC = "020100005208"
+
+
+def offers(hass):
+    flows = hass.config_entries.flow.async_progress()
+    return {flow["context"]["title_placeholders"]["name"]: flow for flow in flows}
 
 
 async def announce(hass, mac=KRON_MAC):
@@ -52,6 +60,49 @@ async def serve(build, monkeypatch):
 
     async with AsyncExitStack() as servers:
         yield start
+
+
+@pytest.mark.parametrize("transport", ["serial", "rtu_over_tcp"])
+async def test_a_scan_offers_the_new_meters(hass, rig):
+    await rig.neighbour(21001, 1).add()
+    new = rig.neighbour(21002, 247)
+    rig.neighbour(21003, 30, model=0xF2)
+    for _ in range(2):
+        assert await rig.act("scan_bus") == {
+            "meters": [
+                {"unit_id": 1, "serial_number": 21001},
+                {"unit_id": 30, "serial_number": 21003},
+                {"unit_id": 247, "serial_number": 21002},
+                {"unit_id": 254, "serial_number": 21000},
+            ]
+        }
+        await rig.settle()
+        assert len(hass.config_entries.flow.async_progress()) == 2
+    assert {request.function for request in rig.bus.requests} <= READ_FUNCTIONS
+    assert offers(hass).keys() == {"Konect 21002", "KS-3000 21003"}
+
+    step = await answer(hass, offers(hass)["Konect 21002"])
+    assert step["description_placeholders"]["unit_id"] == "247"
+    entry = (await answer(hass, step, {}))["result"]
+    await rig.settle()
+    assert entry.data == {"type": rig.transport, **new.form}
+    assert entry.state is ConfigEntryState.LOADED
+
+
+async def test_the_button_says_what_it_found_and_an_ignored_meter_stays_so(hass, rig):
+    new = rig.neighbour(21002, 7)
+    await rig.use("scan_bus", "press")
+    await rig.settle()
+    assert "Konect 21002, address 7: **new**" in notices(hass)
+    assert "Konect 21000, address 254: already known" in notices(hass)
+
+    await hass.config_entries.flow.async_init(
+        DOMAIN, context={"source": "ignore"}, data={"unique_id": "21002", "title": "x"}
+    )
+    await rig.use("scan_bus", "press")
+    await rig.settle()
+    assert not offers(hass)
+    assert (await submit(new))["step_id"] == "history"
 
 
 async def test_adding_a_meter_again_moves_its_entry(hass, rig):

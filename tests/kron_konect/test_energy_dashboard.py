@@ -231,3 +231,13 @@ async def test_the_offer_in_the_options_uses_the_new_price(hass, rig):
     assert await stored(hass) == ([], [])
     assert (await give(rig, step, role="grid"))["type"] == "create_entry"
     assert (await stored(hass))[0][0]["stat_cost"] == COST
+
+
+async def test_a_read_only_model_counts_by_its_live_sensors(hass, build):
+    rig = await (await build(model=0xF2)).add()
+    live, sold = (rig.entity_id(f"active_energy_{d}") for d in ("import", "export"))
+    await store(hass, [grid(live, number_energy_price=0.8)])
+    await rig.act("add_to_energy_dashboard", role="grid")
+    expected = ENERGY_SOURCE_SCHEMA([grid(live, sold, number_energy_price=0.8)])
+    assert await stored(hass) == (expected, [])
+    assert not notices(hass)

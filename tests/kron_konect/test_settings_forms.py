@@ -26,7 +26,7 @@ def fields(step):
     json.dumps(found, allow_nan=False)
     helps = [texts["data_description"][field["name"]] for field in found]
     errors = [STRINGS["options"]["error"][key] for key in step["errors"].values()]
-    for text in (texts["description"], *helps, *errors):
+    for text in (texts.get("description", texts["title"]), *helps, *errors):
         assert text.format_map(step["description_placeholders"])
     return {field["name"]: field for field in found}
 

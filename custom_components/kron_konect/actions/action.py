@@ -27,6 +27,8 @@ class Action:
     response: SupportsResponse = SupportsResponse.NONE
     is_for_admins: bool = False
     needs_confirmation: bool = False
+    # Whether it also works on the models that are only read.
+    suits_read_only: bool = False
 
 
 guarded = partial(Action, is_for_admins=True, needs_confirmation=True)

@@ -22,5 +22,6 @@ ACTIONS = {
         _add_to_energy_dashboard,
         {vol.Required("role"): cv.string},
         is_for_admins=True,
+        suits_read_only=True,
     ),
 }

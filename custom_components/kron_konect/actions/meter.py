@@ -22,6 +22,7 @@ from ..device.settings_table import SETTINGS
 from ..device.wire.errors import OutcomeUnknownError
 from ..history.logger_setup import LoggerChange, configure_logging, erase_memory
 from ..link import relocation
+from ..link.discovery import scan_and_offer
 from ..pending.changes import async_get_pending
 from ..typed_input.text import parse_keys
 from ..typed_input.values import parse_settings
@@ -102,9 +103,21 @@ async def _set_address(entry: KonectEntry, call: ServiceCall) -> None:
     relocation.follow(call.hass, entry, {CONF_UNIT_ID: unit_id})
 
 
+async def _scan_bus(entry: KonectEntry, call: ServiceCall) -> Response:
+    return {
+        "meters": [
+            {"unit_id": meter.unit_id, "serial_number": meter.serial_number}
+            for meter in await scan_and_offer(call.hass, entry)
+        ]
+    }
+
+
 _DISCARD: VolDictType = {vol.Optional("discard_unread", default=False): cv.boolean}
 ACTIONS = {
     "get_harmonics": Action(_get_harmonics, response=SupportsResponse.ONLY),
+    "scan_bus": Action(
+        _scan_bus, response=SupportsResponse.OPTIONAL, suits_read_only=True
+    ),
     "get_settings": Action(
         _get_settings,
         {vol.Required("group"): cv.string},

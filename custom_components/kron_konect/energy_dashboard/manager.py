@@ -21,6 +21,7 @@ import voluptuous as vol
 from ..const import CONF_ENERGY_PRICE, CONF_SYNC_HISTORY, DOMAIN
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
+from ..entity import is_read_only
 from ..helpers import notify, translate
 from ..history.analysis.costs import COMPENSATION, COST, EXPORT, IMPORT, PERIOD_SERIES
 from ..issues import Issue, set_issue
@@ -93,6 +94,9 @@ async def _directions(
     imported, exported = (_statistic(hass, entry, key) for key in (IMPORT, EXPORT))
     tariffs = []
     if entry.state is ConfigEntryState.LOADED:
+        if is_read_only(entry):
+            # These models have no history, so their live sensors count.
+            return Direction(str(imported.sensor)), Direction(str(exported.sensor))
         await entry.runtime_data.history.tariffs.load()
         tariffs = [dated.tariff for dated in entry.runtime_data.history.tariffs.data]
     prefix = f"{DOMAIN}:{entry.unique_id}_"

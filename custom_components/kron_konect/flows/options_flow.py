@@ -2,7 +2,7 @@
 
 from typing import Any, override
 
-from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult
 from homeassistant.const import CONF_SCAN_INTERVAL
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import NumberSelectorConfig, NumberSelectorMode
@@ -11,6 +11,7 @@ import voluptuous as vol
 
 from ..const import CONF_ENERGY_PRICE, CONF_SYNC_HISTORY, DEFAULT_SCAN_INTERVAL
 from ..device.fields import Integer
+from ..entity import is_read_only
 from ..helpers import translated_errors
 from ..typed_input.numbers import parse_price
 from ..typed_input.text import is_blank
@@ -26,6 +27,8 @@ _CONFIGURE = "configure"
 _NOTHING = "nothing"
 # Each choice of `configure` but the first is the id of a step.
 _NEXT_STEPS = (_NOTHING, "settings", "logger", "energy_dashboard")
+# What the models that are only read have of those, and of the fields.
+_FOR_READ_ONLY = (_NOTHING, "energy_dashboard", CONF_SCAN_INTERVAL, _CONFIGURE)
 _SECONDS = Integer(1, 3600, unit="s")
 _PRICE = NumberField(
     NumberSelectorConfig(min=0, step="any", mode=NumberSelectorMode.BOX)
@@ -77,15 +80,22 @@ class KonectOptionsFlow(SecretsSteps, SettingsSteps, LoggerSteps, EnergySteps):
         options = self.config_entry.options
         interval = options.get(CONF_SCAN_INTERVAL, DEFAULT_SCAN_INTERVAL)
         is_synced = options.get(CONF_SYNC_HISTORY, True)
+        is_loaded = self.config_entry.state is ConfigEntryState.LOADED
+        is_limited = is_loaded and is_read_only(self.config_entry)
+        steps = [s for s in _NEXT_STEPS if not is_limited or s in _FOR_READ_ONLY]
         fields: VolDictType = {
             vol.Required(CONF_SCAN_INTERVAL, default=interval): field_for(_SECONDS),
             vol.Required(CONF_SYNC_HISTORY, default=is_synced): bool,
             vol.Optional(CONF_ENERGY_PRICE): _PRICE,
             vol.Required(_SET_SECRETS, default=False): bool,
             vol.Required(_CONFIGURE, default=_NOTHING): named_choices(
-                "configure", _NEXT_STEPS
+                "configure", steps
             ),
         }
+        if is_limited:
+            fields = {
+                key: kind for key, kind in fields.items() if key in _FOR_READ_ONLY
+            }
         return await self.show(
             step_id="init", fields=fields, values=values, error=error
         )

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import SOURCE_INTEGRATION_DISCOVERY, ConfigEntry
 from homeassistant.const import CONF_HOST, CONF_PORT, CONF_TYPE
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import device_registry as dr, discovery_flow
 
 from ..const import (
     CONF_UNIT_ID,
@@ -15,8 +15,32 @@ from ..const import (
     MODBUS_PORT,
     Transport,
 )
+from ..coordinator import KonectEntry
+from ..device.scan import FoundMeter, scan_bus
 from ..device.wire.endpoint import TcpEndpoint
 from .buses import endpoint_of
+
+
+async def scan_and_offer(hass: HomeAssistant, entry: KonectEntry) -> list[FoundMeter]:
+    """Return all meters on an entry's link, and offer the new ones as discovered."""
+    meters = await scan_bus(entry.runtime_data.meter.unit)
+    for meter in meters:
+        if not is_known(hass, meter):
+            place = {**entry.data, CONF_UNIT_ID: meter.unit_id}
+            discovery_flow.async_create_flow(
+                hass,
+                DOMAIN,
+                {"source": SOURCE_INTEGRATION_DISCOVERY},
+                {"place": place, "meter": meter},
+            )
+    return meters
+
+
+@callback
+def is_known(hass: HomeAssistant, meter: FoundMeter) -> bool:
+    """Return whether a meter has an entry, or has been ignored."""
+    entries, unique_id = hass.config_entries, str(meter.serial_number)
+    return entries.async_entry_for_domain_unique_id(DOMAIN, unique_id) is not None
 
 
 @callback
