@@ -16,7 +16,7 @@ from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
 from ..device.fields import Choice, Integer
 from ..device.memory import INTERVAL, MODES
-from ..device.meter import COUNTER_COMMANDS, Command
+from ..device.meter import COUNTER_COMMANDS
 from ..device.quantities import QUANTITIES
 from ..device.settings_table import SETTINGS
 from ..device.wire.errors import OutcomeUnknownError
@@ -80,13 +80,7 @@ async def _erase_mass_memory(entry: KonectEntry, call: ServiceCall) -> None:
 
 
 async def _factory_reset(entry: KonectEntry, call: ServiceCall) -> None:
-    try:
-        await entry.runtime_data.meter.send_and_restart(Command.FACTORY_RESET)
-    except OutcomeUnknownError, asyncio.CancelledError:
-        await relocation.note_factory_reset(call.hass, entry)
-        raise
-    await relocation.note_factory_reset(call.hass, entry)
-    await (await async_get_pending(call.hass, entry)).note_restart()
+    await relocation.factory_reset(call.hass, entry)
 
 
 async def _set_address(entry: KonectEntry, call: ServiceCall) -> None:

@@ -4,6 +4,7 @@ Line and network settings apply at the meter's next restart, which may be a powe
 weeks from now. Until then the new place is a pending change, and a repair shows it.
 """
 
+import asyncio
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager, suppress
 from typing import Any
@@ -34,6 +35,7 @@ from ..device.wire.errors import (
     HostUnreachableError,
     LinkError,
     NoAnswerError,
+    OutcomeUnknownError,
     RefusedConnectionError,
 )
 from ..issues import Issue, clear_issue, issue_id, raise_issue
@@ -65,6 +67,8 @@ async def change_settings(
 ) -> bool:
     """Write parsed settings; return whether any of them waits for a restart."""
     meter, pending = entry.runtime_data.meter, await async_get_pending(hass, entry)
+    if "clock" in values:
+        await entry.runtime_data.history.sight_clock()
     try:
         async with _watching(hass, entry, group, values):
             return await pending.write_settings(
@@ -109,7 +113,7 @@ async def _note_new_settings(
         line = {CONF_BAUDRATE: after["baudrate"], CONF_FRAMING: after["framing"]}
         if transport == Transport.SERIAL:
             await _plan(hass, entry, line)
-        elif changed and is_behind_gateway(entry):
+        elif changed and _is_behind_gateway(entry):
             warn(hass, entry, line)
     elif transport == Transport.TCP and changed.keys() & _REACH:
         places = {*await endpoint_of(entry.data).aliases()}
@@ -134,8 +138,22 @@ def note_new_wifi_password(hass: HomeAssistant, entry: KonectEntry) -> None:
         warn(hass, entry, {"wifi_password": "***"})
 
 
-async def note_factory_reset(hass: HomeAssistant, entry: KonectEntry) -> None:
-    """Raise the repair that a factory reset calls for."""
+async def factory_reset(hass: HomeAssistant, entry: KonectEntry) -> None:
+    """Restore the factory's addresses, and say where that takes the meter."""
+    # Only on a serial port is it certain that the meter stays where it is.
+    moves = not _FACTORY_LINE.items() <= entry.data.items()
+    try:
+        await entry.runtime_data.meter.send_and_restart(
+            Command.FACTORY_RESET, moves=moves
+        )
+    except OutcomeUnknownError, asyncio.CancelledError:
+        await _note_factory_reset(hass, entry)
+        raise
+    await _note_factory_reset(hass, entry)
+    await (await async_get_pending(hass, entry)).note_restart()
+
+
+async def _note_factory_reset(hass: HomeAssistant, entry: KonectEntry) -> None:
     await clear_moves(hass, entry)
     if entry.data[CONF_TYPE] == Transport.SERIAL:
         await _plan(hass, entry, _FACTORY_LINE)
@@ -143,7 +161,7 @@ async def note_factory_reset(hass: HomeAssistant, entry: KonectEntry) -> None:
         warn(
             hass,
             entry,
-            _FACTORY_LINE if is_behind_gateway(entry) else _FACTORY_NETWORK,
+            _FACTORY_LINE if _is_behind_gateway(entry) else _FACTORY_NETWORK,
         )
 
 
@@ -154,7 +172,9 @@ async def restart_and_follow(hass: HomeAssistant, entry: KonectEntry) -> None:
     if entry.state is ConfigEntryState.LOADED:
         # A meter that is already silent here has restarted by itself.
         with suppress(*(_GONE if move else ())):
-            await entry.runtime_data.meter.send_and_restart(Command.RESTART)
+            await entry.runtime_data.meter.send_and_restart(
+                Command.RESTART, moves=bool(move)
+            )
     if move:
         follow(hass, entry, move)
         await _set_move(hass, entry, {})
@@ -180,7 +200,7 @@ async def clear_moves(hass: HomeAssistant, entry: KonectEntry) -> None:
     clear_issue(hass, entry, Issue.METER_MAY_MOVE)
 
 
-def is_behind_gateway(entry: KonectEntry) -> bool:
+def _is_behind_gateway(entry: KonectEntry) -> bool:
     """Return whether requests reach the meter's RS-485 port by way of the network."""
     is_own_port = entry.data[CONF_UNIT_ID] == FACTORY_TCP_UNIT_ID
     return entry.data[CONF_TYPE] == Transport.RTU_OVER_TCP or not is_own_port
