@@ -225,7 +225,7 @@ async def test_a_refusal_at_set_up_is_told(hass, bare):
 async def test_the_offer_in_the_options_uses_the_new_price(hass, rig):
     await store(hass, [solar(IMPORT)])
     step = await choose(rig, configure="energy_dashboard", energy_price=0.9)
-    assert (await give(rig, step))["errors"] == {"base": "failed"}
+    assert (await give(rig, step))["errors"] == {"base": "other_energy_source"}
     await store(hass)
     await hass.config_entries.options.async_configure(step["flow_id"])
     assert await stored(hass) == ([], [])

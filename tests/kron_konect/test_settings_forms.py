@@ -8,6 +8,7 @@ from homeassistant.helpers import config_validation as cv
 from probatio import to_field_list
 import pytest
 
+from custom_components.kron_konect.device.meter import RESTART_TIME
 from custom_components.kron_konect.device.settings_table import SETTINGS
 from power_lab.paths import INTEGRATIONS
 
@@ -104,7 +105,7 @@ async def test_errors_keep_what_was_typed_and_write_nothing(hass, rig):
     for typed, errors in [
         ({"current_ratio": "1.200"}, {"current_ratio": "ambiguous_number"}),
         ({"demand_interval": 61}, {"demand_interval": "invalid_setting"}),
-        ({"current_ratio": "1,5", "confirm": False}, {"confirm": "not_confirmed"}),
+        ({"current_ratio": "1,5", "confirm": False}, {"base": "not_confirmed"}),
     ]:
         step = await give(rig, step, **{"confirm": True, "frequency": 50} | typed)
         assert step["errors"] == errors
@@ -115,6 +116,15 @@ async def test_errors_keep_what_was_typed_and_write_nothing(hass, rig):
     step = await give(rig, await open_group(rig, "time"), clock="31/02/2026 8h")
     assert step["errors"] == {"clock": "failed"}
     assert "não foi possível entender" in step["description_placeholders"]["error"]
+
+
+async def test_too_many_quantities_are_refused_without_their_keys(build):
+    rig = await (await build(firmware="5.1")).add()
+    step = await open_group(rig, "mqtt")
+    offered = fields(step)["quantities"]["selector"]["select"]["options"]
+    assert set(offered) <= STRINGS["selector"]["quantity"]["options"].keys()
+    step = await give(rig, step, quantities=offered[:11], confirm=True)
+    assert (step["errors"], rig.written()) == ({"quantities": "quantity_count"}, [])
 
 
 async def test_a_failed_write_can_be_taken_back(rig):
@@ -129,9 +139,22 @@ async def test_a_failed_write_can_be_taken_back(rig):
     assert (step["type"], rig.meter.settings.number(40003)) == ("create_entry", 1)
 
 
+async def test_the_history_sees_the_old_clock_before_a_new_one_is_set(build):
+    rig = await (await build(quantities=[ENERGY])).add()
+    log(rig, 1, 2)
+    step = await open_group(rig, "time")
+    rig.meter.requests.clear()
+    await give(rig, step, clock="2026-03-02 08:00:00", confirm=True)
+    functions = [request.function for request in rig.meter.requests]
+    assert 20 in functions[: functions.index(16)]
+
+
 async def test_a_new_speed_is_followed(rig):
     await give(rig, await open_group(rig, "serial"), baudrate="19200", confirm=True)
+    start = rig.hass.loop.time()
     await rig.fix("meter_moving")
+    # It does not wait for a meter that comes back at another speed.
+    assert rig.hass.loop.time() - start < RESTART_TIME / 2
     assert rig.entry.data["baudrate"] == 19200
 
 
@@ -139,7 +162,7 @@ async def test_a_new_speed_is_followed(rig):
 async def test_a_form_that_cannot_be_filled_keeps_the_options(rig, form):
     rig.meter.faults.add("replaced", match=3, data=b"\x83\x02", times=math.inf)
     step = await fetch(rig, await open_group(rig, form, scan_interval=5))
-    assert (step["step_id"], step["errors"]) == ("unreadable", {"base": "failed"})
+    assert (step["step_id"], step["errors"]) == ("unreadable", {"base": "refused"})
     rig.meter.faults.clear()
     await give(rig, step)
     assert rig.entry.options["scan_interval"] == 5
@@ -171,7 +194,7 @@ async def test_the_logger_says_what_is_erased_and_how_long_it_lasts(build):
     assert step["description_placeholders"]["days"] == str(209_695 * 15 // 1440)
 
     step = await give(rig, step, quantities=[])
-    assert step["errors"] == {"base": "failed"}
+    assert step["errors"] == {"base": "quantity_count"}
     keys = ["active_energy_import", "voltage_l1"]
     step = await fetch(rig, await give(rig, step, interval=1, quantities=keys))
     assert (step["step_id"], [*fields(step)]) == (
@@ -183,7 +206,7 @@ async def test_the_logger_says_what_is_erased_and_how_long_it_lasts(build):
         "minutes": "1",
         "days": str(174_750 // 1440),
     }
-    assert (await give(rig, step))["errors"] == {"confirm": "not_confirmed"}
+    assert (await give(rig, step))["errors"] == {"base": "not_confirmed"}
     assert not rig.written()
 
     assert (await outcome(rig, step, confirm=True))["type"] == "create_entry"
@@ -214,11 +237,11 @@ async def test_the_logger_asks_about_a_feed_and_can_try_again(build):
     step = await choose(rig, configure="logger")
     step = await give(rig, step, quantities=["voltage_l1"])
     step = await give(rig, step, confirm=True)
-    assert step["errors"] == {"change_feed": "not_confirmed"}
+    assert step["errors"] == {"change_feed": "feed_would_change"}
 
     rig.meter.faults.add("request_lost", match=5)
     step = await outcome(rig, step, confirm=True, change_feed=True)
-    assert step["errors"] == {"base": "failed"}
+    assert step["errors"] == {"base": "outcome_unknown"}
     assert ERASE not in rig.written()
     step = await outcome(rig, step, confirm=True, change_feed=True)
     assert (step["type"], rig.written()[-1]) == ("create_entry", ERASE)

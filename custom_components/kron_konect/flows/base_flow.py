@@ -10,15 +10,15 @@ from homeassistant.config_entries import (
 )
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.translation import async_get_translations
 from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
+from ..const import DOMAIN
 from ..coordinator import Runtime
 from ..helpers import error_text
 
 CONFIRM = "confirm"
-# These have a text of their own under options.error. Others show an action's message.
-_FORM_ERRORS = ("ambiguous_number", "invalid_price", "invalid_setting", "not_confirmed")
 
 
 class OptionsSteps(OptionsFlowWithReload):
@@ -60,15 +60,21 @@ class OptionsSteps(OptionsFlowWithReload):
         if error:
             details |= error.translation_placeholders or {}
             details["error"] = await error_text(self.hass, error)
-            reason, name = error.translation_key, details.get("name")
-            place = name if name and name in fields else "base"
-            errors[place] = str(reason) if reason in _FORM_ERRORS else "failed"
+            name = details.get("name", "")
+            place = name if name in fields else "base"
+            errors[place] = await self._error_key(error)
         return self.async_show_form(
             step_id=step_id,
             data_schema=self.add_suggested_values_to_schema(vol.Schema(fields), values),
             errors=errors,
             description_placeholders=details,
         )
+
+    async def _error_key(self, error: HomeAssistantError) -> str:
+        """Prefer a form's own text, which is shown in the user's own language."""
+        texts = await async_get_translations(self.hass, "en", "options", [DOMAIN])
+        key = str(error.translation_key)
+        return key if f"component.{DOMAIN}.options.error.{key}" in texts else "failed"
 
     async def async_step_unreadable(
         self, user_input: dict[str, Any] | None = None

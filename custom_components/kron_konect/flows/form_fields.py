@@ -7,6 +7,7 @@ The step reads it with typed_input.
 from collections.abc import Iterable
 from typing import Any
 
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers.selector import (
     BooleanSelector,
     DateTimeSelector,
@@ -69,6 +70,16 @@ def quantities_field(keys: Iterable[str]) -> SelectField:
     )
 
 
+def price_field(hass: HomeAssistant) -> TextField:
+    """Return a field for a price. A browser's number box can read 0,95 as 95."""
+    return TextField(TextSelectorConfig(suffix=f"{hass.config.currency}/kWh"))
+
+
+def _label(value: str, unit: str) -> str:
+    """Return the label of an option that needs no translation, such as F2 F1 F0 EXP."""
+    return f"{value.replace('_', ' ').upper()} {unit}".strip()
+
+
 def field_for(
     kind: Field, translation_key: str = "", current: object = None
 ) -> Selector[Any]:
@@ -81,7 +92,7 @@ def field_for(
             held = () if current is None else (current,)
             values = dict.fromkeys(map(str, (*kind.choices.values(), *held)))
             options = [
-                SelectOptionDict(value=value, label=f"{value} {kind.unit}".strip())
+                SelectOptionDict(value=value, label=_label(value, kind.unit))
                 for value in values
             ]
             return SelectField(

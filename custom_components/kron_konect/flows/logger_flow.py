@@ -66,9 +66,12 @@ class LoggerSteps(OptionsSteps):
             return await self._ask_to_confirm()
         try:
             with translated_errors():
-                for name in (_CHANGE_FEED, CONFIRM):
-                    if user_input.get(name) is False:
-                        raise InvalidInputError("not_confirmed", name=name)
+                if user_input.get(_CHANGE_FEED) is False:
+                    raise InvalidInputError(
+                        "feed_would_change", name=_CHANGE_FEED, feeds="MQTT, LoRa"
+                    )
+                if not user_input[CONFIRM]:
+                    raise InvalidInputError("not_confirmed")
         except HomeAssistantError as err:
             return await self._ask_to_confirm(user_input, err)
         change = replace(

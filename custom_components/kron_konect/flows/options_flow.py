@@ -5,7 +5,6 @@ from typing import Any, override
 from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult
 from homeassistant.const import CONF_SCAN_INTERVAL
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.selector import NumberSelectorConfig, NumberSelectorMode
 from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
@@ -17,7 +16,7 @@ from ..typed_input.numbers import parse_price
 from ..typed_input.text import is_blank
 from ..typed_input.values import parse_value
 from .energy_flow import EnergySteps
-from .form_fields import NumberField, field_for, named_choices
+from .form_fields import field_for, named_choices, price_field
 from .logger_flow import LoggerSteps
 from .secrets_flow import SecretsSteps
 from .settings_flow import SettingsSteps
@@ -30,9 +29,6 @@ _NEXT_STEPS = (_NOTHING, "settings", "logger", "energy_dashboard")
 # What the models that are only read have of those, and of the fields.
 _FOR_READ_ONLY = (_NOTHING, "energy_dashboard", CONF_SCAN_INTERVAL, _CONFIGURE)
 _SECONDS = Integer(1, 3600, unit="s")
-_PRICE = NumberField(
-    NumberSelectorConfig(min=0, step="any", mode=NumberSelectorMode.BOX)
-)
 
 
 class KonectOptionsFlow(SecretsSteps, SettingsSteps, LoggerSteps, EnergySteps):
@@ -86,7 +82,7 @@ class KonectOptionsFlow(SecretsSteps, SettingsSteps, LoggerSteps, EnergySteps):
         fields: VolDictType = {
             vol.Required(CONF_SCAN_INTERVAL, default=interval): field_for(_SECONDS),
             vol.Required(CONF_SYNC_HISTORY, default=is_synced): bool,
-            vol.Optional(CONF_ENERGY_PRICE): _PRICE,
+            vol.Optional(CONF_ENERGY_PRICE): price_field(self.hass),
             vol.Required(_SET_SECRETS, default=False): bool,
             vol.Required(_CONFIGURE, default=_NOTHING): named_choices(
                 "configure", steps

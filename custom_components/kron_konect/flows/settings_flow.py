@@ -12,7 +12,7 @@ from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
 from ..device.errors import InvalidInputError
-from ..device.fields import Choice
+from ..device.fields import Choice, QuantityList
 from ..device.settings_table import SETTINGS
 from ..helpers import translated_errors
 from ..link.relocation import change_settings
@@ -73,11 +73,19 @@ class SettingsSteps(OptionsSteps):
             if not is_blank(typed.get(name))
             and (name in self._attempted or not _is_same(typed[name], shown))
         }
+        most = QuantityList.registers
+        if (
+            isinstance(keys := edited.get("quantities"), list)
+            and not 0 < len(keys) <= most
+        ):
+            # The setting's own error lists the quantities by their keys.
+            raise InvalidInputError("quantity_count", name="quantities", most=str(most))
         values = parse_settings(self.hass, self.runtime.meter.settings, group, edited)
         if not values:
             return
         if not typed[CONFIRM]:
-            raise InvalidInputError("not_confirmed", name=CONFIRM)
+            # Not beside its field, which on a long form is out of sight.
+            raise InvalidInputError("not_confirmed")
         self._attempted |= values.keys()
         await change_settings(self.hass, self.config_entry, group, values)
 
