@@ -1,6 +1,5 @@
 """The Konect's page and services.yaml say what the tables in the code say."""
 
-from itertools import product
 from pathlib import Path
 import re
 
@@ -21,20 +20,15 @@ def table(heading):
     return [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines[2:]]
 
 
-def expand(pattern):
-    parts = [part.split(",") for part in re.split("[{}]", pattern)]
-    return map("".join, product(*parts))
-
-
 def options(action, field):
     return SERVICES[action]["fields"][field]["selector"]["select"]["options"]
 
 
 def test_readings():
     documented = {}
-    for pattern, unit, extremes, logged, notes in table("Readings"):
+    for keys, unit, extremes, logged, notes in table("Readings"):
         is_new = "rom firmware 6.7" in notes
-        for key in expand(pattern):
+        for key in keys.split("`, `"):
             documented[key] = (unit, logged, is_new)
             if extremes:
                 documented |= dict.fromkeys(
@@ -69,6 +63,13 @@ def test_settings():
         assert ("Read only" in notes) == setting.is_read_only
         assert ("From 6.7" in notes) == (0x51 not in setting.firmwares)
         assert ("Before 6.7" in notes) == (0x67 not in setting.firmwares)
+
+
+def test_every_action_is_on_a_page():
+    pages = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+    assert [
+        action for action in SERVICES if not re.search(rf"\b{action}\b", pages)
+    ] == []
 
 
 def test_the_actions_offer_what_they_accept():
