@@ -15,6 +15,7 @@ import sys
 import tomllib
 
 from homeassistant import components
+from homeassistant.config_entries import HANDLERS
 from homeassistant.helpers import entity_platform, service
 from homeassistant.setup import async_setup_component
 from homeassistant.util.yaml import load_yaml_dict
@@ -41,6 +42,25 @@ BUILT_IN = Path(components.__file__).parent
 LANGUAGES = ("en", "pt-BR")
 TARGET_FIELDS = {"entity_id", "device_id", "area_id", "floor_id", "label_id"}
 KEY = re.compile(r"[a-z0-9]+([_-][a-z0-9]+)*")
+# What hassfest takes, of what this project uses. Check a new kind there, then add it.
+MANIFEST_KEYS = {
+    *("domain", "name", "after_dependencies", "codeowners", "config_flow"),
+    *("dependencies", "dhcp", "documentation", "integration_type", "iot_class"),
+    *("issue_tracker", "loggers", "requirements", "version"),
+}
+SECTIONS = {
+    *("common", "config", "device", "entity", "exceptions", "issues", "options"),
+    *("selector", "services", "title"),
+}
+FLOW_PARTS = {"abort", "error", "flow_title", "progress", "step"}
+STEP_PARTS = {
+    "title",
+    "description",
+    "data",
+    "data_description",
+    "menu_options",
+    "sections",
+}
 FULLY_EQUIPPED = {
     "kron_konect": lambda: RtuBus(
         KonectMeter(hardware=("ethernet", "wifi", "bluetooth", "lora", "solar"))
@@ -124,6 +144,7 @@ def test_manifest(domain):
         "name",
         *sorted(set(manifest) - {"domain", "name"}),
     ]
+    assert set(manifest) <= MANIFEST_KEYS
     assert manifest["domain"] == domain
     assert manifest["version"] == PROJECT["version"]
     assert manifest["codeowners"] == [f"@{source.split('/')[-2]}"]
@@ -134,6 +155,22 @@ def test_manifest(domain):
     assert manifest["config_flow"] is True
     assert manifest["iot_class"] == "local_polling"
     assert manifest["integration_type"] == "device"
+
+
+def flow_class(domain):
+    import_module(f"custom_components.{domain}.config_flow")
+    return HANDLERS[domain]
+
+
+def test_dhcp_matchers_have_their_step_and_its_strings(domain):
+    matchers = read_json(domain, "manifest.json").get("dhcp", ())
+    assert bool(matchers) == ("async_step_dhcp" in vars(flow_class(domain)))
+    for matcher in matchers:
+        assert matcher == {"registered_devices": True} or (
+            re.fullmatch(r"[0-9A-F]{6,11}\*", matcher["macaddress"])
+        )
+        assert "flow_title" in strings(domain)["config"]
+        assert "already_in_progress" in strings(domain)["config"]["abort"]
 
 
 def test_requirements_are_floors_that_the_oldest_release_meets(domain):
@@ -222,6 +259,38 @@ def test_keys_written_in_the_code_are_translated(domain):
     assert steps <= in_flows("step")
     assert literal_arguments(domain, "progress_action") <= in_flows("progress")
     assert literal_arguments(domain, "reason") <= in_flows("abort")
+
+
+def test_strings_are_of_known_kinds(domain):
+    assert set(strings(domain)) <= SECTIONS
+    for flow in flows(domain):
+        assert set(flow) <= FLOW_PARTS
+        for name, step in flow["step"].items():
+            assert set(step) <= STEP_PARTS, name
+
+
+def test_each_step_and_menu_option_exists(domain):
+    config = flow_class(domain)
+    handlers = {"config": config, "options": config.async_get_options_flow(None)}
+    for section, handler in handlers.items():
+        for name, step in strings(domain)[section]["step"].items():
+            for target in (name, *step.get("menu_options", ())):
+                assert hasattr(handler, f"async_step_{target}"), (section, target)
+
+
+def test_a_refusal_has_a_message_and_fills_its_placeholders(domain):
+    messages = strings(domain)["exceptions"]
+    for call in nodes(domain, ast.Call):
+        is_refusal = ast.unparse(call.func) == "InvalidInputError"
+        if is_refusal and isinstance(key := call.args[0], ast.Constant):
+            given = {keyword.arg for keyword in call.keywords}
+            assert placeholders(messages[key.value]["message"]) <= given, key.value
+
+
+def test_texts_that_the_code_looks_up_exist(domain):
+    for node in nodes(domain, ast.Constant):
+        if key := re.fullmatch(r"common\.(\w+)", str(node.value)):
+            assert key[1] in strings(domain)["common"]
 
 
 def test_every_field_of_a_form_is_explained(domain):
