@@ -55,5 +55,14 @@ async def notify(
     """Post a notification about a meter, in place of the last one on this topic."""
     title = await translate(hass, f"common.{topic}_title", serial=entry.unique_id)
     persistent_notification.async_create(
-        hass, "\n\n".join(paragraphs), title, f"{DOMAIN}_{topic}_{entry.unique_id}"
+        hass, "\n\n".join(paragraphs), title, _notification_id(entry, topic)
     )
+
+
+def dismiss(hass: HomeAssistant, entry: ConfigEntry, topic: str) -> None:
+    """Take back a meter's notification on a topic, if there is one."""
+    persistent_notification.async_dismiss(hass, _notification_id(entry, topic))
+
+
+def _notification_id(entry: ConfigEntry, topic: str) -> str:
+    return f"{DOMAIN}_{topic}_{entry.unique_id}"

@@ -172,6 +172,7 @@ async def test_refusals_change_nothing(hass, rig, hass_read_only_user):
     manager = await async_get_manager(hass)
     for source, role, reason in [
         (solar(LIVE), "grid", "other_energy_source"),
+        (solar(LIVE), "device", "other_energy_source"),
         (grid(LIVE, cost_adjustment_day="x"), "grid", "energy_refused"),
         (grid(f"{IMPORT}_peak"), "grid", "counted_by_period"),
         (grid(LIVE), "solar", "invalid_setting"),

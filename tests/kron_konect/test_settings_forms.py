@@ -9,14 +9,18 @@ from probatio import to_field_list
 import pytest
 
 from custom_components.kron_konect.device.meter import RESTART_TIME
+from custom_components.kron_konect.device.quantities import QUANTITIES
 from custom_components.kron_konect.device.settings_table import SETTINGS
 from power_lab.paths import INTEGRATIONS
 
 from .history.support import ENERGY, VOLTAGE, archived, log
+from .test_energy_dashboard import notices
 from .test_options_flow import choose, give
 
 HARDWARE = ("ethernet", "wifi", "bluetooth", "lora", "solar")
 STRINGS = json.loads((INTEGRATIONS / "kron_konect/translations/en.json").read_text())
+# The meter can send it over MQTT, but cannot log it.
+TEMPERATURE = 30001 + QUANTITIES["temperature"].address
 ERASE = "05 00 4F FF 00"
 
 
@@ -149,6 +153,18 @@ async def test_the_history_sees_the_old_clock_before_a_new_one_is_set(build):
     assert 20 in functions[: functions.index(16)]
 
 
+async def test_the_owner_is_told_when_a_change_needs_a_restart(hass, rig):
+    async def change(**typed):
+        await give(rig, await open_group(rig, "measurement"), **typed, confirm=True)
+        await rig.settle()
+        return "Press Restart" in notices(hass)
+
+    assert not await change(current_ratio=40)
+    assert await change(frequency="50")
+    await rig.use("restart", "press")
+    assert not notices(hass)
+
+
 async def test_a_new_speed_is_followed(rig):
     await give(rig, await open_group(rig, "serial"), baudrate="19200", confirm=True)
     start = rig.hass.loop.time()
@@ -230,6 +246,26 @@ async def test_a_change_of_the_logger_that_erases_nothing(build, typed, step_id)
     assert (step["step_id"], [*fields(step)]) == (step_id, ["confirm"])
     await outcome(rig, step, confirm=True)
     assert (len(rig.written()), rig.meter.memory.count) == (1, 2)
+
+
+@pytest.mark.parametrize("quantities", [[], [ENERGY, TEMPERATURE]])
+async def test_an_untouched_list_is_not_rewritten(build, quantities):
+    rig = await (await build(quantities=quantities)).add()
+    step = await give(rig, await choose(rig, configure="logger"), interval=0)
+    assert step["step_id"] == "logger_stop"
+    await outcome(rig, step, confirm=True)
+    assert rig.written() == ["06 08 34 00 00"]
+
+
+async def test_a_new_form_finishes_a_change_that_was_cut_off(build):
+    rig = await (await build(quantities=[ENERGY])).add()
+    rig.meter.faults.add("request_lost", match=5)
+    for typed in ({"quantities": ["voltage_l1"]}, {}):
+        assert ERASE not in rig.written()
+        step = await give(rig, await choose(rig, configure="logger"), **typed)
+        assert step["step_id"] == "logger_erase"
+        await outcome(rig, step, confirm=True)
+    assert rig.written()[-1] == ERASE
 
 
 async def test_the_logger_asks_about_a_feed_and_can_try_again(build):

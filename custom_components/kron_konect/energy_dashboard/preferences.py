@@ -93,9 +93,12 @@ class Editor:
         if role and _counted_in(others) & self._imported.parts:
             raise InvalidInputError("counted_by_period")
         self._replace_sensors()
+        imported = self._imported
+        if role and self._is_source(imported) and not self._grid_with(imported):
+            raise InvalidInputError("other_energy_source")
         if role is Role.DEVICE:
             self._move_to_devices()
-        elif role is Role.GRID or self._grid_with(self._imported):
+        elif role is Role.GRID or self._grid_with(imported):
             self._move_to_grid()
         self._set_costs()
         self._drop_repeats()
@@ -120,8 +123,6 @@ class Editor:
     def _move_to_grid(self) -> None:
         imported, exported = self._imported, self._exported
         if not (grid := self._grid_with(imported)):
-            if self._is_source(imported):
-                raise InvalidInputError("other_energy_source")
             grid = self._grid_with(exported)
             if not grid or grid.get(_FROM.energy):
                 grid = {"type": "grid", **_TO.empty, "cost_adjustment_day": 0.0}

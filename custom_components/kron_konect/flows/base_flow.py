@@ -16,7 +16,7 @@ import voluptuous as vol
 
 from ..const import DOMAIN
 from ..coordinator import Runtime
-from ..helpers import error_text
+from ..helpers import error_text, notify, translate
 
 CONFIRM = "confirm"
 
@@ -43,6 +43,11 @@ class OptionsSteps(OptionsFlowWithReload):
     def finish(self) -> ConfigFlowResult:
         """Save the options, and end the flow."""
         return self.async_create_entry(data=self.new_options)
+
+    async def ask_for_restart(self) -> None:
+        """Say that a change waits for a restart, which the last dialog cannot."""
+        text = await translate(self.hass, "common.restart_needed")
+        await notify(self.hass, self.config_entry, "restart", [text])
 
     async def show(
         self,

@@ -37,6 +37,7 @@ class LoggerSteps(OptionsSteps):
     """Asks, says what follows, and then waits for the archive and the meter."""
 
     _logger: LoggerChange
+    _codes: tuple[int, ...]
     _outlook: Outlook
     _change: LoggerChange
     # The id, the fields and the placeholders of the form that asks to confirm.
@@ -110,7 +111,7 @@ class LoggerSteps(OptionsSteps):
     async def _read_logger(self) -> None:
         memory = self.runtime.meter.memory
         logger = await memory.read_logger()
-        keys = memory.loggable_keys(logger)
+        self._codes, keys = logger.codes, memory.loggable_keys(logger)
         self._logger = LoggerChange(logger.interval, keys, await memory.read_mode())
         self._outlook = await read_outlook(memory, self._logger)
 
@@ -139,12 +140,17 @@ class LoggerSteps(OptionsSteps):
 
     async def _plan_logger(self, typed: dict[str, Any]) -> ConfigFlowResult:
         hass, memory = self.hass, self.runtime.meter.memory
-        self._change = change = LoggerChange(
-            parse_value(hass, "interval", INTERVAL, typed["interval"]),
-            parse_keys(typed["quantities"], QUANTITIES),
-            parse_value(hass, "mode", LOGGING_MODE.field, typed["mode"]),
-        )
         pending = await async_get_pending(hass, self.config_entry)
+        interval = parse_value(hass, "interval", INTERVAL, typed["interval"])
+        keys = parse_keys(typed["quantities"], QUANTITIES)
+        # The form lacks those that only MQTT can send, so an untouched list is kept.
+        is_kept = (
+            keys == self._logger.keys
+            and bool(keys or not interval)
+            and not pending.needs_erase(self._codes)
+        )
+        mode = parse_value(hass, "mode", LOGGING_MODE.field, typed["mode"])
+        self._change = change = LoggerChange(interval, None if is_kept else keys, mode)
         plan = await make_plan(memory, pending, change)
         if plan.is_empty:
             return self.finish()
@@ -181,7 +187,8 @@ class LoggerSteps(OptionsSteps):
         pending = await async_get_pending(self.hass, self.config_entry)
         try:
             with translated_errors():
-                await configure_logging(history, pending, change)
+                if await configure_logging(history, pending, change):
+                    await self.ask_for_restart()
         except HomeAssistantError as err:
             return err
         return None

@@ -87,7 +87,8 @@ class SettingsSteps(OptionsSteps):
             # Not beside its field, which on a long form is out of sight.
             raise InvalidInputError("not_confirmed")
         self._attempted |= values.keys()
-        await change_settings(self.hass, self.config_entry, group, values)
+        if await change_settings(self.hass, self.config_entry, group, values):
+            await self.ask_for_restart()
 
     async def _show_group(
         self,

@@ -38,6 +38,7 @@ from ..device.wire.errors import (
     OutcomeUnknownError,
     RefusedConnectionError,
 )
+from ..helpers import dismiss
 from ..issues import Issue, clear_issue, issue_id, raise_issue
 from ..pending.changes import PendingChanges, async_get_pending
 from .buses import endpoint_of
@@ -179,6 +180,7 @@ async def restart_and_follow(hass: HomeAssistant, entry: KonectEntry) -> None:
         follow(hass, entry, move)
         await _set_move(hass, entry, {})
     await pending.note_restart()
+    dismiss(hass, entry, "restart")
 
 
 @callback
