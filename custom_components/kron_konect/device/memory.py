@@ -19,14 +19,13 @@ from .errors import (
 )
 from .fields import NO_QUANTITY, Integer
 from .quantities import BY_ADDRESS, FIRMWARE_6_7, QUANTITIES
-from .records import record_size
+from .records import LONGEST_INTERVAL, record_size
 from .settings import Settings
 from .settings_table import LOGGING_MODE, SETTINGS
 from .unit import Unit
 from .wire.errors import OutcomeUnknownError
 from .wire.turns import Priority
 
-LONGEST_INTERVAL = 540
 INTERVAL = Integer(0, LONGEST_INTERVAL, unit="min")
 MODES = ("circular", "linear")
 _MOST_SECTORS = 35

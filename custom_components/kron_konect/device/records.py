@@ -8,6 +8,8 @@ import struct
 
 from .encodings import from_bcd
 
+# The most minutes between two records.
+LONGEST_INTERVAL = 540
 _TIME_SIZE = 5
 _VALUE_SIZE = 3
 # A stored value is a 32-bit float without its last byte.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from ..device.errors import InvalidInputError
-from ..device.memory import LONGEST_INTERVAL, Logger, MassMemory
-from ..device.records import record_size
+from ..device.memory import Logger, MassMemory
+from ..device.records import LONGEST_INTERVAL, record_size
 from ..device.settings_table import LOGGING_MODE
 from ..pending.changes import PendingChanges
 from .sync import History

@@ -11,8 +11,8 @@ from datetime import UTC
 from homeassistant.util import dt as dt_util
 
 from ...device.clock import read_clock
-from ...device.memory import LONGEST_INTERVAL, Control, MassMemory, Ring
-from ...device.records import is_erased
+from ...device.memory import Control, MassMemory, Ring
+from ...device.records import LONGEST_INTERVAL, is_erased
 from ...device.wire.turns import Priority
 from ..archive import observations, runs
 from ..archive.access import Archive

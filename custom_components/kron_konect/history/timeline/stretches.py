@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from ...device.memory import LONGEST_INTERVAL
 from ...device.quantities import QUANTITIES, Measure
-from ...device.records import record_values, resolution
+from ...device.records import LONGEST_INTERVAL, record_values, resolution
 from ..span import MINUTE
 
 # How many seconds a stamp may be early or late.
