@@ -9,7 +9,6 @@ _PROJECT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE
 
 INTEGRATIONS = _PROJECT / "custom_components"
 BLUEPRINTS = _PROJECT / "blueprints"
-DASHBOARD = _PACKAGE / "demo" / "first_views.yaml"
 
 DOMAINS = ("kron_konect", "power_conditioner_acf", "power_conditioner_sda")
 

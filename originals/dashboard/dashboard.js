@@ -13,6 +13,7 @@ const FEW_DEVICES = 6;
 // Nothing announces a new statistic, or the first state of an entity just enabled.
 const LOOK_AGAIN_MS = 20_000;
 const MORE_INFO = { action: "more-info" };
+const NO_VALUE = ["unknown", "unavailable"];
 const FULL_WIDTH = { columns: "full" };
 
 // ---- Words, in English and in Portuguese ----
@@ -279,6 +280,7 @@ const present = (items) => items.flat(Infinity).filter(Boolean);
 const is = (entity, state) => ({ condition: "state", entity: entity.id, state });
 const isNot = (entity, state) => ({ condition: "state", entity: entity.id, state_not: state });
 const goTo = (path) => ({ action: "navigate", navigation_path: path });
+const devicePage = ({ id }) => `/config/devices/device/${id}`;
 const onTap = (action) => ({ tap_action: action, icon_tap_action: action });
 const width = (columns) => ({ grid_options: { columns, min_columns: 1 } });
 const height = (rows) => ({ grid_options: { ...FULL_WIDTH, rows } });
@@ -347,8 +349,9 @@ function section(cards, columnSpan = 1) {
 
 /** Builds the views for one user. */
 class Dashboard {
-  constructor(hass, devices) {
+  constructor(hass, devices, pathOf = ({ id }) => id) {
     this.devices = devices;
+    this.open = (device) => goTo(pathOf(device));
     this.isCompact = devices.length > FEW_DEVICES;
     this.isAdmin = hass.user?.is_admin;
     this.hasHistory = hass.config.components.includes("history");
@@ -360,8 +363,11 @@ class Dashboard {
   }
 
   views() {
-    if (!this.devices.length) return [this.emptyView()];
-    return [this.overview(), ...this.devices.map((device) => this.deviceView(device))];
+    return [this.firstView(), ...this.devices.map((device) => this.deviceView(device))];
+  }
+
+  firstView() {
+    return this.devices.length ? this.overview() : this.emptyView();
   }
 
   emptyView() {
@@ -453,7 +459,7 @@ class Dashboard {
 
   statusSection() {
     const troubles = this.devices.flatMap((device) =>
-      this.troubles(device, { tap_action: goTo(device.id) }),
+      this.troubles(device, { tap_action: this.open(device) }),
     );
     const conditions = troubles.flatMap(({ visibility }) => visibility);
     const allWell = troubles.length && {
@@ -470,7 +476,7 @@ class Dashboard {
 
   /** Without tabs, these are the way to a device's view, so then each device has one. */
   powerCards(device) {
-    const link = { name: device.name, ...onTap(goTo(device.id)) };
+    const link = { name: device.name, ...onTap(this.open(device)) };
     const [power] = device.pick("active_power", "power");
     if (power && !this.isCompact) {
       return figure(power, { name: device.name, tap_action: link.tap_action });
@@ -487,7 +493,7 @@ class Dashboard {
 
   mainsSummary(device) {
     const { voltages } = device;
-    const link = onTap(goTo(device.id));
+    const link = onTap(this.open(device));
     if (this.isCompact) return tile(voltages[0], { name: device.name, ...link });
     const rows = [
       ...voltages.map((voltage) => ({
@@ -509,7 +515,7 @@ class Dashboard {
   deviceGroup(device, cards) {
     return group(device.name, undefined, cards, {
       heading_style: "subtitle",
-      tap_action: goTo(device.id),
+      tap_action: this.open(device),
     });
   }
 
@@ -606,7 +612,7 @@ class Dashboard {
       type: "button",
       icon: "mdi:cog",
       text: this.text.settings,
-      tap_action: goTo(`/config/devices/device/${device.id}`),
+      tap_action: goTo(devicePage(device)),
     };
     return { badges: this.isAdmin ? [badge] : [] };
   }
@@ -649,10 +655,9 @@ class Dashboard {
     const { text } = this;
     const now = [
       figure(meter.get("active_power"), width(12)),
+      this.tariffTiles(meter),
       meter
         .pick(
-          "tariff_period",
-          "tariff_price",
           "reactive_power",
           "apparent_power",
           "power_factor",
@@ -701,6 +706,13 @@ class Dashboard {
         domain.endsWith("sensor") && !category && !isProblem && !placed.includes(`"${id}"`),
     );
     return [sections, section(group(text.more, "mdi:gauge", [list(others)]))];
+  }
+
+  /** They show once the meter has a tariff. */
+  tariffTiles(meter) {
+    return meter.pick("tariff_period", "tariff_price").map((entity) =>
+      tile(entity, { color: "teal", visibility: [isNot(entity, NO_VALUE)] }),
+    );
   }
 
   /** Phases side by side. A row with a gap gets its own card, to keep the columns true. */
@@ -784,13 +796,27 @@ class Dashboard {
 
 // ---- The strategy ----
 
-const buildViews = async (hass) => new Dashboard(hass, await findDevices(hass)).views();
+/**
+ * A chart fetches its data once an hour. To follow a long read of a meter's memory, the
+ * cards are drawn anew each time that the share read has doubled.
+ */
+const syncStages = (hass, devices) =>
+  devices
+    .flatMap((device) => device.pick("sync_progress"))
+    .map(({ id }) => Math.round(Math.log2(1 + Number(hass.states[id].state))))
+    .join();
 
-const shown = { views: "", checkedAt: 0, isOutdated: false };
+const shown = { views: "", stages: undefined, checkedAt: 0, isOutdated: false, isBehind: false };
 
 async function lookAgain(hass) {
   shown.checkedAt = Date.now();
-  shown.isOutdated = JSON.stringify(await buildViews(hass)) !== shown.views;
+  const devices = await findDevices(hass);
+  const views = JSON.stringify(new Dashboard(hass, devices).views());
+  const stages = syncStages(hass, devices);
+  shown.isOutdated = views !== shown.views || shown.isBehind;
+  // Acted on at the next look, when the statistics have followed.
+  shown.isBehind = stages !== shown.stages;
+  shown.stages = stages;
 }
 
 class PowerDevicesStrategy extends HTMLElement {
@@ -810,9 +836,20 @@ class PowerDevicesStrategy extends HTMLElement {
 
   static async generate(_config, hass) {
     shown.checkedAt = Date.now();
-    const views = await buildViews(hass);
+    const devices = await findDevices(hass);
+    const views = new Dashboard(hass, devices).views();
     shown.views = JSON.stringify(views);
+    shown.stages ??= syncStages(hass, devices);
     return { views };
+  }
+}
+
+/** The overview alone, as a view of the owner's own dashboard. */
+class PowerDevicesViewStrategy extends HTMLElement {
+  static async generate(_config, hass) {
+    const dashboard = new Dashboard(hass, await findDevices(hass), devicePage);
+    const { title, path, ...view } = dashboard.firstView();
+    return view;
   }
 }
 
@@ -822,6 +859,7 @@ customElements.whenDefined("home-assistant").then(() => {
   const tag = `ll-strategy-dashboard-${TYPE}`;
   if (customElements.get(tag)) return;
   customElements.define(tag, PowerDevicesStrategy);
+  customElements.define(`ll-strategy-view-${TYPE}`, PowerDevicesViewStrategy);
   // The language is not known yet, so these texts are chosen when they are shown.
   const say = (pair) => inLanguage(document.documentElement.lang, pair);
   (window.customStrategies ??= []).push({

@@ -1,25 +1,30 @@
 """The demo's dashboard, which builds itself."""
 
-import re
+from hashlib import sha256
+import json
 from typing import Any
 
-import yaml
-
-from power_lab import paths
 from power_lab.home_assistant import Client
 
 URL_PATH = "power-devices"
 _CONFIG = {"strategy": {"type": "custom:power-devices"}}
+# Of the fixed views that version 0.1.0 saved.
+_FIRST_VIEWS_DIGEST = "e3faae4e0880876d926e4371f3d7b945717ef6d81d0ae74a54e2e981ca3bfcc9"
+_EXTRA_READINGS = (
+    "active_demand",
+    "voltage_unbalance",
+    *(f"thd_{of}_l{phase}" for of in ("voltage", "current") for phase in (1, 2, 3)),
+)
 
 
 def views() -> list[dict[str, Any]]:
-    """Return the fixed views that version 0.1.0 saved."""
-    return list(yaml.safe_load_all(paths.DASHBOARD.read_bytes()))
+    """Return the overview, as a view for another dashboard."""
+    return [{"title": "Power devices", "path": URL_PATH, **_CONFIG}]
 
 
 def entity_ids() -> set[str]:
-    """Return the entities of those views. The demo enables them all."""
-    return set(re.findall(r"\bentity: (\w+\.\w+)", paths.DASHBOARD.read_text("utf-8")))
+    """Return the entities that the demo enables, so that the dashboard shows them."""
+    return {f"sensor.konect_21000_{key}" for key in _EXTRA_READINGS}
 
 
 async def exists(client: Client) -> bool:
@@ -44,5 +49,7 @@ async def add(client: Client) -> None:
 
 async def upgrade(client: Client) -> None:
     """Replace the fixed views, unless someone has edited them."""
-    if await client.command("lovelace/config", url_path=URL_PATH) == {"views": views()}:
+    saved = await client.command("lovelace/config", url_path=URL_PATH)
+    digest = sha256(json.dumps(saved, sort_keys=True).encode()).hexdigest()
+    if digest == _FIRST_VIEWS_DIGEST:
         await client.command("lovelace/config/save", url_path=URL_PATH, config=_CONFIG)

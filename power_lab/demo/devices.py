@@ -19,7 +19,8 @@ from power_lab.simulators import (
 
 _at = datetime.fromisoformat
 
-HISTORY = timedelta(weeks=3)
+# On any day, this holds all of last month, for its report.
+HISTORY = timedelta(weeks=9)
 # The meter's top speed keeps the first read of its memory short.
 _BAUDRATE = 57600
 # Fixed, or each start of the demo would announce them as new.
@@ -53,7 +54,7 @@ async def serve_devices(folder: Path, zone: tzinfo) -> AsyncIterator[Devices]:
             for server in (
                 PtyServer(sda, folder / "sda", line_speed=True),
                 PtyServer(acf, folder / "acf", line_speed=True),
-                PtyServer(RtuBus(meter), folder / "konect"),
+                PtyServer(RtuBus(meter), folder / "konect", line_speed=True),
             )
         ]
         yield Devices(

@@ -14,9 +14,11 @@ _OPTIONS: dict[str, dict[str, float]] = {
     # The simulator has no front panel to compare the scales with.
     "power_conditioner_sda": {"current_scale": 1, "power_scale": 1},
 }
-_STATISTICS_TIMEOUT = 120
+_STATISTICS_TIMEOUT = 600
 # Less the incomplete hours at both ends.
 _HOURS = HISTORY.days * 24 - 3
+_WATCH = """Reading the meter's memory into the Energy dashboard, newest day first.
+Watch it at {url}, as {login.username} with the password {login.password}"""
 
 
 async def start_furnished(
@@ -36,11 +38,15 @@ async def start_furnished(
     await instance.stop()
     client = await instance.start()
 
-    progress("Reading the meter's memory into the Energy dashboard...")
-    serial = devices.meter.serial_number
-    await _fill_energy_dashboard(client, entries["kron_konect"], serial)
+    meter = await client.device_id(entries["kron_konect"])
+    await client.call(
+        "kron_konect.add_to_energy_dashboard", device_id=meter, role="grid"
+    )
     # Last, because it marks the set-up as complete.
     await dashboard.add(client)
+
+    progress(_WATCH.format(url=instance.url, login=instance.login))
+    await _follow_the_sync(client, progress)
     return client
 
 
@@ -61,20 +67,18 @@ async def _enable_shown_entities(client: Client) -> None:
             await client.enable(entity["entity_id"])
 
 
-async def _fill_energy_dashboard(client: Client, entry_id: str, serial: int) -> None:
-    device_id = await client.device_id(entry_id)
-    await client.call("kron_konect.sync_mass_memory", device_id=device_id)
-    grid = {
-        "stat_energy_from": f"kron_konect:{serial}_active_energy_import",
-        "stat_energy_to": f"kron_konect:{serial}_active_energy_export",
-        "stat_cost": f"kron_konect:{serial}_active_energy_import_cost",
-    }
+async def _follow_the_sync(client: Client, progress: Callable[[str], None]) -> None:
+    (grid,) = (await client.command("energy/get_prefs"))["energy_sources"]
+    statistics = [grid[k] for k in ("stat_energy_from", "stat_energy_to", "stat_cost")]
+    hours = days = 0
     try:
         async with asyncio.timeout(_STATISTICS_TIMEOUT):
-            for statistic in grid.values():
-                # The recorder only queues an import, and tells nobody when it is done.
-                while len(await client.statistics(statistic)) < _HOURS:  # noqa: ASYNC110
-                    await asyncio.sleep(0.5)
+            # The recorder only queues an import, and tells nobody when it is done.
+            while hours < _HOURS:
+                await asyncio.sleep(2)
+                hours = min([len(await client.statistics(s)) for s in statistics])
+                if round(hours / 24) > days:
+                    days = round(hours / 24)
+                    progress(f"  {days} of {HISTORY.days} days")
     except TimeoutError:
-        raise LabError(f"The statistic {statistic} did not appear") from None
-    await client.command("energy/save_prefs", energy_sources=[{"type": "grid", **grid}])
+        raise LabError(f"Only {hours} hours of the meter's memory appeared") from None

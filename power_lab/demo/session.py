@@ -73,5 +73,6 @@ def _copy_project(instance: Instance) -> None:
     shutil.copytree(
         paths.BLUEPRINTS / "automation",
         instance.folder / "blueprints/automation/ha-power-devices",
+        ignore=shutil.ignore_patterns("pt-BR"),
         dirs_exist_ok=True,
     )

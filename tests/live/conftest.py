@@ -41,8 +41,9 @@ async def home_assistant(tmp_path, serve):
     """Prepare the test's instance with some integrations, and then check its log."""
     prepared = []
 
-    async def prepare(*domains, **options):
-        settings = {"homeassistant": {"time_zone": ZONE.key, "country": "BR"}}
+    async def prepare(*domains, language="en", **options):
+        place = {"time_zone": ZONE.key, "country": "BR", "currency": "BRL"}
+        settings = {"homeassistant": place | {"language": language}}
         instance = Instance(
             await install(), tmp_path / "config", configuration=settings, **options
         )

@@ -26,6 +26,14 @@ def tile(page, name):
     return page.locator("hui-tile-card:visible", has=page.get_by_text(name, exact=True))
 
 
+async def answer(page, card, question, button):
+    await card.click()
+    dialog = page.locator("dialog-box")
+    await expect(dialog.get_by_text(question)).to_be_visible()
+    await dialog.get_by_role("button", name=button).click()
+    await expect(dialog.get_by_text(question)).to_be_hidden()
+
+
 async def start_flow(page, integration):
     await page.goto("/config/integrations/dashboard")
     add = re.compile("Add integration|Adicionar integração")

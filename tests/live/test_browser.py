@@ -8,7 +8,7 @@ from power_lab.demo.session import run_demo
 from power_lab.paths import DOMAINS
 from power_lab.simulators import AcfSimulator, PtyServer
 from tests.live.browser import DESKTOP, PHONE, open_page
-from tests.live.pages import check, start_flow, submit_port, tile
+from tests.live.pages import answer, check, start_flow, submit_port, tile
 from tests.live.support import complaints, eventually
 
 
@@ -48,14 +48,6 @@ async def switch_an_outlet(page, sda):
     await eventually(lambda: sda.blocks[2].on, True)
     await answer(page, tile(page, "Reset").last, "Reset Block 4?", "Reset")
     await eventually(lambda: [b.resets for b in sda.blocks.values()], [0, 0, 0, 1])
-
-
-async def answer(page, card, question, button):
-    await card.click()
-    dialog = page.locator("dialog-box")
-    await expect(dialog.get_by_text(question)).to_be_visible()
-    await dialog.get_by_role("button", name=button).click()
-    await expect(dialog.get_by_text(question)).to_be_hidden()
 
 
 async def look_at_each_view(page):

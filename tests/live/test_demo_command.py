@@ -2,7 +2,10 @@
 
 import asyncio
 from contextlib import asynccontextmanager
+import gzip
+import json
 import os
+from pathlib import Path
 import re
 import signal
 import socket
@@ -13,10 +16,14 @@ import aiohttp
 import pytest
 from uv import find_uv_bin
 
+from power_lab.demo.dashboard import URL_PATH
 from power_lab.home_assistant import Client, Login, spare_port
 from power_lab.paths import DOMAINS
 from tests.live.support import complaints, eventually
 from tests.project import commit_copy_of_project, files_in
+
+# As version 0.1.0 of the demo stored it.
+RELEASED_DASHBOARD = Path(__file__).with_name("released_demo_dashboard.json.gz")
 
 
 def uv(*arguments):
@@ -111,7 +118,13 @@ async def test_the_demo_runs_stops_and_finds_its_state_again(commands, tmp_path,
             assert f"Cannot use port {port}".encode() in await process.stdout.read()
             assert await process.wait() == 1
 
+    released = gzip.decompress(RELEASED_DASHBOARD.read_bytes())
+    stores = tmp_path / "ha-power-devices/demo/config/.storage"
+    (stores / json.loads(released)["key"]).write_bytes(released)
     async with demo(from_git, tmp_path, spare_port()) as process:
         client, same_password = await sign_in(process, session)
         assert same_password == password
         await eventually(lambda: entry_states(client), entries)
+        assert await client.command("lovelace/config", url_path=URL_PATH) == {
+            "strategy": {"type": "custom:power-devices"}
+        }
