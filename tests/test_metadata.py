@@ -198,7 +198,8 @@ def test_every_import_is_declared(domain):
     }
     platforms = {file.stem for file in (INTEGRATIONS / domain).glob("*.py")}
 
-    assert libraries - {"homeassistant", "voluptuous", "aiohttp", "yarl"} == {
+    of_the_core = {"homeassistant", "aiohttp", "jinja2", "voluptuous", "yarl"}
+    assert libraries - of_the_core == {
         Requirement(text).name.removeprefix("python-")
         for text in manifest["requirements"]
     }

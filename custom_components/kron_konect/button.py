@@ -1,7 +1,8 @@
-"""Buttons: the harmless commands, the scan, the export, and the end of a sync."""
+"""Buttons: the harmless commands, and jobs such as the scan and the export."""
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import partial
 from html import escape
 from typing import override
@@ -14,7 +15,9 @@ from homeassistant.components.button import (
 from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.util import dt as dt_util
 
+from .actions.summary import create_report
 from .coordinator import KonectEntry
 from .device.meter import COUNTER_COMMANDS, Command
 from .entity import MeterEntity, is_read_only
@@ -33,23 +36,37 @@ async def _send(entry: KonectEntry, *commands: int) -> None:
     await entry.runtime_data.coordinator.async_refresh()
 
 
+def _link(url: str, text: str) -> str:
+    # A Markdown link would be routed inside the frontend, and download nothing.
+    return f'<a href="{escape(url)}" target="_blank">{text}</a>'
+
+
 async def _export_everything(hass: HomeAssistant, entry: KonectEntry) -> None:
     # Spreadsheets set to Portuguese read a comma as the decimal mark.
     is_portuguese = hass.config.language.startswith("pt")
     dialect = "csv_semicolon" if is_portuguese else "csv"
     result = await export(entry.runtime_data.history, Span(), dialect)
     text = partial(translate, hass)
-    link = await text("common.export_link")
     lines = [
         await text(
             "common.export_ready", records=result.records, bad=result.bad_checksums
         ),
-        # A Markdown link would be routed inside the frontend, and download nothing.
-        f'<a href="{escape(result.url)}" target="_blank">{link}</a>',
+        _link(result.url, await text("common.export_link")),
     ]
     if result.stopped_at is not None:
         lines.insert(1, await text("common.export_stopped", record=result.stopped_at))
     await notify(hass, entry, "export", lines)
+
+
+async def _report_last_month(hass: HomeAssistant, entry: KonectEntry) -> None:
+    end = dt_util.now().date().replace(day=1)
+    start = (end - timedelta(days=1)).replace(day=1)
+    report = await create_report(hass, entry, {"start": start, "end": end})
+    lines = [
+        await translate(hass, "common.report_ready"),
+        _link(report["url"], await translate(hass, "common.report_link")),
+    ]
+    await notify(hass, entry, "report", lines)
 
 
 async def _scan_bus(hass: HomeAssistant, entry: KonectEntry) -> None:
@@ -121,6 +138,14 @@ BUTTONS = (
         entity_category=None,
         entity_registry_enabled_default=True,
         press_fn=_export_everything,
+    ),
+    KonectButtonDescription(
+        key="create_report",
+        translation_key="create_report",
+        entity_category=None,
+        entity_registry_enabled_default=True,
+        needs_meter=False,
+        press_fn=_report_last_month,
     ),
     KonectButtonDescription(
         key="cancel_sync",

@@ -1,4 +1,4 @@
-"""Sensors: the meter's readings, its clock's drift, and the archive's progress."""
+"""Sensors: the meter's readings, its clock's drift, the archive and the tariff."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,15 +16,19 @@ from homeassistant.components.sensor import (
 from homeassistant.const import PERCENTAGE, EntityCategory, UnitOfTime
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.event import async_track_utc_time_change
 from homeassistant.helpers.typing import StateType
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
+from homeassistant.util import dt as dt_util
 
 from .coordinator import KonectEntry
 from .device.poller import CLOCK_DRIFT
 from .device.quantities import Measure, Quantity
 from .device.totals import TotalGuard
 from .entity import KonectEntity, ReadingEntity, is_read_only, quantities_of
+from .history.analysis.tariffs import Period, Slot
 from .history.status import HistoryStatus, StatusCoordinator
+from .history.tariff_book import TariffBook
 
 PARALLEL_UPDATES = 0
 
@@ -83,6 +87,30 @@ HISTORY_SENSORS = (
 )
 
 
+@dataclass(frozen=True, kw_only=True)
+class TariffSensorDescription(SensorEntityDescription):
+    """A sensor of the tariff in force."""
+
+    value_fn: Callable[[Slot], StateType]
+    is_price: bool = False
+
+
+TARIFF_SENSORS = (
+    TariffSensorDescription(
+        key="tariff_period",
+        device_class=SensorDeviceClass.ENUM,
+        options=[period.value for period in Period],
+        value_fn=lambda slot: slot.period.value,
+    ),
+    TariffSensorDescription(
+        key="tariff_price",
+        suggested_display_precision=5,
+        is_price=True,
+        value_fn=lambda slot: round(slot.price, 9),
+    ),
+)
+
+
 async def async_setup_entry(
     hass: HomeAssistant,
     entry: KonectEntry,
@@ -98,6 +126,17 @@ async def async_setup_entry(
         sensors.append(ClockDriftSensor(entry, CLOCK_DRIFT))
         sensors += (HistorySensor(entry, row) for row in HISTORY_SENSORS)
     async_add_entities(sensors)
+
+    book, waiting = entry.runtime_data.history.tariffs, list(TARIFF_SENSORS)
+
+    @callback
+    def add_with_first_tariff() -> None:
+        if book.data and waiting:
+            async_add_entities([TariffSensor(entry, row) for row in waiting])
+            waiting.clear()
+
+    entry.async_on_unload(book.async_add_listener(add_with_first_tariff))
+    add_with_first_tariff()
 
 
 class _ValueSensor(ReadingEntity, SensorEntity):
@@ -202,3 +241,42 @@ class HistorySensor(CoordinatorEntity[StatusCoordinator], KonectEntity, SensorEn
     @override
     def native_value(self) -> StateType | datetime:
         return self.entity_description.value_fn(self.coordinator.data)
+
+
+class TariffSensor(CoordinatorEntity[TariffBook], KonectEntity, SensorEntity):
+    """The present period or price. It does not need the meter."""
+
+    entity_description: TariffSensorDescription
+
+    def __init__(
+        self, entry: KonectEntry, description: TariffSensorDescription
+    ) -> None:
+        """Describe the sensor."""
+        super().__init__(entry.runtime_data.history.tariffs)
+        self.entity_description = description
+        self._attr_translation_key = description.key
+        self._identify(entry, description.key)
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        # A timer for the period's end would miss a change of the host's clock or zone.
+        self.async_on_remove(
+            async_track_utc_time_change(self.hass, self._on_minute, second=0)
+        )
+
+    @callback
+    def _on_minute(self, _: datetime) -> None:
+        self.async_write_ha_state()
+
+    @property
+    @override
+    def native_unit_of_measurement(self) -> str | None:
+        is_price = self.entity_description.is_price
+        return f"{self.hass.config.currency}/kWh" if is_price else None
+
+    @property
+    @override
+    def native_value(self) -> StateType:
+        slot = self.coordinator.slot_at(dt_util.utcnow())
+        return self.entity_description.value_fn(slot) if slot else None

@@ -18,7 +18,7 @@ from homeassistant.helpers.service import (
 from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
-from .actions import dashboard, history, meter
+from .actions import dashboard, history, meter, summary, tariffs
 from .actions.action import Action
 from .const import DOMAIN
 from .coordinator import KonectEntry
@@ -26,6 +26,12 @@ from .device.errors import InvalidInputError
 from .helpers import translated_errors
 from .typed_input.text import is_blank, with_known_keys
 from .typed_input.values import respell_flag
+
+_ACTIONS = {
+    name: action
+    for module in (dashboard, history, meter, summary, tariffs)
+    for name, action in module.ACTIONS.items()
+}
 
 
 async def _handle(action: Action, call: ServiceCall) -> ServiceResponse:
@@ -55,7 +61,7 @@ def _tidy(fields: VolDictType, data: dict[str, Any]) -> dict[str, Any]:
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
-    for name, action in (dashboard.ACTIONS | history.ACTIONS | meter.ACTIONS).items():
+    for name, action in _ACTIONS.items():
         fields: VolDictType = {vol.Required(ATTR_DEVICE_ID): cv.string, **action.fields}
         if action.needs_confirmation:
             fields[vol.Optional("confirm", default=False)] = cv.boolean

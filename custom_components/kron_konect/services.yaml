@@ -35,6 +35,135 @@ rebuild_statistics:
       selector:
         boolean:
 
+set_tariff:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    price:
+      required: true
+      example: 0.66447
+      selector:
+        number:
+          min: 0
+          step: any
+          mode: box
+    peak_price:
+      example: 1.62479
+      selector:
+        number:
+          min: 0
+          step: any
+          mode: box
+    shoulder_price:
+      example: 1.05341
+      selector:
+        number:
+          min: 0
+          step: any
+          mode: box
+    peak_start:
+      example: '18:00'
+      selector:
+        time:
+    peak_minutes:
+      selector:
+        number:
+          min: 1
+          max: 720
+          unit_of_measurement: min
+          mode: box
+    shoulder_minutes:
+      selector:
+        number:
+          min: 0
+          max: 360
+          unit_of_measurement: min
+          mode: box
+    surcharge:
+      example: 0.01885
+      selector:
+        number:
+          min: 0
+          step: any
+          mode: box
+    export_price:
+      example: 0.5
+      selector:
+        number:
+          min: 0
+          step: any
+          mode: box
+    holidays:
+      example: 20 Nov, 2026-07-09
+      selector:
+        text:
+    since:
+      example: '2026-12-01'
+      selector:
+        datetime:
+
+get_tariffs:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+
+remove_tariff:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    tariff_id:
+      required: true
+      example: 2
+      selector:
+        number:
+          min: 1
+          mode: box
+
+get_summary:
+  fields: &summary_fields
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    start:
+      required: true
+      example: '2026-11-01'
+      selector:
+        datetime:
+    end:
+      required: true
+      example: '2026-12-01'
+      selector:
+        datetime:
+    tariff:
+      example: '{"price": 0.66447, "peak_price": 1.62479, "peak_start": "18:00"}'
+      selector:
+        object:
+    nominal_voltage:
+      example: 127
+      selector:
+        number:
+          min: 50
+          unit_of_measurement: V
+          mode: box
+    voltage_limits:
+      example: '{"drp": 3, "drc": 0.5}'
+      selector:
+        object:
+
+create_report:
+  fields: *summary_fields
+
 sync_mass_memory:
   fields:
     device_id:

@@ -20,18 +20,21 @@ from .form_fields import field_for, named_choices, price_field
 from .logger_flow import LoggerSteps
 from .secrets_flow import SecretsSteps
 from .settings_flow import SettingsSteps
+from .tariff_flow import TariffSteps
 
 _SET_SECRETS = "set_secrets"
 _CONFIGURE = "configure"
 _NOTHING = "nothing"
 # Each choice of `configure` but the first is the id of a step.
-_NEXT_STEPS = (_NOTHING, "settings", "logger", "energy_dashboard")
+_NEXT_STEPS = (_NOTHING, "settings", "logger", "tariff", "energy_dashboard")
 # What the models that are only read have of those, and of the fields.
 _FOR_READ_ONLY = (_NOTHING, "energy_dashboard", CONF_SCAN_INTERVAL, _CONFIGURE)
 _SECONDS = Integer(1, 3600, unit="s")
 
 
-class KonectOptionsFlow(SecretsSteps, SettingsSteps, LoggerSteps, EnergySteps):
+class KonectOptionsFlow(
+    SecretsSteps, SettingsSteps, LoggerSteps, TariffSteps, EnergySteps
+):
     """The entry's options, and the forms for the meter's own settings."""
 
     _next_step: str

@@ -1,6 +1,5 @@
 """Brings the archive's hours up to date with its facts. Everything here blocks."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import tzinfo
 import json
@@ -10,11 +9,10 @@ from typing import Any
 from ..device.quantities import QUANTITIES
 from .analysis.costs import PRICED, priced_hours
 from .archive import bookmarks, hours, stretches, tariffs
-from .archive.dated_log import DatedLog, Place
+from .archive.dated_log import DatedLog, Place, logged_together
 from .span import DAWN, DUSK, hour_of
 from .timeline.dating import Basis
 from .timeline.hours import mean_hours, total_hours
-from .timeline.stretches import Layout
 
 
 class Derivation:
@@ -45,7 +43,7 @@ class Derivation:
         # Each is a log, and the hour from which it is still to be worked out.
         self._left: list[tuple[DatedLog, int]] = []
         if place := self._first_changed_place(db, old):
-            for keys in _logged_together(layouts.values()):
+            for keys in logged_together(layouts.values(), QUANTITIES):
                 log = DatedLog(pieces, layouts, keys)
                 self._left.append((log, log.context_start(db, place)))
         repriced = self._first_repriced_hour(old)
@@ -99,16 +97,3 @@ def _differences(
     old: Iterable[Sequence[Any]], new: Iterable[Sequence[Any]]
 ) -> set[tuple[Any, ...]]:
     return set(map(tuple, old)) ^ set(map(tuple, new))
-
-
-def _logged_together(layouts: Iterable[Layout]) -> list[list[str]]:
-    """Group the quantities that are in the very same runs, to read those once."""
-    runs = defaultdict(set)
-    for layout in layouts:
-        for key in layout.keys:
-            if key in QUANTITIES:
-                runs[key].add(layout.run)
-    groups = defaultdict(list)
-    for key, own in runs.items():
-        groups[frozenset(own)].append(key)
-    return list(groups.values())

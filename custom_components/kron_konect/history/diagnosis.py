@@ -6,6 +6,7 @@ from homeassistant.util import dt as dt_util
 
 from .archive import hours, stretches
 from .errors import ArchiveError
+from .span import iso_time
 from .sync import History
 from .timeline.dating import Basis, zone_shift
 
@@ -25,8 +26,8 @@ async def explain_history(history: History) -> dict[str, Any]:
         {
             "run": piece.run,
             "positions": [piece.first, piece.last],
-            "from": _iso(piece.start),
-            "to": _iso(piece.end),
+            "from": iso_time(piece.start),
+            "to": iso_time(piece.end),
             "corrected_by_seconds": correction,
             "reason": piece.basis.value,
         }
@@ -44,15 +45,11 @@ async def explain_history(history: History) -> dict[str, Any]:
         "gaps_and_steps": [
             {
                 "quantity": key,
-                "from": _iso(note.start),
-                "to": _iso(note.end),
+                "from": iso_time(note.start),
+                "to": iso_time(note.end),
                 "growth": round(note.amount, 6),
                 "reason": note.event.value,
             }
             for key, note in reversed(notes)
         ],
     }
-
-
-def _iso(time: float) -> str:
-    return dt_util.utc_from_timestamp(time).isoformat()

@@ -1,6 +1,7 @@
 """Ranges and units of time. Times are seconds since 1970, in UTC."""
 
 from dataclasses import dataclass
+from datetime import UTC, datetime, tzinfo
 
 MINUTE = 60
 HOUR = 60 * MINUTE
@@ -22,11 +23,12 @@ class Span:
         """Return whether a moment lies within."""
         return self.start <= time < self.end
 
-    def overlap(self, start: float, end: float) -> float:
-        """Return how many seconds it shares with another range."""
-        return max(0, min(end, self.end) - max(start, self.start))
-
 
 def hour_of(time: float) -> int:
     """Return the start of the hour in which a moment lies."""
     return int(time // HOUR * HOUR)
+
+
+def iso_time(time: float, zone: tzinfo = UTC) -> str:
+    """Return a moment as text, with its offset."""
+    return datetime.fromtimestamp(time, zone).isoformat()

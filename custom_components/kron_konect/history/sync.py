@@ -61,11 +61,6 @@ class History:
             await self.tariffs.load()
             await self.timeline()
 
-    async def has_prices(self) -> bool:
-        """Return whether there is a cost statistic, or will be."""
-        await self.tariffs.load()
-        return bool(self.tariffs.data)
-
     async def timeline(self) -> list[Piece]:
         """Return the pieces of the log, dated by all that is known now."""
         zone = dt_util.get_default_time_zone()

@@ -13,7 +13,6 @@ from ..const import CONF_ENERGY_PRICE
 from .analysis.tariffs import DatedTariff, Slot, Tariff, slots
 from .archive import tariffs
 from .archive.access import Archive
-from .span import DAY
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -37,11 +36,11 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
         return self.data
 
     def slot_at(self, moment: datetime) -> Slot | None:
-        """Return the price at a moment, and until when it is sure to hold."""
+        """Return the period and the price at a moment."""
         if not self.data:
             return None
         start, zone = moment.timestamp(), dt_util.get_default_time_zone()
-        return next(slots(self.data, zone, start, start + DAY))
+        return next(slots(self.data, zone, start, start + 1))
 
     async def load(self) -> None:
         """Read the tariffs, with the one that the energy_price option makes."""
@@ -56,11 +55,10 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
         await self._archive.write(tariffs.add, tariff, start, _now())
         await self._show()
 
-    async def remove(self, number: int) -> bool:
-        """Remove a tariff; return whether it was there."""
-        was_there = await self._archive.write(tariffs.remove, number)
+    async def remove(self, number: int) -> None:
+        """Remove a tariff. The one before it goes on in its place."""
+        await self._archive.write(tariffs.remove, number)
         await self._show()
-        return was_there
 
     async def _show(self) -> None:
         if (found := await self._archive.read(tariffs.all_tariffs)) != self.data:

@@ -1,6 +1,6 @@
 """Typed text, and the keys and names in it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 import re
 import unicodedata
 
@@ -46,6 +46,22 @@ def with_known_keys[T](values: Mapping[str, T], keys: Iterable[str]) -> dict[str
             raise InvalidInputError("repeated_key", name=key)
         found[key] = value
     return found
+
+
+def known_fields(
+    name: str, value: object, keys: Collection[str], ignored: Iterable[str] = ()
+) -> dict[str, object]:
+    """Read a field that is a mapping with some of the keys, less its blank values."""
+    valid = ", ".join(keys)
+    if not isinstance(value, Mapping):
+        raise InvalidInputError("not_a_mapping", name=name, valid=valid)
+    given = with_known_keys(value, allowed := [*keys, *ignored])
+    for key in given:
+        if key not in allowed:
+            raise InvalidInputError(
+                "unknown_field", name=name, value=quoted(key), valid=valid
+            )
+    return {key: given[key] for key in keys if not is_blank(given.get(key))}
 
 
 def parse_keys(value: object, keys: Iterable[str]) -> list[str]:

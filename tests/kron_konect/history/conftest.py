@@ -9,3 +9,16 @@ from .support import ENERGY
 async def bare(build):
     """A meter that logs only its imported energy."""
     return await build(quantities=[ENERGY])
+
+
+@pytest.fixture
+def transport(request):
+    """On the real clock, use the link that has no gaps between frames to wait for."""
+    return "tcp" if request.node.get_closest_marker("real_time") else "serial"
+
+
+@pytest.fixture
+def mock_recorder_before_hass(request):
+    """Have the recorder's database named before Home Assistant starts."""
+    if "recorder_mock" in request.fixturenames:
+        request.getfixturevalue("recorder_db_url")

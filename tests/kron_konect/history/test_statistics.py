@@ -1,68 +1,19 @@
 """From records to the recorder's hourly statistics."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 from homeassistant.components.recorder import get_instance
-from homeassistant.components.recorder.statistics import (
-    get_metadata,
-    statistics_during_period,
-)
-from homeassistant.util import dt as dt_util
 import pytest
 from pytest_homeassistant_custom_component.components.recorder.common import (
     async_wait_recording_done,
 )
 
+from .recorded import IMPORT, WITH_RECORDER, bars, metadata, rows
 from .support import ENERGY, EXPORT, START, THD, VOLTAGE, archive_path, log, sync
 
-# The recorder works in a thread of its own, which a skipping clock would not wait for.
-pytestmark = pytest.mark.real_time
-IMPORT = "active_energy_import"
+pytestmark = WITH_RECORDER
 HOUR = timedelta(hours=1)
-
-
-@pytest.fixture
-def transport():
-    return "tcp"
-
-
-@pytest.fixture
-def mock_recorder_before_hass(recorder_db_url):
-    """Have the recorder's database named before Home Assistant starts."""
-
-
-@pytest.fixture(autouse=True)
-def recorder(recorder_mock):
-    return recorder_mock
-
-
-async def rows(rig, key=IMPORT):
-    """A statistic's rows, by hours since START."""
-    statistic_id = f"kron_konect:21000_{key}"
-    found = await get_instance(rig.hass).async_add_executor_job(
-        statistics_during_period,
-        rig.hass,
-        datetime(1999, 1, 1, tzinfo=UTC),
-        None,
-        {statistic_id},
-        "hour",
-        None,
-        {"change", "max", "mean", "min", "state", "sum"},
-    )
-    origin = START.replace(tzinfo=dt_util.get_default_time_zone()).timestamp()
-    return {
-        round((row["start"] - origin) / 3600): row
-        for row in found.get(statistic_id, [])
-    }
-
-
-async def bars(rig, key=IMPORT):
-    """What the Energy dashboard draws, after a sync."""
-    await sync(rig)
-    return {
-        hour: round(row["change"], 6) for hour, row in (await rows(rig, key)).items()
-    }
 
 
 async def test_every_logged_quantity_becomes_a_statistic(hass, build):
@@ -92,17 +43,9 @@ async def test_every_logged_quantity_becomes_a_statistic(hass, build):
             pytest.approx(expected),
         )
 
-    metadata = await get_instance(hass).async_add_executor_job(
-        lambda: get_metadata(hass, statistic_source="kron_konect")
-    )
     described = {
-        key.partition(":21000_")[2]: (
-            m["name"],
-            m["unit_of_measurement"],
-            m["unit_class"],
-            m["has_sum"],
-        )
-        for key, (_, m) in metadata.items()
+        key: (m["name"], m["unit_of_measurement"], m["unit_class"], m["has_sum"])
+        for key, m in (await metadata(hass)).items()
     }
     assert described[IMPORT] == (
         "Konect 21000 Active energy import (history)",

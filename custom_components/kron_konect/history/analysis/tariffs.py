@@ -12,18 +12,18 @@ from typing import Any, NamedTuple, Self
 from dateutil.easter import easter
 
 FIXED_HOLIDAYS = (
-    "01-01",
-    "04-21",
-    "05-01",
-    "09-07",
-    "10-12",
-    "11-02",
-    "11-15",
-    "12-25",
+    *("1 Jan", "21 Apr", "1 May", "7 Sep"),
+    *("12 Oct", "2 Nov", "15 Nov", "25 Dec"),
 )
 DAYS_FROM_EASTER = {"Carnival Tuesday": -47, "Good Friday": -2, "Corpus Christi": 60}
+_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 _SATURDAY = 5
 _MINUTES_IN_DAY = 24 * 60
+
+
+def yearly_name(day: date) -> str:
+    """Return a day without its year, in a form that has only one reading."""
+    return f"{day.day} {_MONTHS.split()[day.month - 1]}"
 
 
 class Period(StrEnum):
@@ -47,7 +47,7 @@ class Tariff:
     shoulder_minutes: int = 60
     surcharge: float = 0
     export_price: float | None = None
-    # Beyond the national ones: MM-DD for every year, or YYYY-MM-DD.
+    # Beyond the national ones: 20 Nov for every year, or 2026-11-20.
     holidays: tuple[str, ...] = ()
 
     @classmethod
@@ -96,7 +96,7 @@ class Tariff:
         return not (
             day.weekday() >= _SATURDAY
             or day.isoformat() in holidays
-            or day.isoformat()[5:] in holidays
+            or yearly_name(day) in holidays
             or (day - easter(day.year)).days in DAYS_FROM_EASTER.values()
         )
 

@@ -1,7 +1,8 @@
 """Reads records by their true times, a window at a time."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, chain
 from math import isfinite, nan
@@ -36,6 +37,19 @@ def first_from(db: Connection, piece: Piece, time: float) -> int:
 
     positions = range(piece.first, piece.last + 1)
     return piece.first + bisect_left(positions, True, key=is_reached)
+
+
+def logged_together(layouts: Iterable[Layout], keys: Container[str]) -> list[list[str]]:
+    """Group the quantities that are in the very same runs, to read those once."""
+    runs = defaultdict(set)
+    for layout in layouts:
+        for key in layout.keys:
+            if key in keys:
+                runs[key].add(layout.run)
+    groups = defaultdict(list)
+    for key, own in runs.items():
+        groups[frozenset(own)].append(key)
+    return list(groups.values())
 
 
 @dataclass(frozen=True)

@@ -27,9 +27,9 @@ def add(db: Connection, tariff: Tariff, since: int | None, now: float) -> None:
     )
 
 
-def remove(db: Connection, number: int) -> bool:
-    """Remove a tariff; return whether it was there."""
-    return bool(db.execute("DELETE FROM tariffs WHERE id = ?", (number,)).rowcount)
+def remove(db: Connection, number: int) -> None:
+    """Remove a tariff."""
+    db.execute("DELETE FROM tariffs WHERE id = ?", (number,))
 
 
 def note_price_option(db: Connection, price: float | None, now: float) -> None:

@@ -44,7 +44,7 @@ async def _export(history: History, span: Span, dialect: str) -> Export:
             _has_span, await history.timeline(), span
         ):
             raise
-    path = new_export_path(hass, history.serial_number)
+    path = new_export_path(hass, history.serial_number, ".csv")
     file = CsvFile(path, DIALECTS[dialect], span, dt_util.get_default_time_zone())
     try:
         await archive.read(file.begin, await history.timeline())
@@ -53,9 +53,7 @@ async def _export(history: History, span: Span, dialect: str) -> Export:
     finally:
         with suppress(OSError):
             await hass.async_add_executor_job(file.discard)
-    # Another export's pruning may take a file from under this one's.
-    with suppress(FileNotFoundError):
-        await hass.async_add_executor_job(prune_exports, path)
+    await hass.async_add_executor_job(prune_exports, path)
     url = signed_url(hass, path)
     return Export(path, url, file.records, file.bad_checksums, stopped_at)
 

@@ -1,0 +1,248 @@
+"""Classes steady-state voltage readings by ANEEL's PRODIST, Module 8."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from itertools import accumulate
+from typing import NamedTuple
+
+from ..span import MINUTE
+
+STANDARD_READINGS = 1008
+STANDARD_PACE = 10 * MINUTE
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The bands in volts, and the most that DRP and DRC may be, in percent."""
+
+    critical_below: float
+    adequate_from: float
+    adequate_to: float
+    critical_above: float
+    drp: float = 3
+    drc: float = 0.5
+
+
+LIMITS = {
+    110: Limits(96, 101, 116, 117),
+    115: Limits(100, 106, 121, 122),
+    120: Limits(104, 110, 126, 127),
+    127: Limits(110, 117, 133, 135),
+    208: Limits(181, 191, 218, 220),
+    220: Limits(191, 202, 231, 233),
+    230: Limits(200, 212, 242, 244),
+    240: Limits(209, 221, 252, 254),
+    254: Limits(221, 234, 267, 269),
+    380: Limits(331, 350, 399, 403),
+    440: Limits(383, 405, 462, 466),
+}
+# Tried first. Otherwise a 127 V supply that sags to 115 V would pass as a good one.
+_COMMON = (127, 220, 380)
+# The voltages that are judged together, in the order of preference.
+GROUPS = (
+    ("voltage_l1", "voltage_l2", "voltage_l3"),
+    ("voltage_l1_l2", "voltage_l2_l3", "voltage_l3_l1"),
+    ("voltage",),
+)
+# Volts that an open input can pick up.
+_NOISE = 30
+# Shares of the usual level. Below this there is no supply.
+_INTERRUPTED = 0.1
+# A phase that never reaches this is not wired.
+_WIRED = 0.5
+# A nominal voltage is no further off than this.
+_NEAR = 0.2
+
+
+class NoVerdict(StrEnum):
+    """Why the voltage cannot be judged."""
+
+    NOT_LOGGED = "not_logged"
+    NO_SUPPLY = "no_supply"
+    UNKNOWN_NOMINAL = "unknown_nominal"
+
+
+class Standard(NamedTuple):
+    """What the owner gave: a nominal voltage, and fields of Limits to use instead."""
+
+    nominal: int | None = None
+    limits: Mapping[str, float] = {}
+
+    def limits_at(self, nominal: int) -> Limits:
+        """Return the limits of a nominal voltage."""
+        if nominal in LIMITS:
+            return replace(LIMITS[nominal], **self.limits)
+        return Limits(**self.limits)
+
+
+class Spread(NamedTuple):
+    """The lowest, the sum and the highest of some readings, and how many they are."""
+
+    low: float
+    total: float
+    high: float
+    readings: int
+
+
+@dataclass
+class VoltageTally:
+    """One voltage's readings. A record has 24 bits, so they take few values."""
+
+    values: Counter[float] = field(default_factory=Counter)
+    # By the index of a part of the range. Without the readings that show no supply.
+    spreads: dict[int, Spread] = field(default_factory=dict)
+    paces: set[int] = field(default_factory=set)
+
+    def add(self, part: int, values: Sequence[float], pace: float) -> None:
+        """Count the readings of one part of the range."""
+        self.values.update(values)
+        self.paces.add(round(pace / MINUTE) * MINUTE)
+        if min(values) < _NOISE:
+            values = [value for value in values if value >= _NOISE]
+        if values:
+            old = self.spreads.get(part, Spread(values[0], 0, values[0], 0))
+            self.spreads[part] = Spread(
+                min(old.low, min(values)),  # noqa: PLW3301
+                old.total + sum(values),
+                max(old.high, max(values)),  # noqa: PLW3301
+                old.readings + len(values),
+            )
+
+
+@dataclass(frozen=True)
+class Phase:
+    """One phase's figures. Interruptions are not among its readings."""
+
+    readings: int
+    precarious: int
+    critical: int
+    interruptions: int
+    low: float
+    mean: float
+    high: float
+    spreads: Mapping[int, Spread]
+
+    @property
+    def drp(self) -> float:
+        """Return the share of precarious readings, in percent."""
+        return 100 * self.precarious / self.readings
+
+    @property
+    def drc(self) -> float:
+        """Return the share of critical readings, in percent."""
+        return 100 * self.critical / self.readings
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The figures of all phases. DRP and DRC are each those of the worst."""
+
+    nominal: int
+    is_inferred: bool
+    # The nominal voltage that the readings are nearest to, which need not be that one.
+    nearest: int
+    limits: Limits
+    phases: Mapping[str, Phase]
+    unwired: Sequence[str]
+    paces: Sequence[int]
+
+    @property
+    def readings(self) -> int:
+        """Return the number of valid readings."""
+        return max(phase.readings for phase in self.phases.values())
+
+    @property
+    def interruptions(self) -> int:
+        """Return the number of readings that were left out."""
+        return max(phase.interruptions for phase in self.phases.values())
+
+    @property
+    def drp(self) -> float:
+        """Return the highest share of precarious readings."""
+        return max(phase.drp for phase in self.phases.values())
+
+    @property
+    def drc(self) -> float:
+        """Return the highest share of critical readings."""
+        return max(phase.drc for phase in self.phases.values())
+
+    @property
+    def is_within_limits(self) -> bool:
+        """Return whether neither share is too high."""
+        return self.drp <= self.limits.drp and self.drc <= self.limits.drc
+
+    @property
+    def is_standard(self) -> bool:
+        """Return whether the readings are those that the rule asks for."""
+        return (self.readings, *self.paces) == (STANDARD_READINGS, STANDARD_PACE)
+
+
+def judge(
+    tallies: Mapping[str, VoltageTally], standard: Standard
+) -> Verdict | NoVerdict:
+    """Class the readings of the voltages that were logged."""
+    logged = {key: tally for key, tally in tallies.items() if tally.values}
+    groups = [{key: logged[key] for key in keys if key in logged} for keys in GROUPS]
+    live = [(level, group) for group in groups if (level := _median(group))]
+    if not live:
+        return NoVerdict.NO_SUPPLY if logged else NoVerdict.NOT_LOGGED
+    given = standard.nominal
+    level, group = next((pair for pair in live if _is_near(pair[0], given)), live[0])
+    nearest = min(LIMITS, key=lambda nominal: abs(nominal - level))
+    if not given and not _is_near(level, nearest):
+        return NoVerdict.UNKNOWN_NOMINAL
+    nominal = given or next((n for n in _COMMON if _may_be(level, LIMITS[n])), nearest)
+    limits = standard.limits_at(nominal)
+    phases = {
+        key: _phase(tally, limits, _INTERRUPTED * level)
+        for key, tally in group.items()
+        if max(tally.values) >= _WIRED * level
+    }
+    return Verdict(
+        nominal,
+        not given,
+        nearest if _is_near(level, nearest) else nominal,
+        limits,
+        phases,
+        [key for key in group if key not in phases],
+        sorted({pace for key in phases for pace in group[key].paces}),
+    )
+
+
+def _median(group: Mapping[str, VoltageTally]) -> float | None:
+    counts = sum((tally.values for tally in group.values()), Counter[float]())
+    if not (values := sorted(value for value in counts if value >= _NOISE)):
+        return None
+    ranks = list(accumulate(counts[value] for value in values))
+    return values[bisect_left(ranks, ranks[-1] / 2)]
+
+
+def _is_near(level: float, nominal: int | None) -> bool:
+    return nominal is not None and abs(level - nominal) <= _NEAR * nominal
+
+
+def _may_be(level: float, limits: Limits) -> bool:
+    return limits.critical_below <= level <= limits.critical_above
+
+
+def _phase(tally: VoltageTally, limits: Limits, least: float) -> Phase:
+    valid = {value: count for value, count in tally.values.items() if value >= least}
+
+    def outside(low: float, high: float) -> int:
+        return sum(count for value, count in valid.items() if not low <= value <= high)
+
+    readings = sum(valid.values())
+    critical = outside(limits.critical_below, limits.critical_above)
+    return Phase(
+        readings,
+        outside(limits.adequate_from, limits.adequate_to) - critical,
+        critical,
+        tally.values.total() - readings,
+        min(valid),
+        sum(value * count for value, count in valid.items()) / readings,
+        max(valid),
+        tally.spreads,
+    )

@@ -1,0 +1,89 @@
+"""A summary as the response of get_summary."""
+
+from dataclasses import asdict
+from typing import Any
+
+from ..analysis.summary import Summary
+from ..analysis.tariffs import Period
+from ..analysis.usage import DEMAND_SECONDS
+from ..analysis.voltage import Phase, Verdict
+from ..span import MINUTE, iso_time
+from .wording import Wording
+
+_DIGITS = 3
+
+
+def as_response(summary: Summary, wording: Wording) -> dict[str, Any]:
+    """Return plain data. What the meter never logged is None."""
+    span, zone = summary.question.span, summary.question.zone
+    usage, cost, voltage = summary.imported, summary.cost, summary.voltage
+    is_judged = isinstance(voltage, Verdict)
+
+    def energy(amount: float, is_logged: bool = summary.logs_import) -> float | None:
+        return round(amount, _DIGITS) if is_logged else None
+
+    return {
+        "start": iso_time(span.start, zone),
+        "end": iso_time(span.end, zone),
+        "energy": {
+            "import": energy(usage.total),
+            "export": energy(summary.exported.total, summary.logs_export),
+            **{period.value: energy(usage.energy[period]) for period in Period},
+        },
+        "cost": cost and {**cost, "currency": wording.currency},
+        "demand": usage.demand
+        and {
+            "highest": round(usage.demand.power, _DIGITS),
+            "time": iso_time(usage.demand.start, zone),
+            "minutes": DEMAND_SECONDS // MINUTE,
+            "tolerance": round(usage.demand.tolerance, _DIGITS),
+        },
+        "coverage": summary.coverage,
+        "gaps": [
+            {
+                "start": iso_time(gap.start, zone),
+                "end": iso_time(gap.end, zone),
+                "kind": gap.kind.value,
+            }
+            for gap in usage.gaps
+        ],
+        "voltage": _voltage(voltage, wording) if isinstance(voltage, Verdict) else None,
+        "voltage_reason": None if is_judged else wording(f"voltage_{voltage}"),
+    }
+
+
+def _voltage(verdict: Verdict, wording: Wording) -> dict[str, Any]:
+    return {
+        **_shares(verdict),
+        "within_limits": verdict.is_within_limits,
+        "nominal_voltage": verdict.nominal,
+        "nominal_inferred": verdict.is_inferred,
+        "limits": asdict(verdict.limits),
+        "standard_measurement": verdict.is_standard,
+        "notes": wording.voltage_notes(verdict),
+        "phases": {
+            _phase_name(key): {
+                **_shares(phase),
+                "precarious": phase.precarious,
+                "critical": phase.critical,
+                "min": round(phase.low, 2),
+                "mean": round(phase.mean, 2),
+                "max": round(phase.high, 2),
+            }
+            for key, phase in verdict.phases.items()
+        },
+        "not_wired": list(map(_phase_name, verdict.unwired)),
+    }
+
+
+def _shares(figures: Verdict | Phase) -> dict[str, float]:
+    return {
+        "readings": figures.readings,
+        "interruptions": figures.interruptions,
+        "drp": round(figures.drp, 4),
+        "drc": round(figures.drc, 4),
+    }
+
+
+def _phase_name(key: str) -> str:
+    return key.removeprefix("voltage_")

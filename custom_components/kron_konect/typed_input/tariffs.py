@@ -1,0 +1,89 @@
+"""The terms of a tariff."""
+
+from dataclasses import fields
+import re
+from typing import Any
+
+from homeassistant.core import HomeAssistant
+
+from ..device.errors import InvalidInputError
+from ..device.fields import Integer
+from ..history.analysis.tariffs import Tariff, yearly_name
+from ..history.span import DAY, HOUR, MINUTE
+from .numbers import parse_price
+from .text import known_fields, quoted
+from .times import parse_date, parse_time_of_day
+from .values import parse_value
+
+TERMS = tuple(field.name for field in fields(Tariff))
+PRICES = ("price", "peak_price", "shoulder_price", "surcharge", "export_price")
+MINUTES = {
+    "peak_minutes": Integer(1, 720, unit="min"),
+    "shoulder_minutes": Integer(0, 360, unit="min"),
+}
+# Each term, and the one without which it means nothing.
+_NEEDS = {
+    "peak_price": "peak_start",
+    "peak_start": "peak_price",
+    "shoulder_price": "peak_price",
+}
+# What set_tariff takes or get_tariffs gives, beside the terms.
+_OTHER_FIELDS = ("device_id", "since", "tariff_id")
+_MOST_HOLIDAYS = 200
+_LEAP_YEAR = 2024
+
+
+def parse_tariff(hass: HomeAssistant, typed: object) -> Tariff:
+    """Read a mapping of set_tariff's fields."""
+    given = known_fields("tariff", typed, TERMS, ignored=_OTHER_FIELDS)
+    terms: dict[str, Any] = {
+        name: _parse_term(hass, name, value) for name, value in given.items()
+    }
+    if "price" not in terms:
+        raise InvalidInputError("missing_field", name="price")
+    for other, name in _NEEDS.items():
+        if other in terms and name not in terms:
+            raise InvalidInputError("needs_field", name=name, other=other)
+    return Tariff(**terms)
+
+
+def _parse_term(hass: HomeAssistant, name: str, value: object) -> object:
+    if name in PRICES:
+        return parse_price(name, value)
+    if name in MINUTES:
+        return parse_value(hass, name, MINUTES[name], value)
+    if name == "peak_start":
+        return _minute_of_day(name, value)
+    days = value if isinstance(value, list) else re.split("[,;\n]", str(value))
+    if len(days) > _MOST_HOLIDAYS:
+        raise InvalidInputError("too_many", name=name, most=str(_MOST_HOLIDAYS))
+    texts = filter(None, map(quoted, days))
+    return tuple(dict.fromkeys(_holiday(hass, name, text) for text in texts))
+
+
+def _minute_of_day(name: str, value: object) -> str:
+    # Without quotes, YAML reads 18:00 as 1080, and 18:00:00 as 64800.
+    if isinstance(value, int) and HOUR <= value < DAY and not value % MINUTE:
+        value //= MINUTE
+    if isinstance(value, int) and MINUTE <= value < DAY // MINUTE:
+        value = "{}:{:02}".format(*divmod(value, MINUTE))
+    moment = parse_time_of_day(name, value)
+    if moment.second or moment.microsecond:
+        raise InvalidInputError("invalid_time_of_day", name=name, value=quoted(value))
+    return f"{moment:%H:%M}"
+
+
+def _holiday(hass: HomeAssistant, name: str, text: str) -> str:
+    """Read a date, or a day that comes every year, such as 20/11 or 20 Nov."""
+    reason = "invalid_holiday"
+    spellings = (text, f"{text}/{_LEAP_YEAR}", f"{_LEAP_YEAR}-{text}")
+    for spelling in spellings:
+        try:
+            day = parse_date(hass, name, spelling)
+        except InvalidInputError as err:
+            if err.reason == "ambiguous_date":
+                reason = "ambiguous_holiday"
+                break
+        else:
+            return day.isoformat() if spelling == text else yearly_name(day)
+    raise InvalidInputError(reason, name=name, value=text)

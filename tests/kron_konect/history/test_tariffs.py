@@ -1,0 +1,183 @@
+"""Tariffs: the actions, the form, the statistics and the sensors."""
+
+from datetime import datetime
+
+from freezegun import freeze_time
+from homeassistant.core import Context
+from homeassistant.exceptions import ServiceValidationError, Unauthorized
+from homeassistant.util import dt as dt_util
+import pytest
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
+
+from tests.kron_konect.rig import fails_with
+
+from .recorded import IMPORT, WITH_RECORDER, bars, drawn, metadata
+from .support import ENERGY, EXPORT, log, sync
+from .weeks import BRANCA, DAY, HOUR, MONDAY, log_one_kilowatt
+
+pytestmark = WITH_RECORDER
+COST = f"{IMPORT}_cost"
+
+
+async def total(rig, key):
+    return round(sum((await drawn(rig, key)).values()), 2)
+
+
+async def tariffs(rig):
+    return (await rig.act("get_tariffs"))["tariffs"]
+
+
+async def test_the_first_tariff_prices_all_history(rig):
+    log_one_kilowatt(rig)
+    await sync(rig)
+    await rig.act("set_tariff", **BRANCA)
+    assert await total(rig, COST) == 129.93
+    for period, energy in (("off_peak", 143), ("shoulder", 10), ("peak", 15)):
+        assert await total(rig, f"{IMPORT}_{period}") == energy
+    (stored,) = await tariffs(rig)
+    assert stored.items() >= (BRANCA | {"since": None}).items()
+    await rig.reload()
+    assert await tariffs(rig) == [stored]
+
+
+async def test_a_peak_that_begins_within_an_hour(rig):
+    await rig.act("set_tariff", price=1, peak_price=3, peak_start="17:30")
+    log(rig, 100, 100, 108, 110, 110, start=MONDAY + 17 * HOUR)
+    assert await bars(rig, COST, MONDAY) == {17: 8 + 2 * 3}
+    assert await drawn(rig, f"{IMPORT}_peak", MONDAY) == {17: 2}
+
+
+async def test_a_later_tariff_applies_from_its_start_until_it_is_removed(hass, rig):
+    log_one_kilowatt(rig)
+    await rig.act("set_tariff", price=1)
+    await sync(rig)
+    await rig.act("set_tariff", price=50)
+    assert await total(rig, COST) == 168
+
+    await rig.act("set_tariff", **BRANCA, since=MONDAY + 4 * DAY + HOUR / 2)
+    branca = 66.5 * 0.66447 + 2 * 1.05341 + 3 * 1.62479
+    assert await total(rig, COST) == round(96.5 + branca, 2)
+    _, mistaken, _ = await tariffs(rig)
+    assert mistaken["since"] == "2026-03-06T00:30:00-03:00"
+
+    await rig.act("remove_tariff", tariff_id=mistaken["tariff_id"])
+    assert await total(rig, COST) == 168
+    assert set(await metadata(hass)) == {IMPORT, COST}
+    with fails_with("unknown_tariff"):
+        await rig.act("remove_tariff", tariff_id=mistaken["tariff_id"])
+    for tariff in await tariffs(rig):
+        await rig.act("remove_tariff", tariff_id=str(tariff["tariff_id"]))
+    assert set(await metadata(hass)) == {IMPORT}
+    assert rig.state("tariff_price") == "unknown"
+
+
+async def test_exported_energy_is_compensated(build):
+    rig = await (await build(quantities=[ENERGY, EXPORT])).add()
+    await rig.act("set_tariff", price=1, export_price=0.25)
+    log(rig, *((100 + n, 20 + 2 * n) for n in range(5)))
+    assert await bars(rig, "active_energy_export_compensation") == {0: 2}
+
+
+async def test_the_price_option_is_a_flat_tariff_that_an_action_can_replace(rig):
+    log_one_kilowatt(rig)
+    await rig.reload(energy_price=0.5)
+    await sync(rig)
+    assert [tariff["price"] for tariff in await tariffs(rig)] == [0.5]
+    await rig.act("set_tariff", price=2, since=MONDAY + 6 * DAY)
+    await rig.reload()
+    await sync(rig)
+    assert await total(rig, COST) == 144 * 0.5 + 24 * 2
+    assert rig.state("tariff_price") == "2.0"
+
+
+async def test_a_change_of_currency_relabels_nothing_until_a_rebuild(hass, rig):
+    time = log(rig, *range(100, 105))
+    await rig.act("set_tariff", price=1)
+    await sync(rig)
+    await hass.config.async_update(currency="BRL")
+    log(rig, *range(105, 109), start=time)
+    assert await bars(rig, COST) == {0: 4, 1: 4}
+    assert (await metadata(hass))[COST]["unit_of_measurement"] == "EUR"
+    assert rig.issue("currency_changed").translation_placeholders["new"] == "BRL"
+    await rig.act("rebuild_statistics", confirm=True)
+    assert (await metadata(hass))[COST]["unit_of_measurement"] == "BRL"
+    assert not rig.issue("currency_changed")
+
+
+async def test_the_sensors_follow_the_periods_without_the_meter(hass, rig):
+    assert "tariff_period" not in rig.entities()
+    await rig.act("set_tariff", **BRANCA, surcharge=0.1)
+    await hass.async_block_till_done()
+    await rig.reload()
+    rig.meter.power_off()
+    for time, period, price in (
+        ("2030-03-11 16:59", "off_peak", "0.76447"),
+        ("2030-03-11 17:00", "shoulder", "1.15341"),
+        ("2030-03-11 18:00", "peak", "1.72479"),
+        ("2030-03-11 21:00", "shoulder", "1.15341"),
+        ("2030-03-11 22:00", "off_peak", "0.76447"),
+        ("2030-03-16 19:00", "off_peak", "0.76447"),
+    ):
+        now = dt_util.as_utc(datetime.fromisoformat(time))
+        with freeze_time(now):
+            async_fire_time_changed(hass, now)
+            assert rig.state("tariff_period") == period
+            assert rig.state("tariff_price") == price
+    price = hass.states.get(rig.entity_id("tariff_price"))
+    assert price.attributes["unit_of_measurement"] == "EUR/kWh"
+
+
+async def test_bad_input_names_its_field_and_stores_nothing(rig, hass_read_only_user):
+    for data, field in (
+        ({"price": -0.1}, "price"),
+        ({"price": "nan"}, "price"),
+        ({"price": "dear"}, "price"),
+        ({"peak_price": 2}, "peak_start"),
+        ({"peak_start": "18:00"}, "peak_price"),
+        ({"shoulder_price": 2}, "peak_price"),
+        (BRANCA | {"peak_start": "25:00"}, "peak_start"),
+        (BRANCA | {"peak_start": "18:00:30"}, "peak_start"),
+        (BRANCA | {"shoulder_minutes": 900}, "shoulder_minutes"),
+        (BRANCA | {"holidays": "30/02"}, "holidays"),
+        (BRANCA | {"holidays": ["25/01"] * 999}, "holidays"),
+        ({"since": "yesterday"}, "since"),
+    ):
+        with pytest.raises(ServiceValidationError, match=field):
+            await rig.act("set_tariff", **{"price": 1} | data)
+    with pytest.raises(Unauthorized):
+        await rig.act(
+            "set_tariff", price=1, context=Context(user_id=hass_read_only_user.id)
+        )
+    assert await tariffs(rig) == []
+
+
+async def test_the_form(hass, rig):
+    flows = hass.config_entries.options
+
+    async def open_form(**options):
+        step = await flows.async_init(rig.entry.entry_id)
+        answers = {"configure": "tariff", **options}
+        return await flows.async_configure(step["flow_id"], answers)
+
+    step = await open_form(scan_interval=20)
+    typed = {"price": "0,66447", "peak_price": "1,62479", "holidays": "20/11"}
+    step = await flows.async_configure(step["flow_id"], typed)
+    assert list(step["errors"]) == ["peak_start"]
+    step = await flows.async_configure(step["flow_id"], typed | {"peak_start": "18h"})
+    assert step["type"] == "create_entry"
+    await rig.settle()
+    (stored,) = await tariffs(rig)
+    assert (stored["price"], stored["peak_start"]) == (0.66447, "18:00")
+    assert rig.entry.options["scan_interval"] == 20
+
+    # Submitted as it is shown, the form makes the same tariff again.
+    step = await open_form()
+    shown = {
+        str(key): key.description["suggested_value"]
+        for key in step["data_schema"].schema
+        if key.description
+    }
+    await flows.async_configure(step["flow_id"], shown)
+    await rig.settle()
+    again = (await tariffs(rig))[-1]
+    assert again | {"tariff_id": stored["tariff_id"], "since": None} == stored
