@@ -120,7 +120,9 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         self._data = discovery.own_port_at(address, entry)
         try:
             identity = await self._identify(self._data)
-        except DeviceError:
+        except DeviceError as err:
+            if not isinstance(err, WrongDeviceError):
+                discovery.announce_again(self.hass, discovery_info)
             return self.async_abort(reason="not_a_meter")
         self._model = identity.model
         entry = await self.async_set_unique_id(

@@ -16,7 +16,7 @@ from custom_components.kron_konect.const import DOMAIN
 from custom_components.kron_konect.link import discovery
 from power_lab.simulators import KonectMeter, ModbusTcp, RtuBus, TcpServer
 
-from .rig import READ_FUNCTIONS
+from .rig import READ_FUNCTIONS, fails_with
 from .test_config_flow import answer, open_form, submit
 from .test_energy_dashboard import notices
 
@@ -87,6 +87,57 @@ async def test_a_scan_offers_the_new_meters(hass, rig):
     await rig.settle()
     assert entry.data == {"type": rig.transport, **new.form}
     assert entry.state is ConfigEntryState.LOADED
+
+
+@pytest.mark.parametrize(
+    ("transport", "known", "quirks"),
+    [
+        ("serial", 0, {}),
+        ("serial", 0, {"echo": True}),
+        ("serial", 2, {}),
+        ("serial", 7, {}),
+        ("serial", 31, {}),
+        ("rtu_over_tcp", 2, {}),
+        ("rtu_over_tcp", 0, {"deaf_for": 1}),
+        ("rtu_over_tcp", 0, {"pause_after_reply": 0.1}),
+    ],
+)
+async def test_a_scan_at_9600_ends_in_75_s_while_polls_go_on(
+    hass, build, known, quirks
+):
+    rig = await build(line_speed=True)
+    for name, value in quirks.items():
+        setattr(rig.server.quirks, name, value)
+    await rig.add()
+    await asyncio.sleep(60)
+    for unit_id in range(1, known + 1):
+        await rig.neighbour(22000 + unit_id, unit_id).add()
+    new = [100, 101, 102, 247]
+    for unit_id in new:
+        rig.neighbour(22000 + unit_id, unit_id)
+    states, start = rig.watch("voltage_l1"), hass.loop.time()
+    rig.meter.requests.clear()
+
+    found = (await rig.act("scan_bus"))["meters"]
+    seconds = hass.loop.time() - start
+    assert [meter["unit_id"] for meter in found] == [*range(1, known + 1), *new, 254]
+    assert seconds < 75
+    assert len(rig.requests(2)) >= seconds // 15
+    assert states == ["127.0"]
+
+
+@TCP
+async def test_a_scan_of_a_meter_s_own_port_finds_only_that_meter(rig):
+    meters = [{"unit_id": 255, "serial_number": 21000}]
+    assert await rig.act("scan_bus") == {"meters": meters}
+
+
+async def test_a_scan_fails_if_the_line_dies_halfway(rig):
+    scan = asyncio.create_task(rig.act("scan_bus"))
+    await asyncio.sleep(15)
+    rig.bus.meters.clear()
+    with fails_with("no_answer"):
+        await scan
 
 
 async def test_the_button_says_what_it_found_and_an_ignored_meter_stays_so(hass, rig):
@@ -160,6 +211,20 @@ async def test_a_known_meter_is_followed(hass, rig):
     assert (await announce(hass, OWN_MAC))["reason"] == "already_configured"
     assert rig.entry.data == {"type": "tcp", **rig.form}
     assert rig.state("voltage_l1") == "127.0"
+
+
+@TCP
+@pytest.mark.parametrize(("seconds", "host"), [(22, "127.0.0.1"), (60, "127.0.0.2")])
+async def test_a_meter_that_is_still_starting_is_asked_once_more(
+    hass, rig, seconds, host
+):
+    await leave_behind(hass, rig.entry)
+    await rig.server.stop()
+    assert (await announce(hass, OWN_MAC))["reason"] == "not_a_meter"
+    await asyncio.sleep(seconds)
+    await rig.server.start()
+    await asyncio.sleep(300)
+    assert rig.entry.data["host"] == host
 
 
 @TCP

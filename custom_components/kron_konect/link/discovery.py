@@ -1,12 +1,20 @@
 """Finds meters on a bus, and at an address that the network has announced."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
+from datetime import datetime
 from typing import Any
 
-from homeassistant.config_entries import SOURCE_INTEGRATION_DISCOVERY, ConfigEntry
+from homeassistant.config_entries import (
+    SOURCE_DHCP,
+    SOURCE_INTEGRATION_DISCOVERY,
+    ConfigEntry,
+)
 from homeassistant.const import CONF_HOST, CONF_PORT, CONF_TYPE
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HassJob, HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr, discovery_flow
+from homeassistant.helpers.event import async_call_later
+from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 
 from ..const import (
     CONF_UNIT_ID,
@@ -16,6 +24,7 @@ from ..const import (
     Transport,
 )
 from ..coordinator import KonectEntry
+from ..device.meter import RESTART_TIME
 from ..device.scan import FoundMeter, scan_bus
 from ..device.wire.endpoint import TcpEndpoint
 from .buses import endpoint_of
@@ -34,6 +43,27 @@ async def scan_and_offer(hass: HomeAssistant, entry: KonectEntry) -> list[FoundM
                 {"place": place, "meter": meter},
             )
     return meters
+
+
+class _Repeated(DhcpServiceInfo):
+    """An announcement at whose address nothing answered the first time."""
+
+
+@callback
+def announce_again(hass: HomeAssistant, announcement: DhcpServiceInfo) -> None:
+    """Repeat an announcement once, when a meter that has just started is ready.
+
+    A meter gets its address before it listens, and Home Assistant passes on only
+    the announcements that bring news.
+    """
+
+    @callback
+    def repeat(_: datetime) -> None:
+        again = _Repeated(**asdict(announcement))
+        discovery_flow.async_create_flow(hass, DOMAIN, {"source": SOURCE_DHCP}, again)
+
+    if not isinstance(announcement, _Repeated):
+        async_call_later(hass, RESTART_TIME, HassJob(repeat, cancel_on_shutdown=True))
 
 
 @callback
