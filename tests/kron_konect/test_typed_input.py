@@ -46,10 +46,16 @@ async def test_dates(brazil):
         *("05/12/2025", "5/12/2025", "5/12/25", "05-12-2025", "5.12.2025"),
         *("2025/12/05", "2025-12-5", "2025.12.05", " 05 / 12 / 2025\xa0"),
         *("5 de dezembro de 2025", "05/DEZ/2025", "5 dez. 2025", "Dec 5th, 2025"),
+        *("sexta-feira, 5 de dezembro de 2025", "sex., 05/12/2025", "05dez2025"),
+        *("Friday, December 5, 2025", "20251205", 20251205, "05\u201312\u20132025"),
+        "\u200e05/\u200e12/\u200e2025",
         date(2025, 12, 5),
     ):
         assert parse_date(brazil, "day", typed) == date(2025, 12, 5), typed
-    assert parse_date(brazil, "day", "1º de março de 2025") == date(2025, 3, 1)
+    for first in ("1º", "1°", "1o"):
+        assert parse_date(brazil, "day", f"{first} de março de 2025") == date(
+            2025, 3, 1
+        )
 
 
 async def test_dates_with_times(brazil):
@@ -62,10 +68,13 @@ async def test_dates_with_times(brazil):
         ("12 am", time(0), None),
         ("8h30 UTC", time(8, 30), UTC),
         ("8:30 GMT-3", time(8, 30), BRASILIA),
+        ("8h30 BRT", time(8, 30), BRASILIA),
         ("8:30-0330", time(8, 30), timezone(-timedelta(hours=3.5))),
     ]:
         found = parse_datetime(brazil, "start", f"05/12/2025 {typed}")
         assert found == datetime.combine(date(2025, 12, 5), clock, zone), typed
+    for typed in ("8h30 05/12/2025", "08:30 de 5/12/25", "20251205T083000"):
+        assert parse_datetime(brazil, "start", typed) == datetime(2025, 12, 5, 8, 30)
     assert parse_datetime(brazil, "end", "05/12/2025, 24:00") == datetime(2025, 12, 6)
 
 
@@ -74,6 +83,7 @@ async def test_bad_dates(brazil):
         *("12/25/2025", "31/04/2025", "29/02/2025", "5/12", "5/12/202", "5/12/5"),
         *("5 xyz 2025", "5/12/2025 8h60", "5/12/2025 24:01", "5/12/2025 13 pm"),
         *("5/12/2025 8:00+24", "5/12/2025 8:00+03:60", "9" * 10**6, True),
+        *("05122025", "20122025", "5122025", "8h30", "segunda"),
     ):
         reason, told = refusal(parse_moment, brazil, "since", typed)
         assert (reason, told["name"]) == ("invalid_time", "since"), typed
@@ -143,6 +153,10 @@ async def test_settings(brazil):
         ("measurement.current_ratio", 240, ["1.200/5", "1200/5", "1,2kA/5A"]),
         ("measurement.current_ratio", 1200, ["1.200,0", "1,200.0", "1 200"]),
         ("measurement.voltage_ratio", 120, ["13.800/115V", "13,8/0,115 kV"]),
+        ("measurement.current_ratio", 40, ["TC 200/5", "200\u20135 A", "40\u200b"]),
+        ("measurement.current_ratio", 2000, ["100A:50mA", "100/50 mA"]),
+        ("measurement.voltage_ratio", 120, ["13800/√3 / 115/√3 V", "13.800/115 Vca"]),
+        ("measurement.voltage_ratio", 120, ["13,8R3 kV - 115R3 V"]),
         ("measurement.demand_interval", 15, ["15 min", "15 minutos", "15,0", 15.0]),
         ("measurement.watt_hours_per_pulse", 1200, ["1.200", "1200 Wh"]),
         ("measurement.connection_type", "single_phase", ["Single phase", "2", 2.0]),
@@ -152,8 +166,12 @@ async def test_settings(brazil):
         ("ethernet.dhcp", True, ["Sim", "ON", 1, True]),
         ("ethernet.dhcp", False, ["NÃO", "off", 0, "False"]),
         ("ethernet.ip_address", "192.168.0.10", ["192.168.000.010", "192,168,0,10"]),
-        ("ethernet.subnet_mask", "255.255.255.0", ["/24"]),
+        ("ethernet.subnet_mask", "255.255.255.0", ["/24", 24]),
         ("time.utc_offset", -3, ["\N{MINUS SIGN}3", "-03", "-3h"]),
+        ("time.utc_offset", -3, ["-03:00", "UTC-3", "GMT -3"]),
+        ("time.server", "10.0.0.7", [" 10.0.0.7 ", "010.000.000.007"]),
+        ("lora.device_address", "00A1B2C3", ["0x00a1b2c3", "{0x00, 0xA1, 0xB2, 0xC3}"]),
+        ("wifi.ssid", " Casa ", [" Casa "]),
         ("time.clock", "2025-12-05 08:30:00", ["05/12/2025 8h30"]),
         ("mqtt.port", 1883, ["1.883"]),
         ("mqtt.topic", "Casa/1,5", ["Casa/1,5"]),
@@ -167,6 +185,8 @@ async def test_settings(brazil):
 async def test_bad_settings(brazil):
     for path, spellings in {
         "measurement.current_ratio": ["200/0", "200A/5V", "200/5/1", "2,0,0/5", "-5"],
+        "measurement.voltage_ratio": ["13800/√3 / 115", "100A/333mV"],
+        "time.utc_offset": ["-03:30", "UTC-13"],
         "measurement.hour_meter_threshold": ["200/5", "5 V"],
         "measurement.demand_interval": ["1 h", "1,5", ""],
         "ethernet.subnet_mask": ["/33"],

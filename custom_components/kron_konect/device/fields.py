@@ -113,6 +113,10 @@ class Integer(_Bits):
         return self._put(value, current)
 
 
+class UtcOffset(Integer):
+    """The whole hours that a time zone is ahead of UTC."""
+
+
 @dataclass(frozen=True)
 class Choice(_Bits):
     """One of some names or numbers, by its code."""
@@ -279,6 +283,10 @@ class Text(Field):
         return 0 in data or super().is_complete(data)
 
 
+class HostName(Text):
+    """A server's name or IP address."""
+
+
 class Port(Text):
     """A TCP port, kept as text."""
 
@@ -311,9 +319,8 @@ class Hex(Field):
     @override
     def parse(self, value: object) -> str:
         # YAML reads some strings of digits as octal numbers: only text is safe.
-        data = (
-            bytes.fromhex(re.sub("[:-]", "", value)) if isinstance(value, str) else b""
-        )
+        text = value if isinstance(value, str) else ""
+        data = bytes.fromhex(re.sub(r"\b0[xX]|[:,{}-]", "", text))
         if len(data) != 2 * self.registers:
             raise ValueError
         return self.decode(data)

@@ -18,13 +18,16 @@ _GROUPED = re.compile(
 )
 _CURRENCY = r"(?:r\$|us\$|[$€£]|brl|usd|eur|reais|real)"
 _PRICE = re.compile(rf"{_CURRENCY}? ?(.*?) ?{_CURRENCY}?(?: ?(?:/|por|per) ?kwh)?")
-_WINDING = r"(\d[\d., ]*?) ?(?:(k?)([av]))?"
-_PLATE = re.compile(rf"{_WINDING} ?[/:-] ?{_WINDING}", re.ASCII)
+_WINDING = r"(\d[\d., ]*?) ?(?:([km]?)([av])(?:ca|ac)?)?"
+_PLATE = re.compile(rf"(?:r?t[cp]|[cpv]t)?:? ?{_WINDING} ?[/:-] ?{_WINDING}", re.ASCII)
+_ROOT_OF_3 = re.compile(r" ?[/:]? ?(?:√|r|raiz de |raiz |sqrt) ?3")
+_PREFIXES = {"k": 1000, "m": 0.001}
 # Other ways to write a unit after a number.
 _UNIT_WORDS = {
     "min": "mins?|minut[eo]s?",
     "s": "s|seg|secs?|segundos?|seconds?",
     "h": "hs?|horas?|hours?",
+    "Hz": "hz|hertz",
     "bit/s": "bits?/s|bps|bauds?",
 }
 
@@ -70,20 +73,22 @@ def parse_price(name: str, value: object) -> float:
 
 def plate_ratio(value: object) -> float | None:
     """Return the ratio of a plate such as 200/5 A or 13,8 kV/115 V, if it is one."""
-    if not (plate := _PLATE.fullmatch(plain(value))):
+    # The plate of a transformer between phase and earth has √3 on both sides.
+    text, roots = _ROOT_OF_3.subn("", plain(value))
+    if roots not in (0, 2) or not (plate := _PLATE.fullmatch(text)):
         return None
     if plate[3] and plate[6] and plate[3] != plate[6]:
         return None
     # In 13,8/0,115 kV the unit is that of both numbers.
-    is_kilo = bool(plate[2] if plate[3] else plate[5]), bool(plate[5])
+    prefix = plate[2] if plate[3] or plate[5] == "m" else plate[5]
     with suppress(IndexError, ZeroDivisionError):
-        return _rating(plate[1], is_kilo[0]) / _rating(plate[4], is_kilo[1])
+        return _rating(plate[1], prefix) / _rating(plate[4], plate[5])
     return None
 
 
-def _rating(text: str, is_kilo: bool) -> float:
+def _rating(text: str, prefix: str | None) -> float:
     """Read one side of a plate, which gives volts and amperes without decimals."""
-    return _readings(text)[0] * 1000 if is_kilo else _readings(text)[-1]
+    return _readings(text)[0] * _PREFIXES[prefix] if prefix else _readings(text)[-1]
 
 
 def _readings(text: str) -> list[float]:

@@ -8,12 +8,15 @@ from ..device.errors import InvalidInputError
 
 # No date, number or key is longer.
 _LONGEST = 80
+# Text that is pasted from a document or a spreadsheet brings these along.
+_DASHES = re.compile("[\u2010-\u2015\N{MINUS SIGN}]")
+_ACCENTS_AND_INVISIBLE = re.compile("[\u0300-\u036f\u200b-\u200f\u202a-\u202e\ufeff]")
 _IPV4 = re.compile(r"(?<![\w.,-])\d{1,3}(?:[.,]\d{1,3}){3}(?![\w.,-])", re.ASCII)
 
 
 def is_blank(value: object) -> bool:
     """Return whether a value stands for "none"."""
-    return value is None or (isinstance(value, str) and not value.strip())
+    return value is None or (isinstance(value, str) and not _visible(value))
 
 
 def plain(value: object) -> str:
@@ -23,8 +26,8 @@ def plain(value: object) -> str:
     """
     if len(text := str(value).strip()) > _LONGEST:
         return ""
-    letters = unicodedata.normalize("NFD", text.lower().replace("\N{MINUS SIGN}", "-"))
-    return " ".join(re.sub("[\u0300-\u036f]", "", letters).split())
+    letters = unicodedata.normalize("NFD", _DASHES.sub("-", text.lower()))
+    return " ".join(_ACCENTS_AND_INVISIBLE.sub("", letters).split())
 
 
 def quoted(value: object) -> str:
@@ -82,6 +85,10 @@ def with_plain_address(text: str) -> str:
         lambda found: ".".join(str(int(part)) for part in re.split("[.,]", found[0])),
         text,
     )
+
+
+def _visible(text: str) -> str:
+    return _ACCENTS_AND_INVISIBLE.sub("", text).strip()
 
 
 def _squeezed(value: object) -> str:

@@ -18,15 +18,21 @@ _MONTHS = (
     *("setembro september", "outubro october", "novembro november"),
     "dezembro december",
 )
-_BETWEEN = r"(?: de |[.,]? | ?[/.-] ?)"
+_BETWEEN = r"(?: de |[.,]? | ?[/.-] ?|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
 _MOMENT = re.compile(
-    rf"(?P<first>\d{{1,4}}|[a-z]{{3,9}})(?:º|st|nd|rd|th)?{_BETWEEN}"
+    rf"(?P<first>\d{{1,4}}|[a-z]{{3,9}})(?:[º°o]|st|nd|rd|th)?{_BETWEEN}"
     rf"(?P<second>\d\d?|[a-z]{{3,9}})(?:st|nd|rd|th)?{_BETWEEN}"
     r"(?P<third>\d{4}|\d\d?)"
     r"(?:(?:t|,? (?:(?:as|at|-) )?)(?P<time>\d.*?)"
-    r"(?: ?(?P<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?))?)?",
+    r"(?: ?(?P<zone>z|utc|gmt|brt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?))?)?",
     re.ASCII,
 )
+_WEEKDAY = re.compile(
+    r"^(?:(?:seg|ter|qua|qui|sex|sab|dom|mon|tue|wed|thu|fri|sat|sun)[a-z]*)"
+    r"(?:[ -]feira)?\.?,? "
+)
+_TIME_FIRST = re.compile(r"^(\d\d?[:h][\d:]*(?: ?[ap]m)?),? (?:de |do dia |on )?(.+)")
+_COMPACT = re.compile(r"(20\d\d)(\d\d)(\d\d)(?:[t ](\d\d)(\d\d)(\d\d)?(\D.*)?)?")
 _HOURS = r"(?:horas?|hrs?|hs?)"
 _TIME = re.compile(
     rf"(?P<hour>\d\d?)(?:(?::| ?{_HOURS} ?)(?P<minute>\d\d)"
@@ -54,7 +60,7 @@ def parse_datetime(hass: HomeAssistant, name: str, value: object) -> datetime:
     """Read a date with its time, or midnight. It has a zone only if one was typed."""
     if isinstance(value, datetime):
         return value
-    if typed := _MOMENT.fullmatch(plain(value)):
+    if typed := _match_moment(value):
         dates = _dates(typed, is_day_first(hass))
         if len(dates) > 1:
             first, second, *_ = map(str, dates)
@@ -73,7 +79,7 @@ def parse_datetime(hass: HomeAssistant, name: str, value: object) -> datetime:
 
 def has_time_of_day(value: object) -> bool:
     """Return whether a value is written as a date with a time."""
-    typed = _MOMENT.fullmatch(plain(value))
+    typed = _match_moment(value)
     return bool(typed and typed["time"])
 
 
@@ -93,6 +99,15 @@ def parse_span(hass: HomeAssistant, start: object, end: object) -> Span:
     if span.end < span.start:
         raise InvalidInputError("end_before_start")
     return span
+
+
+def _match_moment(value: object) -> re.Match[str] | None:
+    """Split a value into the parts of its date, its time and its zone."""
+    text = _TIME_FIRST.sub(r"\2 \1", _WEEKDAY.sub("", plain(value)))
+    if compact := _COMPACT.fullmatch(text):
+        year, month, day, *clock, zone = compact.groups("")
+        text = f"{year}-{month}-{day} {':'.join(filter(None, clock))}{zone}".strip()
+    return _MOMENT.fullmatch(text)
 
 
 def _dates(typed: re.Match[str], day_first: bool) -> list[date]:
@@ -148,7 +163,7 @@ def _since_midnight(text: str) -> timedelta:
 def _zone(text: str | None) -> tzinfo | None:
     if text is None:
         return None
-    if not (offset := _OFFSET.search(text)):
+    if not (offset := _OFFSET.search(text.replace("brt", "-3"))):
         return dt_util.UTC
     sign, hours, minutes = offset.groups("0")
     if int(minutes) >= 60:

@@ -14,10 +14,12 @@ from ..device.fields import (
     Choice,
     Decimal,
     Field,
+    HostName,
     Integer,
     Port,
     QuantityList,
     Ratio,
+    UtcOffset,
     WallTime,
 )
 from ..device.quantities import QUANTITIES
@@ -27,9 +29,10 @@ from .numbers import only_reading, plate_ratio, readings
 from .text import find_key, parse_keys, plain, with_known_keys, with_plain_address
 from .times import has_time_of_day, parse_datetime
 
-_YES = ("true", "yes", "on", "1", "sim", "verdadeiro", "ligado", "ativado")
-_NO = ("false", "no", "off", "0", "nao", "falso", "desligado", "desativado")
-_FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+_YES = "true yes on 1 enabled sim verdadeiro ligado ativado ativo habilitado"
+_NO = "false no off 0 disabled nao falso desligado desativado inativo desabilitado"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_ZONE = re.compile(r"(?:utc|gmt)? ?([+-]\d\d?)(?::00)?", re.ASCII)
 
 
 def parse_value(hass: HomeAssistant, name: str, field: Field, value: object) -> Any:
@@ -66,9 +69,11 @@ def _respell(hass: HomeAssistant, name: str, field: Field, value: object) -> obj
             value = respell_flag(value)
         case Choice() if key := find_key(value, field.names):
             value = key
+        case UtcOffset() if zone := _ZONE.fullmatch(plain(value)):
+            value = int(zone[1])
         case Integer() | Port() | Choice():
             value = _whole_number(hass, name, field, value)
-        case Address():
+        case Address() | HostName() if type(value) in (str, int):
             value = _address(field, value)
         case WallTime() if has_time_of_day(value):
             value = parse_datetime(hass, name, value)
@@ -87,9 +92,10 @@ def _whole_number(hass: HomeAssistant, name: str, field: Field, value: object) -
     return int(only_reading(name, value, found, field.accepts))
 
 
-def _address(field: Address, value: object) -> str:
-    text = plain(value)
-    if field.kind == "mask" and re.fullmatch(r"/\d\d?", text):
+def _address(field: Field, value: object) -> str:
+    text = str(value).strip()
+    is_mask = isinstance(field, Address) and field.kind == "mask"
+    if is_mask and re.fullmatch(r"/?\d\d?", text):
         with suppress(ValueError):
-            return str(IPv4Network(f"0.0.0.0{text}").netmask)
+            return str(IPv4Network(f"0.0.0.0/{text.lstrip('/')}").netmask)
     return with_plain_address(text)
