@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from typing import Any
 
 from power_lab.errors import LabError
 from power_lab.home_assistant import Client, Instance
@@ -10,9 +11,14 @@ from . import dashboard
 from .devices import HISTORY, Devices
 
 _OPTIONS: dict[str, dict[str, float]] = {
-    "kron_konect": {"energy_price": 0.95},
     # The simulator has no front panel to compare the scales with.
     "power_conditioner_sda": {"current_scale": 1, "power_scale": 1},
+}
+_TARIFA_BRANCA: dict[str, Any] = {
+    "price": 0.66447,
+    "shoulder_price": 1.05341,
+    "peak_price": 1.62479,
+    "peak_start": "18:00",
 }
 _STATISTICS_TIMEOUT = 600
 # Less the incomplete hours at both ends.
@@ -39,6 +45,7 @@ async def start_furnished(
     client = await instance.start()
 
     meter = await client.device_id(entries["kron_konect"])
+    await client.call("kron_konect.set_tariff", device_id=meter, **_TARIFA_BRANCA)
     await client.call(
         "kron_konect.add_to_energy_dashboard", device_id=meter, role="grid"
     )
@@ -47,6 +54,10 @@ async def start_furnished(
 
     progress(_WATCH.format(url=instance.url, login=instance.login))
     await _follow_the_sync(client, progress)
+
+    report = (await client.entities(entries["kron_konect"]))["create_report"]
+    await client.call("button.press", entity_id=report["entity_id"])
+    progress("Last month's report is under Notifications.")
     return client
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
+from pytest_homeassistant_custom_component.common import async_mock_service
 
 from power_lab.simulators import KonectMeter, RtuBus
 from tests.blueprints.support import KONECT, MINUTE, minutes, restart
@@ -115,3 +116,35 @@ async def test_it_posts_the_link_if_the_owners_actions_fail(
 
     (message,) = notifications
     assert "Download the 2 records" in message
+
+
+@pytest.mark.parametrize(
+    ("name", "link"),
+    [
+        ("monthly_report", "open the report of 2026-12"),
+        ("pt-BR/monthly_report", "abrir o relatório de 2026-12"),
+    ],
+)
+async def test_the_report_is_of_last_month(
+    hass, monthly, notifications, freezer, name, link
+):
+    await monthly(name, "2027-01-01T05:59")
+
+    await pass_six_o_clock(freezer)
+
+    (report,) = Path(hass.config.cache_path()).rglob("*.html")
+    (message,) = notifications
+    assert link in message
+    assert report.name in message
+    assert "1 Dec 2026 to 31 Dec 2026" in report.read_text()
+
+
+async def test_the_owners_actions_get_the_reports_file(hass, monthly, freezer):
+    calls = async_mock_service(hass, "test", "send")
+    send = {"action": "test.send", "data": {"file": "{{ report.path }}"}}
+    await monthly("monthly_report", "2027-01-01T05:59", report_actions=[send])
+
+    await pass_six_o_clock(freezer)
+
+    (call,) = calls
+    assert "<svg" in Path(call.data["file"]).read_text()

@@ -19,6 +19,7 @@ async def test_an_owner_uses_the_demo(tmp_path, serve):
     async with open_page(url, tokens) as page:
         await switch_an_outlet(page, demo.devices.sda)
         await look_at_each_view(page)
+        await read_the_report(page)
         await download_an_export(page, demo.devices.meter)
         await open_the_energy_dashboard(page)
         await add_a_device(page, await serve(PtyServer(AcfSimulator())), demo.client)
@@ -66,9 +67,24 @@ async def look_at_each_view(page):
     await eventually(lambda: harmonics.evaluate("i => i.naturalWidth > 0"), True)
 
 
+async def read_the_report(page):
+    await check(page, "Energy by tariff period")
+    await expect(tile(page, "Price")).to_contain_text(
+        re.compile("0.66447|1.05341|1.62479")
+    )
+    await page.locator("#sidebar-notifications").click()
+    async with page.expect_popup() as opened:
+        await page.locator("persistent-notification-item a").click()
+
+    report = await opened.value
+    await check(report, "Off-peak")
+    await report.close()
+    await page.get_by_role("button", name="Dismiss").click()
+
+
 async def download_an_export(page, meter):
     held = meter.memory.count
-    await tile(page, "Export as CSV").click()
+    await page.get_by_text("Export as CSV").click(force=True)
     await page.locator("#sidebar-notifications").click()
     async with page.expect_download() as started:
         await page.locator("persistent-notification-item a").click()

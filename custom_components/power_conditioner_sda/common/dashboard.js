@@ -90,6 +90,7 @@ const TEXTS = {
   peak: ["Peak", "Ponta"],
   shoulder: ["Shoulder", "Intermediário"],
   offPeak: ["Off-peak", "Fora de ponta"],
+  linkFollows: ["The link arrives in Notifications", "O link chega em Notificações"],
 };
 
 // By entity key, where the integration's own name is too long for its place.
@@ -475,7 +476,7 @@ class Dashboard {
     return section([allWell, troubles], 3);
   }
 
-  /** Without tabs, these are the way to a device's view, so then each device has one. */
+  /** Without tabs, these and the voltages are the way to a device's view. */
   powerCards(device) {
     const link = { name: device.name, ...onTap(this.open(device)) };
     const [power] = device.pick("active_power", "power");
@@ -488,7 +489,7 @@ class Dashboard {
       ...link,
       name: `${device.name}: ${card.name}`,
     }));
-    if (currents.length || !this.isCompact) return currents;
+    if (currents.length || !this.isCompact || device.voltages.length) return currents;
     return { type: "shortcut", label: device.name, icon: "mdi:flash", tap_action: link.tap_action };
   }
 
@@ -517,6 +518,11 @@ class Dashboard {
     return group(device.name, undefined, cards, {
       heading_style: "subtitle",
       tap_action: this.open(device),
+      badges: device.pick("tariff_period").map((period) => ({
+        type: "entity",
+        entity: period.id,
+        visibility: [isNot(period, NO_VALUE)],
+      })),
     });
   }
 
@@ -698,7 +704,7 @@ class Dashboard {
       ]),
       section(group(text.powerByHour, "mdi:chart-line", [week]), 2),
       section(group(text.memory, "mdi:database", this.memoryCards(meter))),
-      section(group(text.energyByPeriod, "mdi:cash-clock", [this.periodChart(meter)]), 2),
+      section(group(text.energyByPeriod, "mdi:cash-clock", [this.periodChart(meter)]), 3),
     ]);
     // What else the owner has enabled.
     const placed = JSON.stringify(sections);
@@ -764,20 +770,19 @@ class Dashboard {
   }
 
   monthCards(meter) {
-    return [
+    const sums = [
       [IMPORT, this.text.imported, "mdi:transmission-tower-export"],
       [`${IMPORT}_cost`, this.text.cost, "mdi:cash"],
-    ].map(
-      ([key, name, icon]) =>
-        meter.statistic(key) && {
-          type: "statistic",
-          entity: meter.statistic(key),
-          name,
-          icon,
-          stat_type: "change",
-          period: { rolling_window: { duration: { days: 30 } } },
-        },
-    );
+    ].filter(([key]) => meter.statistic(key));
+    return sums.map(([key, name, icon]) => ({
+      type: "statistic",
+      entity: meter.statistic(key),
+      name,
+      icon,
+      stat_type: "change",
+      period: { rolling_window: { duration: { days: 30 } } },
+      ...width(12 / sums.length),
+    }));
   }
 
   memoryCards(meter) {
@@ -786,12 +791,31 @@ class Dashboard {
       visibility: [{ condition: "numeric_state", entity: timeLeft.id, above: 0 }],
     };
     return [
-      tile(meter.get("sync_progress"), { features: [{ type: "bar-gauge" }], color: "green", ...width(12) }),
+      tile(meter.get("sync_progress"), {
+        features: [{ type: "bar-gauge" }],
+        color: "green",
+        ...width(12),
+      }),
       tile(timeLeft, whileReading),
       pressTile(meter.get("cancel_sync"), whileReading),
       meter.pick("newest_record", "memory_used").map((entity) => tile(entity)),
-      meter.pick("create_report", "export_history").map((button) => pressTile(button, width(12))),
+      this.fileCard(meter.get("create_report"), "mdi:file-chart-outline"),
+      this.fileCard(meter.get("export_history"), "mdi:file-download-outline"),
     ];
+  }
+
+  /** A button that makes a file. A tile could not say where the file is to be found. */
+  fileCard(button, icon) {
+    return (
+      button && {
+        type: "shortcut",
+        label: button.name,
+        description: this.text.linkFollows,
+        icon,
+        tap_action: perform("button.press", button),
+        ...width(12),
+      }
+    );
   }
 }
 
