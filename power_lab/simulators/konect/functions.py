@@ -3,15 +3,13 @@
 from collections.abc import Callable
 from enum import IntEnum
 import struct
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from . import inputs, register_map as reg
 from .encoding import from_words, to_words
+from .logger import LoggingMeter
 from .request import BROADCAST, ModbusRequest
 from .settings import in_range
-
-if TYPE_CHECKING:
-    from .meter import KonectMeter
 
 MOST_INPUTS = 35
 MOST_HOLDINGS = 8
@@ -45,7 +43,7 @@ def _require(condition: bool, code: Code) -> None:
 
 
 def _span(
-    meter: KonectMeter, table: dict[int, reg.Field], first: int, count: int, most: int
+    meter: LoggingMeter, table: dict[int, reg.Field], first: int, count: int, most: int
 ) -> range:
     """Check that the meter has these registers, and that they cut no value."""
     _require(1 <= count <= most, Code.ILLEGAL_VALUE)
@@ -65,7 +63,7 @@ def _span(
     return span
 
 
-def _require_memory_ready(meter: KonectMeter) -> None:
+def _require_memory_ready(meter: LoggingMeter) -> None:
     if meter.memory.busy:
         meter.memory.early_reads += 1
         raise RefusedError(Code.BUSY)
@@ -75,7 +73,7 @@ def _counted(data: bytes) -> bytes:
     return bytes([len(data)]) + data
 
 
-def _read_status(meter: KonectMeter, data: bytes) -> bytes:
+def _read_status(meter: LoggingMeter, data: bytes) -> bytes:
     address, count = to_words(data)
     _require(count > 0, Code.ILLEGAL_VALUE)
     _require(address < 5, Code.ILLEGAL_ADDRESS)
@@ -83,7 +81,7 @@ def _read_status(meter: KonectMeter, data: bytes) -> bytes:
     return bytes([1, sum(bool(meter.reading(a)) << i for i, a in enumerate(bits))])
 
 
-def _read_holdings(meter: KonectMeter, data: bytes) -> bytes:
+def _read_holdings(meter: LoggingMeter, data: bytes) -> bytes:
     address, count = to_words(data)
     span = _span(meter, reg.HOLDINGS, reg.HOLDING_BASE + address, count, MOST_HOLDINGS)
     words: dict[int, int] = meter.settings
@@ -92,7 +90,7 @@ def _read_holdings(meter: KonectMeter, data: bytes) -> bytes:
     return _counted(from_words(words[address] for address in span))
 
 
-def _read_inputs(meter: KonectMeter, data: bytes) -> bytes:
+def _read_inputs(meter: LoggingMeter, data: bytes) -> bytes:
     address, count = to_words(data)
     span = _span(meter, reg.INPUTS, reg.INPUT_BASE + address, count, MOST_INPUTS)
     if span.start == reg.CONTROL_BLOCK:
@@ -104,12 +102,12 @@ def _read_inputs(meter: KonectMeter, data: bytes) -> bytes:
     return _counted(inputs.read(meter, span))
 
 
-def _reset_extremes(meter: KonectMeter) -> None:
+def _reset_extremes(meter: LoggingMeter) -> None:
     meter.measure()
     meter.measurements.reset_extremes()
 
 
-def _synchronise_demand(meter: KonectMeter) -> None:
+def _synchronise_demand(meter: LoggingMeter) -> None:
     meter.demand_synchronisations += 1
 
 
@@ -129,7 +127,7 @@ _RESET_COMMANDS: dict[int, tuple[int, ...]] = {
     52: (reg.REACTIVE_EXPORT,),
     62: (reg.HOUR_METER,),
 }
-_OTHER_COMMANDS: dict[int, Callable[[KonectMeter], None]] = {
+_OTHER_COMMANDS: dict[int, Callable[[LoggingMeter], None]] = {
     6: lambda meter: meter.restart(),
     7: _synchronise_demand,
     53: _reset_extremes,
@@ -138,7 +136,7 @@ _OTHER_COMMANDS: dict[int, Callable[[KonectMeter], None]] = {
 }
 
 
-def _force_coil(meter: KonectMeter, data: bytes) -> bytes:
+def _force_coil(meter: LoggingMeter, data: bytes) -> bytes:
     coil, value = to_words(data)
     command = coil + 1
     _require(value in {0x0000, 0xFF00}, Code.ILLEGAL_VALUE)
@@ -155,7 +153,7 @@ def _force_coil(meter: KonectMeter, data: bytes) -> bytes:
     return data
 
 
-def _store(meter: KonectMeter, address: int, data: bytes) -> None:
+def _store(meter: LoggingMeter, address: int, data: bytes) -> None:
     first = reg.HOLDING_BASE + address
     span = _span(meter, reg.HOLDINGS, first, len(data) // 2, MOST_HOLDINGS)
     _require(first not in reg.DEVICE_EUI, Code.ILLEGAL_ADDRESS)
@@ -171,7 +169,7 @@ def _store(meter: KonectMeter, address: int, data: bytes) -> None:
         meter.logger.reprogram()
 
 
-def _set_clock(meter: KonectMeter, offset: int, data: bytes) -> None:
+def _set_clock(meter: LoggingMeter, offset: int, data: bytes) -> None:
     fields = bytearray(meter.clock.encode())
     fields[offset : offset + len(data)] = data
     try:
@@ -180,12 +178,12 @@ def _set_clock(meter: KonectMeter, offset: int, data: bytes) -> None:
         raise RefusedError(Code.ILLEGAL_VALUE) from None
 
 
-def _write_one(meter: KonectMeter, data: bytes) -> bytes:
+def _write_one(meter: LoggingMeter, data: bytes) -> bytes:
     _store(meter, int.from_bytes(data[:2]), data[2:])
     return data
 
 
-def _write_many(meter: KonectMeter, data: bytes) -> bytes:
+def _write_many(meter: LoggingMeter, data: bytes) -> bytes:
     _require(len(data) > 5, Code.ILLEGAL_VALUE)
     address, count = to_words(data[:4])
     _require(2 * count == data[4] == len(data) - 5, Code.ILLEGAL_VALUE)
@@ -193,11 +191,11 @@ def _write_many(meter: KonectMeter, data: bytes) -> bytes:
     return data[:4]
 
 
-def _read_errors(meter: KonectMeter, data: bytes) -> bytes:
+def _read_errors(meter: LoggingMeter, data: bytes) -> bytes:
     return inputs.read(meter, range(reg.ERRORS, reg.ERRORS + 1))[1:]
 
 
-def _identify(meter: KonectMeter, data: bytes) -> bytes:
+def _identify(meter: LoggingMeter, data: bytes) -> bytes:
     # The manual gives only the standard version's byte.
     version = 0x01 if "solar" in meter.hardware else 0xFF
     firmware = int(
@@ -206,7 +204,7 @@ def _identify(meter: KonectMeter, data: bytes) -> bytes:
     return _counted(bytes([meter.model, version, firmware, 0]))
 
 
-def _read_record(meter: KonectMeter, data: bytes) -> bytes:
+def _read_record(meter: LoggingMeter, data: bytes) -> bytes:
     size, reference, sector, block, count = struct.unpack(">BBHHH", data)
     memory = meter.memory
     _require(size == 7, Code.ILLEGAL_VALUE)
@@ -222,7 +220,7 @@ def _read_record(meter: KonectMeter, data: bytes) -> bytes:
     return _counted(_counted(b"\x06" + memory.read(sector, block)))
 
 
-def _set_address(meter: KonectMeter, data: bytes) -> bytes:
+def _set_address(meter: LoggingMeter, data: bytes) -> bytes:
     serial_number, unit_id = struct.unpack(">IB", data)
     if serial_number != meter.serial_number or not 1 <= unit_id <= 247:
         raise RefusedError(None)
@@ -235,7 +233,7 @@ def _set_address(meter: KonectMeter, data: bytes) -> bytes:
 class Function(NamedTuple):
     """A function's handler, and the size of its data where that is fixed."""
 
-    handler: Callable[[KonectMeter, bytes], bytes]
+    handler: Callable[[LoggingMeter, bytes], bytes]
     size: int | None
 
 
@@ -253,7 +251,7 @@ FUNCTIONS = {
 }
 
 
-def carry_out(meter: KonectMeter, request: ModbusRequest) -> bytes:
+def carry_out(meter: LoggingMeter, request: ModbusRequest) -> bytes:
     """Return the PDU of the reply, or raise RefusedError."""
     code, data = request.function, request.pdu[1:]
     allowed = code in WRITES if request.unit == BROADCAST else code != SET_ADDRESS

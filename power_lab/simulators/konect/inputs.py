@@ -4,26 +4,23 @@ from calendar import monthrange
 from collections.abc import Callable
 from datetime import timedelta
 import math
-from typing import TYPE_CHECKING
 
 from . import register_map as reg
 from .encoding import encode_float, from_words, to_bcd
 from .register_map import Field, Format
 from .site import HARMONIC_ORDERS, harmonic
-
-if TYPE_CHECKING:
-    from .meter import KonectMeter
+from .state import MeterState
 
 MEMORY_FAULT = 128
 _EXPORTS = {reg.ACTIVE_EXPORT, reg.REACTIVE_EXPORT}
 _SOLAR_LIMIT = 43305
 
 
-def _mac_address(meter: KonectMeter, module: int) -> bytes:
+def _mac_address(meter: MeterState, module: int) -> bytes:
     return bytes((0x02, module)) + meter.serial_number.to_bytes(4)
 
 
-def _solar_dates(meter: KonectMeter) -> bytes:
+def _solar_dates(meter: MeterState) -> bytes:
     today, first_day = meter.clock.time.date(), meter.settings[43301] & 0xFF
     month = today if today.day >= first_day else today - timedelta(days=today.day)
     length = monthrange(month.year, month.month)[1]
@@ -37,16 +34,16 @@ def _solar_dates(meter: KonectMeter) -> bytes:
     return bytes(to_bcd(number) for pair in pairs for number in pair[::step])
 
 
-def _solar_energy_left(meter: KonectMeter) -> float:
+def _solar_energy_left(meter: MeterState) -> float:
     limit = meter.settings.number(_SOLAR_LIMIT)
     return limit - meter.totals[reg.ACTIVE_IMPORT] % limit if limit else 0.0
 
 
-def _temperature(meter: KonectMeter) -> float:
+def _temperature(meter: MeterState) -> float:
     return 31.5 + 2 * meter.site.wave(meter.clock.true_seconds(), 5400)
 
 
-_BYTES: dict[int, Callable[[KonectMeter], bytes]] = {
+_BYTES: dict[int, Callable[[MeterState], bytes]] = {
     reg.SERIAL_NUMBER: lambda meter: meter.serial_number.to_bytes(4),
     reg.CONTROL_BLOCK: lambda meter: meter.memory.control_block(),
     39501: lambda meter: _mac_address(meter, 1),
@@ -56,7 +53,7 @@ _BYTES: dict[int, Callable[[KonectMeter], bytes]] = {
     39701: _solar_dates,
 }
 
-_NUMBERS: dict[int, Callable[[KonectMeter], float]] = {
+_NUMBERS: dict[int, Callable[[MeterState], float]] = {
     30111: lambda meter: meter.inputs[1],
     30112: lambda meter: meter.inputs[2],
     30113: lambda meter: meter.inputs[3],
@@ -86,7 +83,7 @@ _CONSTANTS = (
 )
 
 
-def measured(meter: KonectMeter, address: int) -> float:
+def measured(meter: MeterState, address: int) -> float:
     """Return the number in an input register that is not pinned."""
     if source := _NUMBERS.get(address):
         return source(meter)
@@ -105,7 +102,7 @@ def measured(meter: KonectMeter, address: int) -> float:
     raise ValueError(f"No number starts at input register {address}")
 
 
-def _encode(meter: KonectMeter, field: Field) -> bytes:
+def _encode(meter: MeterState, field: Field) -> bytes:
     if source := _BYTES.get(field.address):
         return source(meter)
     value = meter.reading(field.address)
@@ -116,7 +113,7 @@ def _encode(meter: KonectMeter, field: Field) -> bytes:
     return word.to_bytes(2, "big" if field.format is Format.WORD else "little")
 
 
-def read(meter: KonectMeter, addresses: range) -> bytes:
+def read(meter: MeterState, addresses: range) -> bytes:
     """Return listed input registers as they go on the wire."""
     data = bytearray()
     while (address := addresses.start + len(data) // 2) in addresses:

@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 import math
-from typing import TYPE_CHECKING, Literal
+from typing import Literal, Protocol
 
 from . import register_map as reg
 from .clock import to_local_time
 from .encoding import encode_record
 from .settings import UNUSED
-
-if TYPE_CHECKING:
-    from .meter import KonectMeter
+from .state import MeterState
 
 LONGEST_INTERVAL = 540
 THREE_PHASE_VOLTAGE = 30003
@@ -22,7 +20,7 @@ STEP = 300
 class Logger:
     """Fills a meter's mass memory, as its registers 42101 to 42121 say."""
 
-    def __init__(self, meter: KonectMeter) -> None:
+    def __init__(self, meter: MeterState) -> None:
         """Start at the meter's present time."""
         self.unloggable: Literal["logs_voltage", "ends_list"] = "logs_voltage"
         """Which of the manual's two passages on such a code holds."""
@@ -156,3 +154,9 @@ class Logger:
                 local = math.floor(meter.clock.local_seconds(start))
                 meter.measurements.sample(local)
                 self.log(to_local_time(local), self._values())
+
+
+class LoggingMeter(MeterState, Protocol):
+    """A meter with its logger."""
+
+    logger: Logger

@@ -4,17 +4,16 @@ from datetime import timedelta
 import gzip
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 import zlib
 
-if TYPE_CHECKING:
-    from .meter import KonectMeter
+from .logger import LoggingMeter
 
 VERSION = 1
 _PLAIN = ("serial_number", "unit_id", "tcp_unit_id", "errors", "wifi_errors")
 
 
-def _tables(meter: KonectMeter) -> dict[str, dict[int, Any]]:
+def _tables(meter: LoggingMeter) -> dict[str, dict[int, Any]]:
     return {
         "settings": meter.settings,
         "totals": meter.totals,
@@ -24,7 +23,7 @@ def _tables(meter: KonectMeter) -> dict[str, dict[int, Any]]:
     }
 
 
-def save(meter: KonectMeter, path: Path) -> None:
+def save(meter: LoggingMeter, path: Path) -> None:
     """Write the file whole or not at all."""
     memory = meter.memory
     state = {
@@ -46,7 +45,7 @@ def save(meter: KonectMeter, path: Path) -> None:
     partial.replace(path)
 
 
-def load(meter: KonectMeter, path: Path) -> None:
+def load(meter: LoggingMeter, path: Path) -> None:
     """Read the file into a meter, which starts as after a power cut."""
     try:
         state = json.loads(gzip.decompress(path.read_bytes()))
