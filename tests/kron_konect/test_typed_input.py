@@ -10,6 +10,8 @@ import pytest
 from custom_components.kron_konect.device.errors import InvalidInputError
 from custom_components.kron_konect.device.settings_table import SETTINGS
 from custom_components.kron_konect.typed_input.numbers import parse_price
+from custom_components.kron_konect.typed_input.questions import parse_standard
+from custom_components.kron_konect.typed_input.tariffs import parse_tariff
 from custom_components.kron_konect.typed_input.times import (
     parse_date,
     parse_datetime,
@@ -158,6 +160,8 @@ async def test_settings(brazil):
         ("measurement.voltage_ratio", 120, ["13800/√3 / 115/√3 V", "13.800/115 Vca"]),
         ("measurement.voltage_ratio", 120, ["13,8R3 kV - 115R3 V"]),
         ("measurement.demand_interval", 15, ["15 min", "15 minutos", "15,0", 15.0]),
+        ("measurement.demand_interval", 60, ["1 h", "1hora"]),
+        ("solar.cutoff_time", 120, ["120 segundos", "2 minutos"]),
         ("measurement.watt_hours_per_pulse", 1200, ["1.200", "1200 Wh"]),
         ("measurement.connection_type", "single_phase", ["Single phase", "2", 2.0]),
         ("measurement.frequency", 60, ["60 Hz", "60,0", 60.0]),
@@ -188,12 +192,37 @@ async def test_bad_settings(brazil):
         "measurement.voltage_ratio": ["13800/√3 / 115", "100A/333mV"],
         "time.utc_offset": ["-03:30", "UTC-13"],
         "measurement.hour_meter_threshold": ["200/5", "5 V"],
-        "measurement.demand_interval": ["1 h", "1,5", ""],
+        "measurement.demand_interval": ["2 h", "60 s", "1,5", ""],
         "ethernet.subnet_mask": ["/33"],
         "lora.receive_delay": ["-1", True],
     }.items():
         for typed in spellings:
             assert refusal(setting, brazil, path, typed)[0] == "invalid_setting", typed
+
+
+async def test_tariffs(brazil):
+    clean = {"price": 0.95, "peak_price": 2, "peak_start": "17:30", "peak_minutes": 180}
+    clean["holidays"] = ["20 Nov", "2025-12-24"]
+    expected = parse_tariff(brazil, clean)
+    for name, spellings in {
+        "price": ["R$/kWh 0,95", "0,95 reais o kWh"],
+        "peak_start": ["17.30", "às 17h30", 1050],
+        "peak_minutes": ["3h", "3 horas", "180 min"],
+        "holidays": [
+            *("20/11 e 24/12/2025", "20/11, 2025-12-24,", "Nov 20 and Dec 24, 2025"),
+            *(["20/11; 24/12/2025", None, ""], ("20/11", date(2025, 12, 24))),
+        ],
+    }.items():
+        for typed in spellings:
+            assert parse_tariff(brazil, clean | {name: typed}) == expected, typed
+    # What YAML makes of 12.10, and 17.5 hours or 17:50.
+    for name, typed in ("holidays", [12.10]), ("peak_start", 17.50):
+        assert refusal(parse_tariff, brazil, clean | {name: typed})[1]["name"] == name
+
+
+async def test_nominal_voltages(brazil):
+    for typed in ("220V", "220 volts", "220 Vca", "0,22 kV"):
+        assert parse_standard(brazil, typed, None).nominal == 220, typed
 
 
 async def test_a_number_with_two_readings(brazil):

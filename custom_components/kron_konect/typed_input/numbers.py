@@ -17,28 +17,30 @@ _GROUPED = re.compile(
     re.ASCII,
 )
 _CURRENCY = r"(?:r\$|us\$|[$€£]|brl|usd|eur|reais|real)"
-_PRICE = re.compile(rf"{_CURRENCY}? ?(.*?) ?{_CURRENCY}?(?: ?(?:/|por|per) ?kwh)?")
+_PER_KWH = rf"{_CURRENCY}?(?: ?(?:/|por|per|o) ?kwh)?"
+_PRICE = re.compile(rf"{_PER_KWH} ?(.*?) ?{_PER_KWH}")
 _WINDING = r"(\d[\d., ]*?) ?(?:([km]?)([av])(?:ca|ac)?)?"
 _PLATE = re.compile(rf"(?:r?t[cp]|[cpv]t)?:? ?{_WINDING} ?[/:-] ?{_WINDING}", re.ASCII)
 _ROOT_OF_3 = re.compile(r" ?[/:]? ?(?:√|r|raiz de |raiz |sqrt) ?3")
 _PREFIXES = {"k": 1000, "m": 0.001}
-# Other ways to write a unit after a number.
+_MINUTES = "mins?|minut[eo]s?"
+_HOURS = "hs?|hrs?|horas?|hours?"
+# What may follow a number in a field's unit, and how many of that unit it is.
 _UNIT_WORDS = {
-    "min": "mins?|minut[eo]s?",
-    "s": "s|seg|secs?|segundos?|seconds?",
-    "h": "hs?|horas?|hours?",
-    "Hz": "hz|hertz",
-    "bit/s": "bits?/s|bps|bauds?",
+    "s": {"s|segs?|secs?|segundos?|seconds?": 1, _MINUTES: 60},
+    "min": {_MINUTES: 1, _HOURS: 60},
+    "h": {_HOURS: 1},
+    "Hz": {"hz|hertz": 1},
+    "V": {"v|vca|vac|volts?": 1, "kv": 1000},
+    "A": {"a|amps?|amperes?": 1},
+    "bit/s": {"bits?/s|bps|bauds?": 1},
 }
 
 
 def readings(hass: HomeAssistant, value: object, unit: str = "") -> list[float]:
     """Return each number that a value can mean: none, one, or two as with 1.200."""
-    text = plain(value)
-    if unit:
-        words = _UNIT_WORDS.get(unit, re.escape(unit.lower()))
-        text = re.sub(rf" ?(?:{words})$", "", text)
-    found = _readings(text)
+    text, factor = _without_unit(plain(value), unit)
+    found = [round(number * factor, 9) for number in _readings(text)]
     # Not "is no string": a template turns the text 1,200 into a tuple.
     is_number = isinstance(value, int | float)
     is_certain = is_number or ("." in text and is_point_decimal(hass))
@@ -84,6 +86,14 @@ def plate_ratio(value: object) -> float | None:
     with suppress(IndexError, ZeroDivisionError):
         return _rating(plate[1], prefix) / _rating(plate[4], plate[5])
     return None
+
+
+def _without_unit(text: str, unit: str) -> tuple[str, int]:
+    """Split a text into its number, and the factor that turns it into the unit."""
+    for words, factor in _UNIT_WORDS.get(unit, {re.escape(unit.lower()): 1}).items():
+        if typed := re.fullmatch(rf"(.*\d) ?(?:{words})", text):
+            return typed[1], factor
+    return text, 1
 
 
 def _rating(text: str, prefix: str | None) -> float:

@@ -1,7 +1,6 @@
 """The terms of a tariff."""
 
 from dataclasses import fields
-import re
 from typing import Any
 
 from homeassistant.core import HomeAssistant
@@ -11,7 +10,7 @@ from ..device.fields import Integer
 from ..history.analysis.tariffs import Tariff, yearly_name
 from ..history.span import DAY, HOUR, MINUTE
 from .numbers import parse_price
-from .text import known_fields, quoted
+from .text import items_in, known_fields, quoted
 from .times import parse_date, parse_time_of_day
 from .values import parse_value
 
@@ -54,11 +53,9 @@ def _parse_term(hass: HomeAssistant, name: str, value: object) -> object:
         return parse_value(hass, name, MINUTES[name], value)
     if name == "peak_start":
         return _minute_of_day(name, value)
-    days = value if isinstance(value, list) else re.split("[,;\n]", str(value))
-    if len(days) > _MOST_HOLIDAYS:
+    if len(days := items_in(value)) > _MOST_HOLIDAYS:
         raise InvalidInputError("too_many", name=name, most=str(_MOST_HOLIDAYS))
-    texts = filter(None, map(quoted, days))
-    return tuple(dict.fromkeys(_holiday(hass, name, text) for text in texts))
+    return tuple(dict.fromkeys(_holiday(hass, name, day) for day in days))
 
 
 def _minute_of_day(name: str, value: object) -> str:
@@ -73,9 +70,12 @@ def _minute_of_day(name: str, value: object) -> str:
     return f"{moment:%H:%M}"
 
 
-def _holiday(hass: HomeAssistant, name: str, text: str) -> str:
+def _holiday(hass: HomeAssistant, name: str, value: object) -> str:
     """Read a date, or a day that comes every year, such as 20/11 or 20 Nov."""
-    reason = "invalid_holiday"
+    reason, text = "invalid_holiday", quoted(value)
+    if isinstance(value, float):
+        # Without quotes, YAML reads 12.10 as 12.1, which is in January.
+        raise InvalidInputError(reason, name=name, value=text)
     spellings = (text, f"{text}/{_LEAP_YEAR}", f"{_LEAP_YEAR}-{text}")
     for spelling in spellings:
         try:

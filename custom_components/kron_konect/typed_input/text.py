@@ -11,6 +11,8 @@ _LONGEST = 80
 # Text that is pasted from a document or a spreadsheet brings these along.
 _DASHES = re.compile("[\u2010-\u2015\N{MINUS SIGN}]")
 _ACCENTS_AND_INVISIBLE = re.compile("[\u0300-\u036f\u200b-\u200f\u202a-\u202e\ufeff]")
+# Not the comma in "Nov 20, 2025".
+_BETWEEN_ITEMS = re.compile(r",(?! ?\d{4}(?![\d/.-]))|[;\n]| e | and ", re.IGNORECASE)
 _IPV4 = re.compile(r"(?<![\w.,-])\d{1,3}(?:[.,]\d{1,3}){3}(?![\w.,-])", re.ASCII)
 
 
@@ -70,10 +72,15 @@ def known_fields(
 def parse_keys(value: object, keys: Iterable[str]) -> list[str]:
     """Read a list of keys, or one text that lists them. Unknown keys stay as typed."""
     known = list(keys)
-    items = value if isinstance(value, list) else re.split("[,;\n]", str(value))
-    return [
-        find_key(item, known) or quoted(item) for item in items if not is_blank(item)
-    ]
+    return [find_key(item, known) or quoted(item) for item in items_in(value)]
+
+
+def items_in(value: object) -> list[object]:
+    """Return the items of a list, or of a text such as "a, b e c", less blank ones."""
+    items: list[object] = []
+    for part in value if isinstance(value, list | tuple) else [value]:
+        items += _BETWEEN_ITEMS.split(part) if isinstance(part, str) else [part]
+    return [item for item in items if not is_blank(item)]
 
 
 def with_plain_address(text: str) -> str:

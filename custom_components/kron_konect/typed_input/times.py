@@ -35,7 +35,7 @@ _TIME_FIRST = re.compile(r"^(\d\d?[:h][\d:]*(?: ?[ap]m)?),? (?:de |do dia |on )?
 _COMPACT = re.compile(r"(20\d\d)(\d\d)(\d\d)(?:[t ](\d\d)(\d\d)(\d\d)?(\D.*)?)?")
 _HOURS = r"(?:horas?|hrs?|hs?)"
 _TIME = re.compile(
-    rf"(?P<hour>\d\d?)(?:(?::| ?{_HOURS} ?)(?P<minute>\d\d)"
+    rf"(?P<hour>\d\d?)(?:(?:[:.]| ?{_HOURS} ?)(?P<minute>\d\d)"
     r"(?:(?::| ?(?:min|m) ?)(?P<second>\d\d(?:[.,]\d+)?)s?| ?(?:min|m))?)?"
     rf"(?: ?{_HOURS}| ?(?P<half>[ap])\.?m\.?)?",
     re.ASCII,
@@ -46,8 +46,9 @@ _DAY = timedelta(days=1)
 
 def parse_time_of_day(name: str, value: object) -> time:
     """Read a time such as 18:00, 18h, 17h30 or 6 pm."""
+    text = plain(value).removeprefix("as ").removeprefix("at ")
     with suppress(ValueError):
-        return (datetime.min + _since_midnight(plain(value)) % _DAY).time()  # noqa: DTZ901
+        return (datetime.min + _since_midnight(text) % _DAY).time()  # noqa: DTZ901
     raise InvalidInputError("invalid_time_of_day", name=name, value=quoted(value))
 
 
