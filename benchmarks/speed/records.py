@@ -1,18 +1,22 @@
 """Reading a Konect's stored records into the archive."""
 
 import asyncio
+from datetime import timedelta
 from itertools import islice
 from random import Random
 from statistics import median
 from time import monotonic
 
+from homeassistant.components.recorder.statistics import statistics_during_period
 from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
 from homeassistant.helpers.event import async_track_state_change_event
+from homeassistant.helpers.recorder import get_instance
+from homeassistant.util import dt as dt_util
 from pymodbus.client import AsyncModbusTcpClient
 from pymodbus.pdu import FileRecord
 
 from benchmarks.figure import Figure
-from benchmarks.installed import Installed
+from benchmarks.installed import KONECT, Installed
 from benchmarks.settings import Settings
 from power_lab.simulators.konect.encoding import record_size
 from power_lab.simulators.konect.memory import real_capacities
@@ -25,6 +29,7 @@ from .wire import Wire, rtu_floor, simulated
 _RECORD_FLOOR = rtu_floor(12, 7 + record_size(10))
 _FULL_MEMORY = sum(real_capacities(1))
 _WRITE_COIL = 5
+_RECORDS_A_DAY = 96
 
 
 async def _sync(meter: Installed, expected: int) -> None:
@@ -88,6 +93,35 @@ async def over_rtu(hass: HomeAssistant, settings: Settings) -> list[Figure]:
             always=True,
         ),
     ]
+
+
+async def _hours_shown(meter: Installed) -> int:
+    """Return how many hours the Energy dashboard has of the last day and an hour."""
+    statistic_id = f"{KONECT}:{meter.entry.unique_id}_active_energy_import"
+    start = dt_util.utcnow() - timedelta(hours=25)
+    found = await get_instance(meter.hass).async_add_executor_job(
+        statistics_during_period,
+        *(meter.hass, start, None, {statistic_id}, "hour", None, {"change"}),
+    )
+    return len(found.get(statistic_id, ()))
+
+
+async def first_day(hass: HomeAssistant, settings: Settings) -> list[Figure]:
+    """Begin to read a large memory at 9600 8N2, and wait for the last day's bars."""
+    times = []
+    for run in range(settings.scaled(3)):
+        async with simulated("rtu", serial_number=21000 + run, records=50_000) as wire:
+            meter = await wire.install(hass)
+            start = monotonic()
+            sync = asyncio.create_task(meter.act("sync_mass_memory"))
+            while await _hours_shown(meter) < 24:
+                if (await asyncio.wait([sync], timeout=0.25))[0]:
+                    raise RuntimeError(f"The sync ended with {sync.result()}")
+            times.append(monotonic() - start)
+            sync.cancel()
+            await meter.remove()
+    name, floor = "First day of 50,000 records", _RECORDS_A_DAY * _RECORD_FLOOR / 1000
+    return [Figure(name, times, "s", "its floor", floor, at_most=4, always=True)]
 
 
 async def _bare_rate(wire: Wire, count: int) -> float:
