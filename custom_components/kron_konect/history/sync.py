@@ -120,7 +120,13 @@ class History:
     async def _run_sync(self) -> int:
         before = self.reader.added
         await self.load()
-        await self._catch_up(show_early=True)
+        try:
+            await self._catch_up(show_early=True)
+        except LinkError:
+            # On a poor link, no read may last long enough to show anything itself.
+            if self.reader.added > before:
+                await self._publish()
+            raise
         with report_archive_error(self.hass, self._entry, clear=True):
             await self._publish()
         return self.reader.added - before

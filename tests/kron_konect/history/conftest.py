@@ -1,8 +1,14 @@
 """Fixtures for the history's tests."""
 
+from datetime import datetime
+from unittest.mock import patch
+
 import pytest
 
+from custom_components.kron_konect.device import meter
+
 from .support import ENERGY
+from .world import World
 
 
 @pytest.fixture
@@ -22,3 +28,14 @@ def mock_recorder_before_hass(request):
     """Have the recorder's database named before Home Assistant starts."""
     if "recorder_mock" in request.fixturenames:
         request.getfixturevalue("recorder_db_url")
+
+
+@pytest.fixture
+def world():
+    """A world whose host's clock is Home Assistant's."""
+    world = World()
+    with (
+        patch("homeassistant.util.dt.utcnow", world.host_time),
+        patch.object(meter, "datetime", wraps=datetime, now=world.host_time),
+    ):
+        yield world

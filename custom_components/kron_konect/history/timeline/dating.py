@@ -193,6 +193,8 @@ class _Dater:
     def _fits(self, pause: int, index: int) -> bool:
         """Return whether a setting explains all of a jump but for a short pause."""
         size, step = abs(self._jumps[index]), self._paces[index]
+        if size < step:
+            return abs(pause) <= _CUT_SHARE * size
         # After a setting, the next record comes up to an interval early or late.
         return -step <= pause < max(step, _CUT_SHARE * size) and abs(pause) < size
 
