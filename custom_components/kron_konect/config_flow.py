@@ -1,4 +1,4 @@
-"""Adds a meter, found by hand or discovered, and points its entry somewhere else."""
+"""The config flow: adds a meter, by hand or by discovery, or reconfigures it."""
 
 import asyncio
 from collections.abc import AsyncIterator, Mapping
@@ -41,16 +41,20 @@ from .device.wire.errors import DeviceError, NoAnswerError, WrongDeviceError
 from .device.wire.turns import Priority
 from .energy_dashboard.manager import add_meter
 from .energy_dashboard.preferences import Role
+from .flows.connection_forms import (
+    CONNECTION_SCHEMAS,
+    describe_connection,
+    parse_connection,
+)
 from .flows.form_fields import named_choices
 from .flows.options_flow import KonectOptionsFlow
-from .flows.place_forms import PLACE_SCHEMAS, describe_place, parse_place
 from .helpers import error_text, notify, translate, translated_errors
 from .link import discovery
 from .link.buses import open_unit
 from .link.relocation import clear_moves
 
-# What every holder of a port must agree on.
-_LINE = (CONF_TYPE, CONF_BAUDRATE, CONF_FRAMING)
+# All entries that share a port must have the same.
+_LINE_SETTINGS = (CONF_TYPE, CONF_BAUDRATE, CONF_FRAMING)
 _ENERGY_ROLE = "energy_role"
 _NO_ROLE = "none"
 _ROLE_FIELD: VolDictType = {
@@ -74,7 +78,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
     _role = _NO_ROLE
 
     def __init__(self) -> None:
-        """Start with no place given."""
+        """Start with an empty form."""
         self._data: dict[str, Any] = {}
         self._search: asyncio.Task[bool] | None = None
 
@@ -129,26 +133,26 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             str(identity.serial_number), raise_on_progress=False
         )
         if entry and await discovery.should_follow(entry.data, address):
-            return await self._move(entry, "already_configured")
+            return await self._move_entry(entry, "already_configured")
         return await self._offer(identity.serial_number)
 
     async def async_step_serial(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for a serial port."""
-        return await self._ask(Transport.SERIAL, user_input)
+        return await self._try_connection(Transport.SERIAL, user_input)
 
     async def async_step_tcp(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for the meter's own network address."""
-        return await self._ask(Transport.TCP, user_input)
+        return await self._try_connection(Transport.TCP, user_input)
 
     async def async_step_rtu_over_tcp(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for a transparent gateway."""
-        return await self._ask(Transport.RTU_OVER_TCP, user_input)
+        return await self._try_connection(Transport.RTU_OVER_TCP, user_input)
 
     async def async_step_no_answer(
         self, user_input: dict[str, Any] | None = None
@@ -179,7 +183,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Go on with the speed and framing that answered."""
-        return await self._ask(Transport.SERIAL, self._data)
+        return await self._try_connection(Transport.SERIAL, self._data)
 
     async def async_step_not_found(
         self, user_input: dict[str, Any] | None = None
@@ -196,11 +200,11 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             return self.async_show_form(
                 step_id="read_only" if is_read_only else "history",
                 data_schema=_READ_ONLY_SCHEMA if is_read_only else _HISTORY_SCHEMA,
-                description_placeholders=self._found(),
+                description_placeholders=self._placeholders(),
             )
         self._role = user_input[_ENERGY_ROLE]
         return self.async_create_entry(
-            title=self._found()["name"],
+            title=self._placeholders()["name"],
             data=self._data,
             options={CONF_SYNC_HISTORY: user_input.get(CONF_SYNC_HISTORY, False)},
         )
@@ -231,37 +235,38 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             await notify(self.hass, entry, "energy", told)
         return result
 
-    async def _ask(
+    async def _try_connection(
         self, transport: Transport, user_input: dict[str, Any] | None
     ) -> ConfigFlowResult:
+        """Show a transport's form, or ask the meter that the filled form names."""
         if user_input is None:
             return self._show_form(transport)
         self._data = {**user_input, CONF_TYPE: transport.value}
         try:
-            self._data = await parse_place(self.hass, self._data)
+            self._data = await parse_connection(self.hass, self._data)
             async with self._port_freed():
                 identity = await self._identify(self._data)
         except InvalidInputError as err:
             errors = {err.placeholders["name"]: err.reason}
             return self._show_form(transport, errors, err.placeholders)
         except DeviceError as err:
-            return await self._explain(transport, err)
+            return await self._show_error(transport, err)
         self._model = identity.model
         entry = await self.async_set_unique_id(
             str(identity.serial_number), raise_on_progress=False
         )
         if self.source == SOURCE_RECONFIGURE:
             self._abort_if_unique_id_mismatch()
-            return await self._move(
+            return await self._move_entry(
                 self._get_reconfigure_entry(), "reconfigure_successful"
             )
         if entry and entry.source != SOURCE_IGNORE:
             if entry.data != self._data:
-                return await self._move(entry, "already_configured")
+                return await self._move_entry(entry, "already_configured")
             self._abort_if_unique_id_configured()
         return await self.async_step_history()
 
-    async def _explain(
+    async def _show_error(
         self, transport: Transport, error: DeviceError
     ) -> ConfigFlowResult:
         is_silent = isinstance(error, NoAnswerError) and not isinstance(
@@ -277,7 +282,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         """Show a discovered meter, in place of an offer at an address it has left."""
         await self.async_set_unique_id(str(serial_number), raise_on_progress=False)
         self._abort_if_unique_id_configured()
-        found = self.context["title_placeholders"] = self._found()
+        found = self.context["title_placeholders"] = self._placeholders()
         same = {"unique_id": self.unique_id, "source": self.source}
         for flow in self._async_in_progress(match_context=same):
             if flow["context"].get("title_placeholders") != found:
@@ -285,18 +290,20 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         await self.async_set_unique_id(self.unique_id)
         return await self.async_step_history()
 
-    async def _move(self, entry: ConfigEntry, reason: str) -> ConfigFlowResult:
+    async def _move_entry(self, entry: ConfigEntry, reason: str) -> ConfigFlowResult:
         """Point an entry at the place where its meter has just answered."""
         await clear_moves(self.hass, entry)
         self.hass.config_entries.async_update_entry(entry, data=self._data)
         self.hass.config_entries.async_schedule_reload(entry.entry_id)
-        return self.async_abort(reason=reason, description_placeholders=self._found())
+        return self.async_abort(
+            reason=reason, description_placeholders=self._placeholders()
+        )
 
-    def _found(self) -> dict[str, str]:
+    def _placeholders(self) -> dict[str, str]:
         """Return the placeholders that say which meter answered, and where."""
         return {
             "name": f"{self._model.name} {self.unique_id}",
-            "place": describe_place(self._data),
+            "place": describe_connection(self._data),
             "unit_id": str(self._data[CONF_UNIT_ID]),
         }
 
@@ -314,7 +321,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         return self.async_show_form(
             step_id=transport.value,
             data_schema=self.add_suggested_values_to_schema(
-                PLACE_SCHEMAS[transport], known
+                CONNECTION_SCHEMAS[transport], known
             ),
             errors=errors,
             description_placeholders=placeholders,
@@ -326,7 +333,8 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         entries = self.hass.config_entries
         entry = entries.async_get_entry(self.context.get("entry_id", ""))
         if not entry or not (
-            always or any(entry.data.get(key) != self._data.get(key) for key in _LINE)
+            always
+            or any(entry.data.get(key) != self._data.get(key) for key in _LINE_SETTINGS)
         ):
             yield
             return
@@ -342,6 +350,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             return await unit.identify(Priority.COMMAND, attempts=attempts)
 
     async def _find_line(self) -> bool:
+        """Keep the first speed and framing that answer; return whether any did."""
         lines = list(product(BAUDRATES, FRAMINGS))
         async with self._port_freed(always=True):
             for done, (baudrate, framing) in enumerate(lines):

@@ -1,4 +1,4 @@
-"""Names that entries, options and actions are stored and called by."""
+"""The keys of an entry's data and options, and their defaults."""
 
 from enum import StrEnum
 

@@ -1,4 +1,4 @@
-"""The fix flows."""
+"""The flows that fix repairs. issues.py raises the repairs."""
 
 from abc import ABC, abstractmethod
 import asyncio
@@ -26,7 +26,7 @@ from .history.logger_setup import (
 )
 from .issues import Issue, IssueData, issue_id as id_of
 from .link.relocation import restart_and_follow
-from .pending.changes import async_get_pending
+from .storage import async_get_pending
 
 
 class _FixFlow(RepairsFlow, ABC):

@@ -18,7 +18,7 @@ from homeassistant.helpers.service import (
 from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
-from .actions import dashboard, history, meter, summary, tariffs
+from .actions import energy_dashboard, history, meter, summary, tariffs
 from .actions.action import Action
 from .const import DOMAIN
 from .coordinator import KonectEntry
@@ -29,7 +29,7 @@ from .typed_input.values import respell_flag
 
 _ACTIONS = {
     name: action
-    for module in (dashboard, history, meter, summary, tariffs)
+    for module in (energy_dashboard, history, meter, summary, tariffs)
     for name, action in module.ACTIONS.items()
 }
 

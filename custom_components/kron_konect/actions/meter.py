@@ -23,7 +23,7 @@ from ..device.wire.errors import OutcomeUnknownError
 from ..history.logger_setup import LoggerChange, configure_logging, erase_memory
 from ..link import relocation
 from ..link.discovery import scan_and_offer
-from ..pending.changes import async_get_pending
+from ..storage import async_get_pending
 from ..typed_input.text import parse_keys
 from ..typed_input.values import parse_settings
 from .action import Action, Response, guarded, value_of
@@ -92,9 +92,9 @@ async def _set_address(entry: KonectEntry, call: ServiceCall) -> None:
     try:
         await entry.runtime_data.meter.set_address(unit_id)
     except OutcomeUnknownError, asyncio.CancelledError:
-        relocation.warn(call.hass, entry, {CONF_UNIT_ID: unit_id})
+        relocation.warn_of_move(call.hass, entry, {CONF_UNIT_ID: unit_id})
         raise
-    relocation.follow(call.hass, entry, {CONF_UNIT_ID: unit_id})
+    relocation.move_entry(call.hass, entry, {CONF_UNIT_ID: unit_id})
 
 
 async def _scan_bus(entry: KonectEntry, call: ServiceCall) -> Response:

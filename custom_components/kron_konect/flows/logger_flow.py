@@ -23,7 +23,7 @@ from ..history.logger_setup import (
     read_outlook,
 )
 from ..history.sync import History
-from ..pending.changes import async_get_pending
+from ..storage import async_get_pending
 from ..typed_input.text import parse_keys
 from ..typed_input.values import parse_value
 from .base_flow import CONFIRM, OptionsSteps

@@ -37,7 +37,7 @@ class KonectOptionsFlow(
 ):
     """The entry's options, and the forms for the meter's own settings."""
 
-    _next_step: str
+    _chosen_step: str
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
@@ -50,16 +50,18 @@ class KonectOptionsFlow(
                 self.new_options = self._parse(user_input)
         except HomeAssistantError as err:
             return await self._show_options(user_input, err)
-        self._next_step = user_input[_CONFIGURE]
+        self._chosen_step = user_input[_CONFIGURE]
         if user_input.get(_SET_SECRETS):
             return await self.async_step_secrets()
-        return await self.go_on()
+        return await self.next_step()
 
     @override
-    async def go_on(self) -> ConfigFlowResult:
-        if self._next_step == _NOTHING:
+    async def next_step(self) -> ConfigFlowResult:
+        if self._chosen_step == _NOTHING:
             return self.finish()
-        step: ConfigFlowResult = await getattr(self, f"async_step_{self._next_step}")()
+        step: ConfigFlowResult = await getattr(
+            self, f"async_step_{self._chosen_step}"
+        )()
         return step
 
     def _parse(self, typed: dict[str, Any]) -> dict[str, Any]:

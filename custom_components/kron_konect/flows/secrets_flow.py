@@ -27,7 +27,7 @@ class SecretsSteps(OptionsSteps, ABC):
     """Secrets go straight to the meter: an action's data would stay in the recorder."""
 
     @abstractmethod
-    async def go_on(self) -> ConfigFlowResult:
+    async def next_step(self) -> ConfigFlowResult:
         """Take the step that the first form chose, or end the flow."""
 
     async def async_step_secrets(
@@ -44,7 +44,7 @@ class SecretsSteps(OptionsSteps, ABC):
         if user_input is not None:
             typed = {field: text for field, text in user_input.items() if text}
             if not (errors := await self._write_secrets(settings, fields, typed)):
-                return await self.go_on()
+                return await self.next_step()
         schema = vol.Schema({vol.Optional(field): _PASSWORD for field in fields})
         return self.async_show_form(
             step_id="secrets", data_schema=schema, errors=errors

@@ -120,6 +120,7 @@ def _is_same(typed: object, shown: object) -> bool:
     return typed == shown or str(typed) == str(shown)
 
 
+# Home Assistant looks for a method named after each step.
 for _group in SETTINGS:
     setattr(
         SettingsSteps,

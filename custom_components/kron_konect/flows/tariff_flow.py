@@ -4,7 +4,7 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.selector import Selector, TextSelectorConfig
+from homeassistant.helpers.selector import Selector
 from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 import voluptuous as vol
@@ -15,7 +15,7 @@ from ..typed_input.tariffs import MINUTES, PRICES, TERMS, parse_tariff
 from ..typed_input.text import is_blank
 from ..typed_input.times import parse_moment
 from .base_flow import OptionsSteps
-from .form_fields import TextField, field_for
+from .form_fields import TextField, field_for, price_field
 
 
 class TariffSteps(OptionsSteps):
@@ -61,8 +61,7 @@ class TariffSteps(OptionsSteps):
     def _field(self, name: str) -> Selector[Any]:
         if name in MINUTES:
             return field_for(MINUTES[name])
-        unit = f"{self.hass.config.currency}/kWh"
-        return TextField(TextSelectorConfig(suffix=unit) if name in PRICES else None)
+        return price_field(self.hass) if name in PRICES else TextField()
 
     def _terms_in_force(self) -> dict[str, Any]:
         slot = self.runtime.history.tariffs.slot_at(dt_util.utcnow())

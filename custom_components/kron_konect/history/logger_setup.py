@@ -8,7 +8,7 @@ from ..device.errors import InvalidInputError
 from ..device.memory import Logger, MassMemory
 from ..device.records import LONGEST_INTERVAL, record_size
 from ..device.settings_table import LOGGING_MODE
-from ..pending.changes import PendingChanges
+from ..storage import PendingChanges
 from .sync import History
 
 _ENERGIES = (

@@ -1,1 +1,1 @@
-"""Where an entry's meter is: the bus that it shares, and its changes of address."""
+"""Where a meter is: its shared bus, its discovery, and its changes of address."""

@@ -1,4 +1,4 @@
-"""From an entry's data to a unit on a shared bus."""
+"""Opens the bus that an entry's data names. Entries on one link share one bus."""
 
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager

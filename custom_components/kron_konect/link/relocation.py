@@ -40,7 +40,7 @@ from ..device.wire.errors import (
 )
 from ..helpers import dismiss
 from ..issues import Issue, clear_issue, issue_id, raise_issue
-from ..pending.changes import PendingChanges, async_get_pending
+from ..storage import PendingChanges, async_get_pending
 from .buses import endpoint_of
 
 _FACTORY_LINE = {
@@ -53,8 +53,9 @@ _FACTORY_NETWORK = {
     CONF_PORT: MODBUS_PORT,
     CONF_UNIT_ID: FACTORY_TCP_UNIT_ID,
 }
-_REACH = ("enabled", "ssid", "dhcp", "ip_address", "subnet_mask", "gateway")
-_GONE = (
+_WITH_DHCP = ("enabled", "ssid", "dhcp")
+_NETWORK_SETTINGS = (*_WITH_DHCP, "ip_address", "subnet_mask", "gateway")
+_SILENCE = (
     NoAnswerError,
     ConnectionLostError,
     HostUnreachableError,
@@ -71,7 +72,7 @@ async def change_settings(
     if "clock" in values:
         await entry.runtime_data.history.sight_clock()
     try:
-        async with _watching(hass, entry, group, values):
+        async with _noting_moves(hass, entry, group, values):
             return await pending.write_settings(
                 meter.settings, group, SETTINGS[group], values
             )
@@ -80,7 +81,7 @@ async def change_settings(
 
 
 @asynccontextmanager
-async def _watching(
+async def _noting_moves(
     hass: HomeAssistant, entry: KonectEntry, group: str, values: Mapping[str, Any]
 ) -> AsyncIterator[None]:
     """Raise the repair that a write of some settings calls for, even if it fails."""
@@ -108,35 +109,38 @@ async def _note_new_settings(
     before: Mapping[str, Any],
     after: Mapping[str, Any],
 ) -> None:
+    """Plan the move if the meter's new place is certain. If it is not, warn."""
     transport = entry.data[CONF_TYPE]
     changed = {name: value for name, value in after.items() if before[name] != value}
     if group == "serial":
         line = {CONF_BAUDRATE: after["baudrate"], CONF_FRAMING: after["framing"]}
         if transport == Transport.SERIAL:
-            await _plan(hass, entry, line)
+            await _plan_move(hass, entry, line)
         elif changed and _is_behind_gateway(entry):
-            warn(hass, entry, line)
-    elif transport == Transport.TCP and changed.keys() & _REACH:
+            warn_of_move(hass, entry, line)
+    elif transport == Transport.TCP and changed.keys() & _NETWORK_SETTINGS:
         places = {*await endpoint_of(entry.data).aliases()}
-        if planned := (await _pending(hass, entry)).move.get(CONF_HOST):
+        if planned := (await _load_pending(hass, entry)).move.get(CONF_HOST):
             places.add(str(TcpEndpoint(str(planned), entry.data[CONF_PORT])))
         was_here = (
             str(TcpEndpoint(before["ip_address"], entry.data[CONF_PORT])) in places
         )
         if was_here and not after["dhcp"] and not changed.keys() & {"enabled", "ssid"}:
-            await _plan(hass, entry, {CONF_HOST: after["ip_address"]})
+            await _plan_move(hass, entry, {CONF_HOST: after["ip_address"]})
         else:
             if was_here:
                 await _set_move(hass, entry, {})
-            shown = _REACH[:3] if after["dhcp"] else _REACH
-            warn(hass, entry, {name: after[name] for name in shown if name in after})
+            shown = _WITH_DHCP if after["dhcp"] else _NETWORK_SETTINGS
+            warn_of_move(
+                hass, entry, {name: after[name] for name in shown if name in after}
+            )
 
 
 @callback
 def note_new_wifi_password(hass: HomeAssistant, entry: KonectEntry) -> None:
     """Warn that a meter reached over Wi-Fi depends on the password just set."""
     if entry.data[CONF_TYPE] == Transport.TCP:
-        warn(hass, entry, {"wifi_password": "***"})
+        warn_of_move(hass, entry, {"wifi_password": "***"})
 
 
 async def factory_reset(hass: HomeAssistant, entry: KonectEntry) -> None:
@@ -157,9 +161,9 @@ async def factory_reset(hass: HomeAssistant, entry: KonectEntry) -> None:
 async def _note_factory_reset(hass: HomeAssistant, entry: KonectEntry) -> None:
     await clear_moves(hass, entry)
     if entry.data[CONF_TYPE] == Transport.SERIAL:
-        await _plan(hass, entry, _FACTORY_LINE)
+        await _plan_move(hass, entry, _FACTORY_LINE)
     else:
-        warn(
+        warn_of_move(
             hass,
             entry,
             _FACTORY_LINE if _is_behind_gateway(entry) else _FACTORY_NETWORK,
@@ -168,30 +172,34 @@ async def _note_factory_reset(hass: HomeAssistant, entry: KonectEntry) -> None:
 
 async def restart_and_follow(hass: HomeAssistant, entry: KonectEntry) -> None:
     """Restart the meter, and move the entry to where it will then be."""
-    pending = await _pending(hass, entry)
+    pending = await _load_pending(hass, entry)
     move = pending.move
     if entry.state is ConfigEntryState.LOADED:
         # A meter that is already silent here has restarted by itself.
-        with suppress(*(_GONE if move else ())):
+        with suppress(*(_SILENCE if move else ())):
             await entry.runtime_data.meter.send_and_restart(
                 Command.RESTART, moves=bool(move)
             )
     if move:
-        follow(hass, entry, move)
+        move_entry(hass, entry, move)
         await _set_move(hass, entry, {})
     await pending.note_restart()
     dismiss(hass, entry, "restart")
 
 
 @callback
-def follow(hass: HomeAssistant, entry: KonectEntry, move: Mapping[str, Any]) -> None:
+def move_entry(
+    hass: HomeAssistant, entry: KonectEntry, move: Mapping[str, Any]
+) -> None:
     """Point the entry at the meter's new place."""
     hass.config_entries.async_update_entry(entry, data={**entry.data, **move})
     hass.config_entries.async_schedule_reload(entry.entry_id)
 
 
 @callback
-def warn(hass: HomeAssistant, entry: KonectEntry, settings: Mapping[str, Any]) -> None:
+def warn_of_move(
+    hass: HomeAssistant, entry: KonectEntry, settings: Mapping[str, Any]
+) -> None:
     """Tell the owner of settings that the entry cannot follow by itself."""
     raise_issue(hass, entry, Issue.METER_MAY_MOVE, _describe(settings))
 
@@ -208,7 +216,7 @@ def _is_behind_gateway(entry: KonectEntry) -> bool:
     return entry.data[CONF_TYPE] == Transport.RTU_OVER_TCP or not is_own_port
 
 
-async def _pending(hass: HomeAssistant, entry: KonectEntry) -> PendingChanges:
+async def _load_pending(hass: HomeAssistant, entry: KonectEntry) -> PendingChanges:
     """Return the pending changes, with a move that version 0.1.0 left in its repair."""
     pending = await async_get_pending(hass, entry)
     issue = ir.async_get(hass).async_get_issue(
@@ -220,10 +228,11 @@ async def _pending(hass: HomeAssistant, entry: KonectEntry) -> PendingChanges:
     return pending
 
 
-async def _plan(
+async def _plan_move(
     hass: HomeAssistant, entry: KonectEntry, place: Mapping[str, Any]
 ) -> None:
-    place = {**(await _pending(hass, entry)).move, **place}
+    """Add to the planned move, and keep only what differs from the entry's data."""
+    place = {**(await _load_pending(hass, entry)).move, **place}
     move = {name: value for name, value in place.items() if entry.data[name] != value}
     await _set_move(hass, entry, move)
 
@@ -231,6 +240,7 @@ async def _plan(
 async def _set_move(
     hass: HomeAssistant, entry: KonectEntry, move: Mapping[str, Any]
 ) -> None:
+    """Store the planned move, and show it as a repair."""
     await (await async_get_pending(hass, entry)).set_move(move)
     if move:
         raise_issue(hass, entry, Issue.METER_MOVING, _describe(move))

@@ -1,4 +1,4 @@
-"""What is still to be done for each entry's meter, kept across restarts.
+"""Stores the changes to each meter that have begun and are not yet complete.
 
 A meter shows its stored settings, but not whether it has restarted or has erased its
 memory since they were written. So that is noted here, before the first write.
@@ -13,10 +13,10 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.singleton import singleton
 from homeassistant.helpers.storage import Store
 
-from ..const import DOMAIN
-from ..device.settings import Settings
-from ..device.settings_table import Setting
-from ..device.wire.turns import Priority
+from .const import DOMAIN
+from .device.settings import Settings
+from .device.settings_table import Setting
+from .device.wire.turns import Priority
 
 _KEY = f"{DOMAIN}.pending"
 _VERSION = 1

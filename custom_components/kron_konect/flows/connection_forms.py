@@ -27,7 +27,7 @@ from ..typed_input.text import with_plain_address
 from ..typed_input.values import parse_value
 from .form_fields import field_for
 
-_KINDS: dict[str, Field] = {
+_FIELDS: dict[str, Field] = {
     CONF_BAUDRATE: SETTINGS["serial"]["baudrate"].field,
     CONF_FRAMING: SETTINGS["serial"]["framing"].field,
     CONF_PORT: Integer(1, 0xFFFF),
@@ -37,13 +37,13 @@ _KINDS: dict[str, Field] = {
 
 def _schema(name: str, selector: object, **defaults: object) -> vol.Schema:
     fields = {
-        vol.Required(key, default=default): field_for(_KINDS[key])
+        vol.Required(key, default=default): field_for(_FIELDS[key])
         for key, default in defaults.items()
     }
     return vol.Schema({vol.Required(name): selector, **fields})
 
 
-PLACE_SCHEMAS = {
+CONNECTION_SCHEMAS = {
     Transport.SERIAL: _schema(
         CONF_DEVICE,
         SerialPortSelector(),
@@ -60,10 +60,14 @@ PLACE_SCHEMAS = {
 }
 
 
-async def parse_place(hass: HomeAssistant, typed: Mapping[str, Any]) -> dict[str, Any]:
+async def parse_connection(
+    hass: HomeAssistant, typed: Mapping[str, Any]
+) -> dict[str, Any]:
     """Return an entry's data for what was typed into one of the forms."""
     data = {
-        name: parse_value(hass, name, _KINDS[name], value) if name in _KINDS else value
+        name: parse_value(hass, name, _FIELDS[name], value)
+        if name in _FIELDS
+        else value
         for name, value in typed.items()
     }
     if data[CONF_TYPE] == Transport.SERIAL:
@@ -76,7 +80,7 @@ async def parse_place(hass: HomeAssistant, typed: Mapping[str, Any]) -> dict[str
     return data
 
 
-def describe_place(data: Mapping[str, Any]) -> str:
+def describe_connection(data: Mapping[str, Any]) -> str:
     """Return a line's speed and framing, or else the host and the port."""
     if data[CONF_TYPE] == Transport.SERIAL:
         return f"{data[CONF_BAUDRATE]} bit/s, {data[CONF_FRAMING]}"

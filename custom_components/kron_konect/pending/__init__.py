@@ -1,1 +1,0 @@
-"""Changes to a meter that have begun and are not yet complete."""
