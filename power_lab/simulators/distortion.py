@@ -1,6 +1,7 @@
 """What each fault does to the bytes of a reply."""
 
 from collections.abc import Callable
+from itertools import accumulate, pairwise
 
 from .device import Reply
 from .faults import Fault, FaultKind
@@ -11,6 +12,12 @@ type Pieces = list[tuple[float, bytes]]
 
 def _intact(reply: Reply) -> Pieces:
     return [(0.0, frame) for frame in reply.frames]
+
+
+def _like_frames(reply: Reply, data: bytes) -> Pieces:
+    """Cut changed bytes where the frames end, so that a long reply still streams."""
+    ends = pairwise(accumulate(map(len, reply.frames), initial=0))
+    return [(0.0, data[start:end]) for start, end in ends if start < len(data)]
 
 
 def _late(reply: Reply, fault: Fault) -> Pieces:
@@ -26,7 +33,7 @@ def _cut_short(reply: Reply, fault: Fault) -> Pieces:
     kept = fault.position
     if kept is None:
         kept = reply.faults.random.randrange(1, len(data))
-    return [(0.0, data[:kept])]
+    return _like_frames(reply, data[:kept])
 
 
 def _corrupted(reply: Reply, fault: Fault) -> Pieces:
@@ -35,7 +42,7 @@ def _corrupted(reply: Reply, fault: Fault) -> Pieces:
     if bit is None:
         bit = reply.faults.random.randrange(8 * (reply.exposed or len(data)))
     data[bit // 8 % len(data)] ^= 1 << bit % 8
-    return [(0.0, bytes(data))]
+    return _like_frames(reply, bytes(data))
 
 
 def _split(reply: Reply, fault: Fault) -> Pieces:

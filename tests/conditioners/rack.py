@@ -7,11 +7,21 @@ import random
 from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers import device_registry as dr, entity_registry as er
+from homeassistant.helpers import (
+    device_registry as dr,
+    entity_registry as er,
+    issue_registry as ir,
+)
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from power_lab.simulators import AcfSimulator, PtyServer, SdaSimulator, TcpServer
+from power_lab.simulators import (
+    AcfSimulator,
+    PtyServer,
+    Quirks,
+    SdaSimulator,
+    TcpServer,
+)
 
 ENTRY_ID = "01K0000000000000000000RACK"
 # Long enough for the oldest SDA to be asked, three times, for all that it lacks.
@@ -32,12 +42,12 @@ async def until(condition, timeout=120):
 
 
 @contextmanager
-def raises(key, kind=HomeAssistantError):
-    """Expect an error with this translation key, and a message for it."""
+def raises(*keys, kind=HomeAssistantError):
+    """Expect an error with one of these translation keys, and a message for it."""
     with pytest.raises(kind) as caught:
         yield caught
-    assert caught.value.translation_key == key
-    assert str(caught.value) != key
+    assert caught.value.translation_key in keys
+    assert str(caught.value) not in keys
     assert "{" not in str(caught.value)
 
 
@@ -50,6 +60,7 @@ class Rack:
         self.domain = f"power_conditioner_{self.family}"
         self.device = self.simulator(moving=False)
         self.line_speed = True
+        self.quirks = Quirks()
         self.server = None
         self.entry = None
         self._stack = stack
@@ -69,26 +80,26 @@ class Rack:
         """Put a device on a line, and return the entry data that reaches it."""
         is_serial = (transport or self.transport) == "serial"
         server = (PtyServer if is_serial else TcpServer)(
-            device or self.device, line_speed=self.line_speed
+            device or self.device, line_speed=self.line_speed, quirks=self.quirks
         )
         self.server = await self._stack.enter_async_context(server)
         if is_serial:
             return {"device": server.path}
         return {"host": server.host, "port": server.port}
 
-    async def add_entry(self, **options):
+    async def add_entry(self, data=None, **options):
         self.entry = MockConfigEntry(
             domain=self.domain,
             title=self.family.upper(),
             entry_id=ENTRY_ID,
-            data=await self.serve(),
+            data=data or await self.serve(),
             options=options,
         )
         self.entry.add_to_hass(self.hass)
 
-    async def start(self, probing_time=PROBING_TIME, **options):
+    async def start(self, probing_time=PROBING_TIME, data=None, **options):
         """Set the entry up, and let it find the device's features."""
-        await self.add_entry(**options)
+        await self.add_entry(data, **options)
         assert await self.hass.config_entries.async_setup(ENTRY_ID)
         await asyncio.sleep(probing_time)
 
@@ -133,6 +144,11 @@ class Rack:
         """Return the key of every entity in the registry."""
         entries = er.async_entries_for_config_entry(er.async_get(self.hass), ENTRY_ID)
         return {entry.unique_id.removeprefix(f"{ENTRY_ID}_") for entry in entries}
+
+    @property
+    def repairs(self):
+        """Return the translation key of each open repair."""
+        return {i.translation_key for i in ir.async_get(self.hass).issues.values()}
 
     @property
     def written(self):
@@ -186,11 +202,18 @@ class SdaRack(Rack):
     other_simulator = AcfSimulator
     max_off_time = 180
     STATUS, SWITCH, RESET = 0x00, 0x02, 0x0E
+    status_request = bytes.fromhex("02 03 00")
     status_reply = bytes.fromhex("02 10 00 01 01 02 01 03 01 04 01 00 7f 02 dc 3c")
 
     @property
     def outlets(self):
         return self.device.blocks
+
+    def switch_frame(self, number, on):
+        return bytes([2, 5, self.SWITCH, number, on])
+
+    def reset_frame(self, number, seconds):
+        return bytes([2, 5, self.RESET, number, seconds])
 
 
 class AcfRack(Rack):
@@ -200,11 +223,18 @@ class AcfRack(Rack):
     other_simulator = SdaSimulator
     max_off_time = 255
     STATUS, SWITCH, RESET = b"GBR"
+    status_request = b"U\x03G"
     status_reply = b"uC4" + b"".join(b"%d601270000OOOLLL" % n for n in range(1, 5))
 
     @property
     def outlets(self):
         return self.device.banks
+
+    def switch_frame(self, number, on):
+        return b"U\x05B%d%b" % (number, b"L" if on else b"D")
+
+    def reset_frame(self, number, seconds):
+        return b"U\x05R%d%c" % (number, seconds)
 
 
 def assert_platform_snapshot(rack, platform, snapshot):

@@ -217,3 +217,24 @@ async def test_scan_interval(hass, rack):
     assert rack.entry.options == {"scan_interval": 100}
     rack.outlets[1].on = False
     assert 98 < await until(lambda: rack.state("switch.{outlet}_1") == "off") < 102
+
+
+@pytest.mark.parametrize("source", ["user", "reconfigure", "options"])
+async def test_fetching_a_form_again_does_nothing(hass, rack, source):
+    await rack.start(scan_interval=3600)
+    await hass.config_entries.async_unload(ENTRY_ID)
+    before = rack.device.request_count, rack.entry.as_dict()
+    if source == "options":
+        flows = hass.config_entries.options
+        step = await flows.async_init(ENTRY_ID)
+    else:
+        flows = hass.config_entries.flow
+        context = {"source": source, "entry_id": ENTRY_ID}
+        menu = await flows.async_init(rack.domain, context=context)
+        assert await flows.async_configure(menu["flow_id"]) == menu
+        choice = {"next_step_id": rack.transport}
+        step = await flows.async_configure(menu["flow_id"], choice)
+    # This is what a GET on the flow does.
+    again = await flows.async_configure(step["flow_id"])
+    assert (again["type"], again["step_id"]) == ("form", step["step_id"])
+    assert (rack.device.request_count, rack.entry.as_dict()) == before

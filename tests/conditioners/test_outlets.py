@@ -103,9 +103,9 @@ async def test_bad_off_time_is_refused_before_a_byte_is_sent(rack):
     await rack.start()
     sent = rack.device.request_count
     for seconds in (rack.max_off_time + 1, -1, 1.5, "nan", "inf"):
-        with raises("invalid_seconds", ServiceValidationError):
+        with raises("invalid_seconds", kind=ServiceValidationError):
             await rack.reset(1, seconds=seconds)
-    with raises("invalid_seconds", ServiceValidationError):
+    with raises("invalid_seconds", kind=ServiceValidationError):
         await rack.call("number.set_value", "number.{outlet}_1_off_time", value=0.5)
     assert rack.device.request_count == sent
 
@@ -116,7 +116,7 @@ async def test_bad_off_time_is_refused_before_a_byte_is_sent(rack):
 )
 async def test_one_bad_target_stops_the_whole_reset(rack, name):
     await rack.start()
-    with raises("not_an_outlet", ServiceValidationError):
+    with raises("not_an_outlet", kind=ServiceValidationError):
         await rack.call(f"reset_{rack.outlet}", "switch.{outlet}_1", name, seconds=5)
     assert rack.written == []
 
@@ -125,7 +125,7 @@ async def test_one_bad_target_stops_the_whole_reset(rack, name):
 async def test_target_without_an_outlet_is_refused(rack, area_registry, target):
     area_registry.async_create("Attic")
     await rack.start()
-    with raises("no_outlet", ServiceValidationError):
+    with raises("no_outlet", kind=ServiceValidationError):
         await rack.call(f"reset_{rack.outlet}", seconds=5, **target)
     assert rack.written == []
 

@@ -97,3 +97,10 @@ async def test_flipped_digit_is_outvoted_by_the_other_banks(rack):
     rack.device.faults.add("corrupted", position=8 * 7)
     await asyncio.sleep(30)
     assert states == []
+
+
+@pytest.mark.parametrize(("banks", "model"), [(4, "ACF 2400 Serial"), (8, "ACF")])
+async def test_device_page_shows_the_model(rack, banks, model):
+    rack.device = rack.simulator(banks)
+    await rack.start(probing_time=0)
+    assert rack.device_entry.model == model

@@ -99,3 +99,12 @@ async def test_repair_goes_with_the_entry(hass, rack):
     await rack.start()
     await hass.config_entries.async_remove(ENTRY_ID)
     assert not is_open(rack)
+
+
+async def test_fetching_the_fix_again_does_nothing(hass, rack):
+    await rack.start()
+    form = await open_fix(rack)
+    again = await repairs_flow_manager(hass).async_configure(form["flow_id"])
+    assert again["step_id"] == "panel"
+    assert is_open(rack)
+    assert rack.entry.options == {}

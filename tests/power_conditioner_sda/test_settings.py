@@ -35,7 +35,7 @@ async def test_set_timer(rack):
 async def test_bad_minutes_are_refused_before_a_byte_is_sent(rack, minutes):
     await rack.start(probing_time=0)
     sent = rack.device.request_count
-    with raises("invalid_minutes", ServiceValidationError):
+    with raises("invalid_minutes", kind=ServiceValidationError):
         await act(rack, "set_sleep", minutes=minutes)
     assert rack.device.request_count == sent
 

@@ -2,11 +2,15 @@
 """Reads what people type into actions and forms."""
 
 from contextlib import suppress
+from datetime import time
 import re
 from typing import Any, override
 
 from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.selector import NumberSelector
+from homeassistant.helpers.typing import VolSchemaType
+from homeassistant.util import slugify
 import voluptuous as vol
 
 _NUMBER_AND_UNIT = re.compile(r"([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*([a-z]*)\.?", re.ASCII)
@@ -16,6 +20,14 @@ _SECONDS_IN = {
     **dict.fromkeys(("s", "seg", "sec", "segundo", "segundos", "second", "seconds"), 1),
     **dict.fromkeys(("m", "min", "minuto", "minutos", "minute", "minutes"), 60),
     **dict.fromkeys(("h", "hora", "horas", "hour", "hours"), 3600),
+}
+_TIME = re.compile(
+    r"(\d\d?)(?:h|[:.h](\d\d?)(?:(?:[:.]|min|m)(?:\d\d?(?:\.\d+)?s?)?|h)?|(?=[ap]))"
+    r"(?:([ap])\.?m\.?)?"
+)
+_PORTUGUESE_FLAGS = {
+    **dict.fromkeys(("sim", "ligado", "ativado", "verdadeiro"), True),
+    **dict.fromkeys(("nao", "desligado", "desativado", "falso"), False),
 }
 
 
@@ -48,14 +60,57 @@ def whole_number(domain: str, value: Any, maximum: int, unit: str) -> int:
     )
 
 
+def time_of_day(domain: str, value: Any) -> time:
+    """Return the hour and minute in 7:30, 7h30, 19h or 7.30 pm, or refuse it."""
+    if isinstance(value, time):
+        return value
+    # Not a number: YAML reads 23:30 without quotes as 1410.
+    if isinstance(value, str) and (
+        found := _TIME.fullmatch("".join(value.lower().split()))
+    ):
+        hour, minute, half = int(found[1]), int(found[2] or 0), found[3]
+        if minute < 60 and (1 <= hour <= 12 if half else hour < 24):
+            return time(hour % 12 + 12 * (half == "p") if half else hour, minute)
+    raise ServiceValidationError(
+        translation_domain=domain,
+        translation_key="invalid_time",
+        translation_placeholders={"value": str(value)},
+    )
+
+
+def key(value: Any) -> str:
+    """Return `power_on` for `Power on`."""
+    return slugify(cv.string(value))
+
+
+def flag(value: Any) -> bool:
+    """Return yes or no, said in English or in Portuguese."""
+    return cv.boolean(_PORTUGUESE_FLAGS.get(slugify(str(value)), value))
+
+
+def in_any_case(schema: VolSchemaType) -> VolSchemaType:
+    """Let an action's schema take `Device ID` for `device_id`."""
+
+    def respell(data: dict[str, Any]) -> dict[str, Any]:
+        respelled = {key(name): value for name, value in data.items()}
+        if len(respelled) < len(data):
+            raise vol.Invalid("a field is given twice, in different spellings")
+        return respelled
+
+    return vol.All(respell, schema)
+
+
 class TypedNumberSelector(NumberSelector):
-    """A number box that also takes a decimal comma, and its own unit."""
+    """A number box that also takes a decimal comma, and a unit that fits."""
 
     @override
     def __call__(self, data: Any) -> float:
         """Return the number. It is whole unless the box takes any step."""
         number, unit = _number_and_unit(data)
-        if unit not in ("", self.config.get("unit_of_measurement", "").lower()):
+        own_unit = self.config.get("unit_of_measurement", "").lower()
+        if unit in _SECONDS_IN and own_unit in _SECONDS_IN:
+            number = round(number * _SECONDS_IN[unit] / _SECONDS_IN[own_unit], 6)
+        elif unit not in ("", own_unit):
             raise vol.Invalid(f"{data} is in another unit")
         number = super().__call__(number)
         if self.config["step"] == "any":

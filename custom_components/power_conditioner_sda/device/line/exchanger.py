@@ -134,9 +134,10 @@ class Exchanger:
     def _unasked(self, data: bytes) -> list[bytes]:
         """Return the frames that are neither a late reply nor a second copy."""
         frames = self._dialect.find_frames(data)
-        for reply in set(self._last_replies).intersection(frames):
-            frames.remove(reply)
-        return [frame for frame in frames if not self.late.could_be(frame)]
+        if len(self._last_replies) > 1:
+            # The copy of a reply of several frames does not follow frame by frame.
+            frames = [frame for frame in frames if frame not in self._last_replies]
+        return [frame for frame in frames if not self.late.account_for(frame)]
 
     def _learn(
         self, request: Request, heard: bytes, replies: list[bytes], unasked: list[bytes]

@@ -5,7 +5,7 @@ Times are seconds, on the event loop's clock.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +21,7 @@ LONGEST_PAUSE = _PAUSES[-1]
 _PAUSE_TEST_INTERVAL = 3600
 _EXCHANGES_WATCHED = 10
 _SIGNS_NEEDED = 3
+_SIGHTING_MEMORY = 120
 _OTHER_CLIENT_MEMORY = 600
 
 
@@ -77,7 +78,8 @@ class OtherClient:
 
     def __init__(self) -> None:
         """Start with none seen."""
-        self._sightings: deque[bool] = deque(maxlen=_EXCHANGES_WATCHED)
+        self._sightings: deque[float] = deque(maxlen=_SIGNS_NEEDED)
+        self._is_present = False
         self._losses: deque[bool] = deque(maxlen=_EXCHANGES_WATCHED)
         # The last two times at which each kind of reply came unasked.
         self._seen_at: dict[bytes, deque[float]] = defaultdict(lambda: deque(maxlen=2))
@@ -85,16 +87,17 @@ class OtherClient:
 
     def __bool__(self) -> bool:
         """Return whether replies keep coming that this link did not ask for."""
-        return sum(self._sightings) >= _SIGNS_NEEDED
+        return self._is_present
 
     def note_exchange(
-        self, unasked: Iterable[bytes], *, was_lost: bool, now: float
+        self, unasked: Collection[bytes], *, was_lost: bool, now: float
     ) -> None:
         """Note the replies that came unasked since the last exchange."""
-        kinds = {frame[:3] for frame in unasked}
-        for kind in kinds:
+        for kind in {frame[:3] for frame in unasked}:
             self._seen_at[kind].append(now)
-        self._sightings.append(bool(kinds))
+        self._sightings.extend(now for _ in unasked)
+        recent = [at for at in self._sightings if now - at < _SIGHTING_MEMORY]
+        self._is_present = len(recent) >= _SIGNS_NEEDED
         self._losses.append(was_lost)
         if self and sum(self._losses) >= _SIGNS_NEEDED:
             self._in_the_way_at = now

@@ -6,6 +6,8 @@ those to all earlier requests have passed. That settles every doubt but one, as 
 status cannot be told from an earlier status. There, only silence tells.
 """
 
+from collections import deque
+
 from ..dialect import Request
 
 _NEVER = float("-inf")
@@ -26,6 +28,9 @@ class LateReplies:
         self._prefixes: set[bytes] = set()
         self._sent_at = self._status_at = self._flush_began = _NEVER
         self._may_get_older_status = False
+        # When each status was asked for that has not been heard since.
+        self._unheard: deque[float] = deque()
+        self._may_repeat = b""
 
     def __bool__(self) -> bool:
         """Return whether any request may still be answered."""
@@ -35,9 +40,18 @@ class LateReplies:
         """Return whether a late reply could be taken for the request's reply."""
         return not self._prefixes.isdisjoint(request.reply_prefixes)
 
-    def could_be(self, frame: bytes) -> bool:
-        """Return whether a frame may answer a request that is still open."""
-        return frame.startswith(tuple(self._prefixes))
+    def account_for(self, frame: bytes) -> bool:
+        """Note a frame that was heard, and return whether we may have asked for it."""
+        if frame == self._may_repeat:
+            self._may_repeat = b""
+            return True
+        if not frame.startswith(self._status.reply_prefixes):
+            is_ours = frame.startswith(tuple(self._prefixes))
+        elif is_ours := bool(self._unheard):
+            self._unheard.popleft()
+        if is_ours:
+            self._may_repeat = frame
+        return is_ours
 
     def expect(self, request: Request) -> None:
         """Note that a reply to the request may still come."""
@@ -51,6 +65,10 @@ class LateReplies:
             and now - self._sent_at < _LATEST_REPLY
         )
         self._sent_at = now
+        while self._unheard and now - self._unheard[0] > _LONGEST_FLUSH:
+            self._unheard.popleft()
+        if request is self._status:
+            self._unheard.append(now)
         self.expect(request)
 
     def note_answered(self, request: Request, now: float) -> None:

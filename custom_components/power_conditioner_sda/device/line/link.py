@@ -219,6 +219,9 @@ class Link:
         return self._turns.waiting(Priority.COMMAND) > 0
 
     def _time_for_late_replies(self) -> float:
+        if self.habits.other_client:
+            # The silence would never come, and each of its statuses is news too.
+            return 0
         passed_at = self._line.late.passed_at(self.connection.received_at)
         # A timer may fire a hair early.
         return max(0, round(passed_at - self._loop.time(), 3))
