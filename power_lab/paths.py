@@ -9,6 +9,7 @@ _PROJECT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE
 
 INTEGRATIONS = _PROJECT / "custom_components"
 BLUEPRINTS = _PROJECT / "blueprints"
+DASHBOARD = _PROJECT / "docs" / "dashboard.md"
 
 DOMAINS = ("kron_konect", "power_conditioner_acf", "power_conditioner_sda")
 

@@ -1,6 +1,7 @@
 """Fixtures for every test."""
 
 import asyncio
+import random
 from unittest.mock import PropertyMock, patch
 
 from hypothesis import HealthCheck, settings
@@ -31,6 +32,12 @@ async def skip_idle_time(request, enable_event_loop_debug, socket_enabled):
         return
     with virtual_time():
         yield
+
+
+@pytest.fixture(autouse=True)
+def same_chances():
+    """Make the random pauses of Home Assistant and of the clients repeatable."""
+    random.seed(0)
 
 
 @pytest.fixture

@@ -45,6 +45,10 @@ class AcfSubject(Subject[Request]):
         ]
 
     @override
+    def other_clients_frames(self) -> list[bytes]:
+        return [b"U\x03G"]
+
+    @override
     def chores(self) -> list[Chore]:
         return [
             partial(self._use_banks, (1, 2)),

@@ -16,7 +16,9 @@ class Findings:
     failed_actions: int = 0
     records: int = 0
     wrong_values: list[str] = field(default_factory=list)
-    flipped_bits: list[str] = field(default_factory=list)
+    # Believed, and explained by the very bit that a fault flipped.
+    flipped_states: list[str] = field(default_factory=list)
+    flipped_readings: list[str] = field(default_factory=list)
     unasked_writes: list[str] = field(default_factory=list)
     false_confirmations: list[str] = field(default_factory=list)
     tracebacks: list[str] = field(default_factory=list)
@@ -31,6 +33,7 @@ class Findings:
         """Return every case of what must never happen."""
         return [
             *self.wrong_values,
+            *self.flipped_states,
             *self.unasked_writes,
             *self.false_confirmations,
             *self.tracebacks,

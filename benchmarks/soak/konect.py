@@ -8,11 +8,12 @@ from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from random import Random
 import sqlite3
+import struct
 from typing import override
 
 from benchmarks.installed import KONECT
 from custom_components.kron_konect.device.quantities import QUANTITIES, Hardware
-from power_lab.simulators import FaultKind, KonectMeter, ModbusRequest
+from power_lab.simulators import FaultKind, KonectMeter, ModbusRequest, with_crc
 from power_lab.simulators.konect import register_map
 
 from .findings import Findings
@@ -25,6 +26,9 @@ _RESET_COMMANDS = {"active_energy_export": 51, "pulse_count_1": 21}
 # Small, so that the ring wraps every few syncs.
 _SECTORS = (20, 10, 10, 40, 40)
 _DIP_RATE = 0.002
+_SPIKE_RATE = 0.002
+# A function, an address and a count. Their replies have the sizes of some of ours.
+_OTHER_CLIENTS_READS = ((4, 4, 34), (4, 40, 16), (4, 12, 2), (3, 5, 1))
 _FIRST_RECORD = datetime(2025, 1, 1, tzinfo=UTC)
 # A total rises by this much at each read, and the remainder tells which it is.
 _TOTAL_STEP = 32
@@ -44,6 +48,7 @@ class KonectSubject(Subject[ModbusRequest]):
     # Values are published together, at the end of a poll and of its retries.
     publishing_time = 60.0
     has_checksum = True
+    is_modbus_tcp = False
 
     def __init__(self, findings: Findings, random: Random, number: int) -> None:
         """Build the first or the second meter of a line."""
@@ -76,6 +81,20 @@ class KonectSubject(Subject[ModbusRequest]):
     def add_faults(self, rate: float) -> None:
         super().add_faults(rate)
         self.meter.faults.add(FaultKind.ENERGY_DIP, rate=_DIP_RATE)
+        self.meter.faults.add(FaultKind.ENERGY_SPIKE, rate=_SPIKE_RATE)
+
+    @override
+    def other_clients_frames(self) -> list[bytes]:
+        pdus = [struct.pack(">BHH", *read) for read in _OTHER_CLIENTS_READS]
+        if self.is_modbus_tcp:
+            head = struct.pack(">HHHB", 1, 0, 6, self.meter.tcp_unit_id)
+            return [head + pdu for pdu in pdus]
+        return [with_crc(bytes([self.meter.unit_id]) + pdu) for pdu in pdus]
+
+    @override
+    def _is_only_for_another(self, request: ModbusRequest) -> bool:
+        read = request.function, request.address, request.count
+        return read in _OTHER_CLIENTS_READS
 
     @override
     def chores(self) -> list[Chore]:

@@ -11,6 +11,7 @@ from .run import FAMILIES, Soak
 
 _EXCHANGES = 100_000
 _RECOVERY_MARGIN = 30
+_MOST_FLIPPED_READINGS = 2
 
 
 async def soak(family: str, hass: HomeAssistant, settings: Settings) -> list[Figure]:
@@ -57,4 +58,14 @@ async def soak(family: str, hass: HomeAssistant, settings: Settings) -> list[Fig
     ]
     if subject.has_checksum:
         return [*figures, count("archived records checked", found.records)]
-    return [*figures, count("plausible flipped bits", len(found.flipped_bits))]
+    flipped = found.flipped_readings
+    return [
+        *figures,
+        never("flipped states and flags believed", found.flipped_states),
+        Figure(
+            f"{family} soak: flipped readings believed",
+            [len(flipped)],
+            at_most=_MOST_FLIPPED_READINGS,
+            cases=flipped,
+        ),
+    ]

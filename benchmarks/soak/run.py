@@ -13,7 +13,7 @@ from homeassistant.core import HomeAssistant
 
 from benchmarks.installed import Installed
 from benchmarks.memory import resident_bytes
-from power_lab.simulators import ModbusTcp, PtyServer, RtuBus, TcpServer
+from power_lab.simulators import ModbusTcp, PtyServer, RtuBus, SecondClient, TcpServer
 from power_lab.simulators.device import Endpoint
 
 from .acf import AcfSubject
@@ -34,6 +34,9 @@ _OUTAGE_SECONDS = (2, 5, 20, 60, 300) * 4 + (7200,)
 # In which an SDA's features are found.
 _PROBING_TIME = 45
 _HOPELESS = 600
+# How often a new adapter or gateway has each habit.
+_QUIRK_RATE = 0.25
+_OTHER_CLIENTS_PERIOD = (2, 9)
 
 
 class _Tracebacks(logging.Handler):
@@ -133,11 +136,35 @@ class Soak:
         rate = (FAULT_RATE * until - findings.faults) / (until - findings.exchanges)
         for subject in self.subjects:
             subject.add_faults(min(max(rate, 0), 2 * FAULT_RATE))
-        async with asyncio.timeout(_HOPELESS * 100):
+        async with asyncio.timeout(_HOPELESS * 100), self._other_client():
             while findings.exchanges < until:  # noqa: ASYNC110
                 await asyncio.sleep(5)
         for subject in self.subjects:
             subject.device.faults.clear()
+
+    @asynccontextmanager
+    async def _other_client(self) -> AsyncIterator[None]:
+        """Let another program poll, if the gateway gives it every reply."""
+        server = self.server
+        if not (isinstance(server, TcpServer) and server.quirks.replies_to_all):
+            yield
+            return
+        frames = [f for s in self.subjects for f in s.other_clients_frames()]
+        period = self._random.uniform(*_OTHER_CLIENTS_PERIOD)
+        for subject in self.subjects:
+            subject.is_shared = True
+        async with SecondClient(server, frames, period):
+            yield
+        for subject in self.subjects:
+            subject.is_shared = False
+
+    def _replace_adapter(self) -> None:
+        """Give the line new habits, for the integration to learn."""
+        quirks, chance = self.server.quirks, self._random
+        quirks.echo = chance.random() < _QUIRK_RATE
+        quirks.deaf_for = (chance.random() < _QUIRK_RATE) * chance.uniform(0.3, 1)
+        quirks.pause_after_reply = (chance.random() < _QUIRK_RATE) * 0.1
+        quirks.replies_to_all = chance.random() < _QUIRK_RATE
 
     async def _interrupt(self) -> None:
         """Take the devices or their line away, at any moment, and give them back."""
@@ -156,10 +183,12 @@ class Soak:
         elif isinstance(server, PtyServer):
             server.unplug()
             await asyncio.sleep(seconds)
+            self._replace_adapter()
             server.plug()
         elif kind == "line":
             await server.stop()
             await asyncio.sleep(seconds)
+            self._replace_adapter()
             await server.start()
         elif kind == "vanish":
             server.vanish()
@@ -201,6 +230,7 @@ def _build(
         return [acf := AcfSubject(findings, chance)], acf.acf
     first = KonectSubject(findings, chance, 0)
     if transport == "tcp":
+        first.is_modbus_tcp = True
         return [first], ModbusTcp(first.meter)
     second = KonectSubject(findings, chance, 1)
     bus = RtuBus(first.meter, second.meter)

@@ -58,6 +58,10 @@ class SdaSubject(Subject[Request]):
         ]
 
     @override
+    def other_clients_frames(self) -> list[bytes]:
+        return [bytes([2, 3, _STATUS])]
+
+    @override
     def chores(self) -> list[Chore]:
         return [
             partial(self._use_blocks, (1, 2)),

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 import asyncio
 from collections.abc import Awaitable, Callable, Collection
+import math
 from random import Random
 from typing import ClassVar
 
@@ -46,11 +47,12 @@ class Subject[R: Request](ABC):
         self.has_news = asyncio.Event()
         # From the start of an outage until the recovery from it.
         self.is_away = False
+        # While a second client polls too.
+        self.is_shared = False
         self._loop = asyncio.get_running_loop()
         self._ledger = Ledger()
         self._asked: dict[bytes, int] = {}
         self._carried_out: set[bytes] = set()
-        self._flips = 0
         self._shown: dict[str, Value] = {}
         self._receive = device.receive
         device.receive = self._intercept  # type: ignore[method-assign]
@@ -97,16 +99,14 @@ class Subject[R: Request](ABC):
 
         One that sets a state may be sent again if its reply is lost. A reset may not.
         """
-        self._asked[body], flips = 2 if state else 1, self._flips
+        self._asked[body] = 2 if state else 1
         self._carried_out.discard(body)
         succeeded = await self.attempt(action)
         del self._asked[body]
         is_so = state and state.items() <= self._commandable().items()
         if succeeded and not is_so and body not in self._carried_out:
-            found = self.findings
-            is_excused = self._flips > flips
-            cases = found.flipped_bits if is_excused else found.false_confirmations
-            cases.append(f"{body.hex(' ')} was confirmed and not carried out")
+            case = f"{body.hex(' ')} was confirmed and not carried out"
+            self.findings.false_confirmations.append(case)
 
     async def switch(self, key: str, on: bool, body: bytes) -> None:
         """Turn a switch, unless Home Assistant would skip it as unavailable."""
@@ -119,6 +119,10 @@ class Subject[R: Request](ABC):
     @abstractmethod
     def keys(self) -> Collection[str]:
         """Return the keys of the entities to judge."""
+
+    @abstractmethod
+    def other_clients_frames(self) -> list[bytes]:
+        """Return what a second client on the gateway asks of the device."""
 
     @abstractmethod
     def chores(self) -> list[Chore]:
@@ -142,8 +146,15 @@ class Subject[R: Request](ABC):
     def _is_true_now(self, key: str, value: Value) -> bool:
         return self._commandable().get(key) == value
 
+    def _is_only_for_another(self, request: R) -> bool:
+        """Return whether it is wrong to publish anything from a request's reply."""
+        return False
+
     def _intercept(self, request: R) -> Reply | None:
-        self._ledger.note_request(request.time)
+        if self.is_shared and self._is_only_for_another(request):
+            return self._receive(request)
+        # Another client's request does not end our wait for a reply.
+        self._ledger.note_request(math.inf if self.is_shared else request.time)
         self._move_on(request)
         reply = self._receive(request)
         self.findings.exchanges += self.device.powered and bool(self._shown)
@@ -160,7 +171,6 @@ class Subject[R: Request](ABC):
         fault = reply.fault
         if self.has_checksum or not fault or fault.kind is not FaultKind.CORRUPTED:
             return {}
-        self._flips += 1
         frames = list(reply.frames)
         index = self.random.randrange(len(frames))
         bit = self.random.randrange(8 * len(frames[index]))
@@ -189,7 +199,9 @@ class Subject[R: Request](ABC):
             if key == "voltage":
                 self.has_news.set()
         elif verdict is Verdict.FLIPPED_BIT:
-            self.findings.flipped_bits.append(f"{key} was {value}")
+            found, is_state = self.findings, isinstance(value, str)
+            cases = found.flipped_states if is_state else found.flipped_readings
+            cases.append(f"{key} was {value}")
         else:
             said = self._ledger.describe(key, now)
             self.findings.wrong_values.append(f"{key} was {value}, after {said}")

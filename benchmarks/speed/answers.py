@@ -33,7 +33,7 @@ async def _ask(meter: Installed, action: str, days: int) -> tuple[float, Strain]
 
     async with watching_strain() as strain:
         seconds = await milliseconds(ask()) / 1000
-    voltage = answers[0].get("voltage")
+    voltage = answers[0].get("voltage", {})
     if action == "get_summary" and voltage["readings"] != days * _MINUTES_A_DAY:
         raise RuntimeError(f"The summary has {voltage['readings']} readings")
     return seconds, strain

@@ -63,7 +63,8 @@ async def growth(hass: HomeAssistant, settings: Settings) -> list[Figure]:
     """Run the jobs on a small archive, and on one ten times its size."""
     small = settings.scaled(_SMALL, 1000)
     large, serial_number = _GROWTH * small, 21000
-    times, peaks, hourly = defaultdict(list), defaultdict(list), defaultdict(list)
+    times, peaks = defaultdict(list), defaultdict(list)
+    hourly: dict[int, list[float]] = defaultdict(list)
     for count, repeats in ((small, 3), (large, 2)):
         source = archive_path(hass, f"source-{count}")
         await hass.async_add_executor_job(add_records, source, _KEYS, range(count))

@@ -29,7 +29,7 @@ def _floor(*register_counts: int) -> float:
 
 
 # The fewest reads, of 35 registers at most, that cover the values. Neither floor has
-# the read of the float order, with which the integration ends each poll.
+# the read of the float order, which the integration makes once a minute.
 _POLL_FLOOR = _floor(34, 34, 12, 16)
 _DEFAULT_POLL_FLOOR = _floor(34, 10, 8) + rtu_floor(8, 6)
 
@@ -125,7 +125,7 @@ async def one_poll(hass: HomeAssistant, settings: Settings) -> list[Figure]:
 
     name = "Poll of 48 readings"
     return [
-        Figure(name, ours, "ms", "the floor", _POLL_FLOOR, at_most=1.10),
+        Figure(name, ours, "ms", "the floor", _POLL_FLOOR, at_most=1.04),
         Figure(name, ours, "ms", "Modbus in YAML", median(theirs), at_most=0.30),
         Figure(f"{name}, in YAML", theirs, "ms", "the floor", _POLL_FLOOR),
         Figure(f"{name}: requests", our_traffic[:1], "", "YAML", their_traffic[0]),
@@ -186,7 +186,7 @@ async def full_bus(hass: HomeAssistant, settings: Settings) -> list[Figure]:
     rounds = [_MOST_METERS * time / 1000 for time in many]
     name = "32 meters"
     return [
-        Figure(f"{name}: a round", rounds, "s", "the floor", floor, at_most=1.15),
+        Figure(f"{name}: a round", rounds, "s", "the floor", floor, at_most=1.05),
         Figure(
             f"{name}: each one's slowest poll on a saturated bus",
             worst,
@@ -197,5 +197,7 @@ async def full_bus(hass: HomeAssistant, settings: Settings) -> list[Figure]:
             always=True,
         ),
         Figure(f"{name}: time per meter", many, "ms", "3 meters", median(few), 1.05),
-        Figure(f"{name}: CPU per meter", many_work, "ms", "3 meters", median(few_work)),
+        Figure(
+            f"{name}: CPU per meter", many_work, "ms", "3 meters", median(few_work), 1.2
+        ),
     ]

@@ -1,5 +1,9 @@
 """The actions of the SDA power conditioner integration."""
 
+from datetime import time
+import re
+from typing import Any
+
 from homeassistant.const import ATTR_DEVICE_ID, ATTR_TIME
 from homeassistant.core import (
     HomeAssistant,
@@ -8,13 +12,14 @@ from homeassistant.core import (
     SupportsResponse,
     callback,
 )
+from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_get_device_and_config_entry
-from homeassistant.util import dt as dt_util
+from homeassistant.util import dt as dt_util, slugify
 import voluptuous as vol
 
 from .common.reset_action import async_register_reset_action
-from .common.typed_input import flag, in_any_case, key, time_of_day, whole_number
+from .common.typed_input import in_any_case, key, whole_number
 from .const import DOMAIN, FAMILY
 from .coordinator import SdaCoordinator
 from .device.models import MAX_SLEEP_MINUTES, TIMERS, Feature
@@ -23,9 +28,42 @@ _ATTR_ENABLED = "enabled"
 _ATTR_MINUTES = "minutes"
 _ATTR_TIMER = "timer"
 
+_TIME = re.compile(
+    r"(\d\d?)(?:h|[:.h](\d\d?)(?:(?:[:.]|min|m)(?:\d\d?(?:\.\d+)?s?)?|h)?|(?=[ap]))"
+    r"(?:([ap])\.?m\.?)?"
+)
+_PORTUGUESE_FLAGS = {
+    **dict.fromkeys(("sim", "ligado", "ativado", "verdadeiro"), True),
+    **dict.fromkeys(("nao", "desligado", "desativado", "falso"), False),
+}
+
+
+def _time_of_day(value: Any) -> time:
+    """Return the hour and minute in 7:30, 7h30, 19h or 7.30 pm, or refuse it."""
+    if isinstance(value, time):
+        return value
+    # Not a number: YAML reads 23:30 without quotes as 1410.
+    if isinstance(value, str) and (
+        found := _TIME.fullmatch("".join(value.lower().split()))
+    ):
+        hour, minute, half = int(found[1]), int(found[2] or 0), found[3]
+        if minute < 60 and (1 <= hour <= 12 if half else hour < 24):
+            return time(hour % 12 + 12 * (half == "p") if half else hour, minute)
+    raise ServiceValidationError(
+        translation_domain=DOMAIN,
+        translation_key="invalid_time",
+        translation_placeholders={"value": str(value)},
+    )
+
+
+def _flag(value: Any) -> bool:
+    """Return yes or no, said in English or in Portuguese."""
+    return cv.boolean(_PORTUGUESE_FLAGS.get(slugify(str(value)), value))
+
+
 _DEVICE_SCHEMA = vol.Schema({vol.Required(ATTR_DEVICE_ID): cv.string})
 _SETTING_SCHEMA = _DEVICE_SCHEMA.extend(
-    {vol.Optional(_ATTR_ENABLED, default=True): flag}
+    {vol.Optional(_ATTR_ENABLED, default=True): _flag}
 )
 _SLEEP_SCHEMA = _SETTING_SCHEMA.extend({vol.Required(_ATTR_MINUTES): cv.match_all})
 _TIMER_SCHEMA = _SETTING_SCHEMA.extend(
@@ -77,7 +115,7 @@ async def _async_set_sleep(call: ServiceCall) -> None:
 
 
 async def _async_set_timer(call: ServiceCall) -> None:
-    at = time_of_day(DOMAIN, call.data[ATTR_TIME])
+    at = _time_of_day(call.data[ATTR_TIME])
     coordinator = _coordinator(call)
     with coordinator.translated_errors():
         await coordinator.client.settings.set_timer(

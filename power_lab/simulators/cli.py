@@ -197,6 +197,7 @@ def _build_konect(args: argparse.Namespace) -> Built:
     return RtuBus(*meters), [*meters], f"Konect, Modbus RTU, {line}, unit {units}"
 
 
+_KONECT_FAULTS = (FaultKind.ENERGY_DIP, FaultKind.ENERGY_SPIKE)
 _BUILDERS = {"sda": _build_sda, "acf": _build_acf, "konect": _build_konect}
 
 
@@ -213,10 +214,9 @@ def _prepare(args: argparse.Namespace) -> tuple[PtyServer | TcpServer, str]:
         device.faults.random.seed(args.seed + index)
         for text in args.fault:
             device.faults.parse(text)
-    if args.device != "konect" and any(
-        fault.kind is FaultKind.ENERGY_DIP for fault in devices[0].faults.pending
-    ):
-        raise ValueError("Only the Konect has the fault energy_dip")
+    for fault in devices[0].faults.pending:
+        if args.device != "konect" and fault.kind in _KONECT_FAULTS:
+            raise ValueError(f"Only the Konect has the fault {fault.kind}")
     if serial and (args.replies_to_all or args.one_client):
         raise ValueError("--replies-to-all and --one-client need a TCP transport")
     quirks = Quirks(

@@ -25,6 +25,7 @@ class FaultKind(StrEnum):
     ENDLESS = "endless"
     REPLACED = "replaced"
     ENERGY_DIP = "energy_dip"
+    ENERGY_SPIKE = "energy_spike"
     ANY = "any"
 
 
@@ -33,6 +34,7 @@ DEFAULT_SECONDS = {
     FaultKind.SPLIT: 0.001,
     FaultKind.ENDLESS: math.inf,
     FaultKind.ENERGY_DIP: 5.0,
+    FaultKind.ENERGY_SPIKE: 1.0,
 }
 
 # What ANY draws from, each with the range of its seconds.
@@ -111,7 +113,8 @@ class Faults:
         Args:
             kind: What goes wrong.
             seconds: The delay (`late`), the gap between copies (`twice`) or
-                bytes (`split`), or the duration (`endless`, `energy_dip`).
+                bytes (`split`), or the duration (`endless`, `energy_dip`,
+                `energy_spike`).
             match: Strike only this command or function, requests that start with
                 these bytes (Modbus: the PDU), or those that this function accepts.
             rate: The chance of striking each request; without it, always.

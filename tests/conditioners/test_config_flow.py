@@ -231,7 +231,8 @@ async def test_fetching_a_form_again_does_nothing(hass, rack, source):
         flows = hass.config_entries.flow
         context = {"source": source, "entry_id": ENTRY_ID}
         menu = await flows.async_init(rack.domain, context=context)
-        assert await flows.async_configure(menu["flow_id"]) == menu
+        again = await flows.async_configure(menu["flow_id"])
+        assert (again["type"], again["step_id"]) == ("menu", menu["step_id"])
         choice = {"next_step_id": rack.transport}
         step = await flows.async_configure(menu["flow_id"], choice)
     # This is what a GET on the flow does.

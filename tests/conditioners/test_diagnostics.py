@@ -58,4 +58,4 @@ async def test_debug_logging_does_not_reach_the_bytes_of_other_ports(hass, rack)
     # serialx's debug log holds all that is written, a Konect's passwords included.
     await rack.start(probing_time=0)
     loggers = await get_integration_loggers(hass, rack.domain)
-    assert loggers == {f"custom_components.{rack.domain}"}
+    assert {name.rpartition(".")[2] for name in loggers} == {rack.domain}

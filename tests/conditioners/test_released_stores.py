@@ -24,9 +24,9 @@ def stored(hass_storage, rack):
 
 @pytest.mark.parametrize("rack", [AcfRack], indirect=True)
 async def test_a_running_reset_is_waited_for(hass_storage, rack, stored):
+    start = now()
     with patch("time.time", return_value=stored["data"]["free_at"] - 150):
         await rack.start(probing_time=0)
-    start = now()
     await rack.reset(2, seconds=5)
     assert now() - start == pytest.approx(150, abs=1)
 

@@ -83,8 +83,10 @@ async def test_a_reset_whose_reply_is_lost_is_sent_once(rig):
 
 
 @every_transport
-async def test_a_restart_need_not_be_echoed(build):
+@pytest.mark.parametrize("seconds", [6, 22, 39])
+async def test_a_restart_need_not_be_echoed(build, seconds):
     rig = await (await build(restart_echo=False)).add(enable=["button.restart"])
+    rig.meter.restart_seconds = seconds
     voltages = rig.watch("voltage_l1")
     await rig.use("restart", "press")
     await rig.poll(3)

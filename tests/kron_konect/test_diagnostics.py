@@ -2,6 +2,7 @@
 
 import json
 
+from homeassistant.components.logger.helpers import get_integration_loggers
 from pytest_homeassistant_custom_component.components.diagnostics import (
     get_diagnostics_for_config_entry,
 )
@@ -37,3 +38,22 @@ async def test_diagnostics_of_a_silent_meter(hass, hass_client, rig):
     report = await get_diagnostics_for_config_entry(hass, hass_client, rig.entry)
     assert report["registers"] == {"digital": "no_answer"}
     assert report["bus"]["timeouts"] > 0
+
+
+@every_transport
+async def test_diagnostics_of_an_entry_that_could_not_load(hass, hass_client, bare):
+    bare.server.quirks.echo = True
+    rig = await bare.add()
+    rig.meter.power_off()
+    await hass.config_entries.async_reload(rig.entry.entry_id)
+    report = await get_diagnostics_for_config_entry(hass, hass_client, rig.entry)
+    assert (report["state"], report["set_up_error"]) == ("setup_retry", "no_answer")
+    assert report["learned"]["echo"]
+    assert report["bus"]["timeouts"] > 0
+    assert "no_answer" in json.dumps(report["last_frames"][-1])
+    assert "127.0.0.1" not in json.dumps(report)
+
+
+async def test_debug_logging_does_not_reach_the_bytes_on_the_port(hass, rig):
+    loggers = await get_integration_loggers(hass, rig.entry.domain)
+    assert {name.rpartition(".")[2] for name in loggers} == {rig.entry.domain}

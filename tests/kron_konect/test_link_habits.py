@@ -33,7 +33,7 @@ async def test_an_adapter_that_echoes_works(build, line_speed):
     await rig.poll()
     assert (rig.state("output_1"), rig.state("voltage_l1")) == ("on", "127.0")
     assert rig.written()[0] == SWITCH_ON
-    assert rig.meter.settings.get_float(40003) == 40
+    assert rig.meter.settings.number(40003) == 40
 
 
 @both_speeds

@@ -41,6 +41,16 @@ async def test_set_address(rig):
     assert len(rig.written()) == 1
 
 
+@RTU
+@pytest.mark.parametrize("seconds", [22, 39])
+async def test_set_address_waits_for_a_slow_restart(rig, seconds):
+    rig.meter.address_restarts, rig.meter.restart_seconds = True, seconds
+    await rig.act("set_address", unit_id=100, confirm=True)
+    assert rig.meter.restarts == 1
+    assert rig.meter.unit_id == rig.entry.data["unit_id"] == 100
+    await assert_back(rig)
+
+
 @pytest.mark.parametrize("fault", [None, "reply_lost", "corrupted"])
 async def test_set_address_to_one_that_is_taken(rig, fault):
     other = rig.neighbour(21001, 7)

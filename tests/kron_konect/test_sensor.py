@@ -1,7 +1,6 @@
-"""Readings: every register, in every float order, and only those that are wanted."""
+"""Readings: every register, and only those that are wanted."""
 
 import asyncio
-from itertools import permutations
 import math
 
 from homeassistant.helpers import entity_registry as er
@@ -13,7 +12,6 @@ from . import manual
 from .rig import every_transport
 
 EVERYTHING = ("ethernet", "wifi", "bluetooth", "lora", "solar")
-ORDERS = [int("".join(order), 16) for order in permutations("0123")]
 
 
 def input_reads(rig):
@@ -87,7 +85,9 @@ async def test_default_entities_fit_the_wiring(build, connection, present, absen
     enabled = {key for key, entity in rig.entities().items() if not entity.disabled}
     assert present <= enabled
     assert not absent & enabled
-    assert 20 <= len(enabled) <= 30
+    tools = {"scan_bus", "create_report"}
+    assert tools <= enabled
+    assert 20 <= len(enabled - tools) <= 30
     assert not [key for key in enabled if rig.state(key) == "unavailable"]
 
 
@@ -136,82 +136,6 @@ async def test_slow_values_are_read_once_a_minute(bare):
     assert input_reads(bare).count((200, 8)) == 60
     assert input_reads(bare).count((2010, 2)) == 10
     assert [r.address for r in bare.requests(3)].count(2000) == 1
-
-
-@pytest.mark.parametrize("swapped", [False, True])
-async def test_any_float_order_is_followed_while_running(build, swapped):
-    rig = await build(swapped_order_register=swapped)
-    await rig.add()
-    energies = rig.watch("active_energy_import")
-    voltages = rig.watch("voltage_l1")
-    expected = []
-    for index, order in enumerate(ORDERS):
-        rig.meter.float_order = order
-        rig.meter.pin(30201, energy := 2000.123 + index)
-        rig.meter.pin(30011, voltage := 120.4567 + index)
-        await rig.poll(2)
-        expected.append((f"{energy:.3f}", f"{voltage:.4f}"))
-    assert list(zip(energies, voltages, strict=True))[1:] == expected
-
-
-async def test_a_change_of_order_in_the_middle_of_a_poll_publishes_nothing(rig):
-    rig.meter.pin(30201, 2000.123)
-    await rig.poll()
-    energies = rig.watch("active_energy_import")
-
-    def reorder(request):
-        if request.address == 200:
-            rig.meter.float_order = 0x2310
-
-    rig.meter.faults.add("split", match=reorder)
-    await rig.poll(3)
-    assert rig.meter.float_order == 0x2310
-    assert energies == ["2000.123"]
-
-
-async def test_a_float_order_that_makes_no_sense_publishes_no_float(rig):
-    rig.meter.pin(30027, 1e9)
-    rig.meter.float_order = 0x2301
-    await rig.poll()
-    assert rig.state("voltage_l1") == rig.state("active_energy_import") == "unknown"
-    assert rig.state("output_1") == "off"
-    assert rig.issue("float_order")
-
-    del rig.meter.pinned[30027]
-    await rig.poll()
-    assert rig.state("voltage_l1") == "127.0"
-    assert not rig.issue("float_order")
-
-
-async def test_an_order_register_that_is_no_order_raises_a_repair(bare):
-    bare.meter.faults.add(
-        "replaced", match=b"\x03\x0b\x54", data=b"\x03\x02\0\0", times=math.inf
-    )
-    await bare.add()
-    assert bare.state("voltage_l1") == "unknown"
-    assert bare.issue("float_order")
-
-
-async def test_a_meter_without_the_order_register_is_asked_once(bare):
-    bare.meter.faults.add(
-        "replaced", match=b"\x03\x0b\x54", data=b"\x83\x02", times=math.inf
-    )
-    await bare.add()
-    await bare.poll(3)
-    assert bare.state("voltage_l1") == "127.0"
-    assert [r.address for r in bare.requests(3)].count(2900) == 1
-
-
-async def test_a_dead_supply_does_not_settle_the_order(build):
-    rig = await build(swapped_order_register=True)
-    rig.meter.pin(30003, 0)
-    rig.meter.pin(30027, 0)
-    rig.meter.pin(30011, 0)
-    await rig.add()
-    assert rig.state("voltage_l1") == "0.0"
-    rig.meter.pinned.clear()
-    await rig.poll(2)
-    assert rig.state("voltage_l1") == "127.0"
 
 
 async def test_exported_energy_is_positive(build):

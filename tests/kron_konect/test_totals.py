@@ -1,4 +1,4 @@
-"""A total never dips, and a real fall is believed."""
+"""A total never dips or spikes, and a real step is believed."""
 
 import asyncio
 
@@ -20,6 +20,38 @@ async def test_a_dip_is_never_published(rig):
     rig.meter.totals[30201] = 1234.6
     await rig.poll(7)
     assert states == ["1234.5", "1234.6"]
+
+
+@every_transport
+@pytest.mark.parametrize("high", [7.5e8, 12345.0, 2470.0, 3e38])
+async def test_a_spike_is_never_published(rig, high):
+    states = rig.watch(ENERGY)
+    rig.meter.pin(30201, high)
+    await rig.poll()
+    rig.meter.pin(30201, 1234.6)
+    await rig.poll(7)
+    assert states == ["1234.5", "1234.6"]
+
+
+@pytest.mark.parametrize("is_known", [False, True])
+async def test_a_spike_at_set_up_is_not_published(bare, is_known):
+    if is_known:
+        await bare.add()
+    bare.meter.faults.add("energy_spike", seconds=1e-3, match=b"\x04\x00\xc8")
+    await (bare.reload() if is_known else bare.add())
+    states = bare.watch(ENERGY)
+    await bare.poll(4)
+    assert bare.meter.faults.injected["energy_spike"]
+    assert set(states) <= {"unknown", "1234.5"}
+    assert states[-1] == "1234.5"
+
+
+async def test_a_leap_is_believed_once_later_readings_confirm_it(rig):
+    rig.meter.totals[30201] = 49380.0
+    await rig.poll()
+    assert rig.state(ENERGY) == "1234.5"
+    await rig.poll(2)
+    assert rig.state(ENERGY) == "49380.0"
 
 
 @pytest.mark.parametrize("low", [0.0, 1200.0])

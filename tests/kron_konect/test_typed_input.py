@@ -49,7 +49,7 @@ async def test_dates(brazil):
         *("2025/12/05", "2025-12-5", "2025.12.05", " 05 / 12 / 2025\xa0"),
         *("5 de dezembro de 2025", "05/DEZ/2025", "5 dez. 2025", "Dec 5th, 2025"),
         *("sexta-feira, 5 de dezembro de 2025", "sex., 05/12/2025", "05dez2025"),
-        *("Friday, December 5, 2025", "20251205", 20251205, "05\u201312\u20132025"),
+        *("Friday, December 5, 2025", "05\u201312\u20132025"),
         "\u200e05/\u200e12/\u200e2025",
         date(2025, 12, 5),
     ):
@@ -75,7 +75,7 @@ async def test_dates_with_times(brazil):
     ]:
         found = parse_datetime(brazil, "start", f"05/12/2025 {typed}")
         assert found == datetime.combine(date(2025, 12, 5), clock, zone), typed
-    for typed in ("8h30 05/12/2025", "08:30 de 5/12/25", "20251205T083000"):
+    for typed in ("8h30 05/12/2025", "08:30 de 5/12/25"):
         assert parse_datetime(brazil, "start", typed) == datetime(2025, 12, 5, 8, 30)
     assert parse_datetime(brazil, "end", "05/12/2025, 24:00") == datetime(2025, 12, 6)
 
@@ -85,7 +85,7 @@ async def test_bad_dates(brazil):
         *("12/25/2025", "31/04/2025", "29/02/2025", "5/12", "5/12/202", "5/12/5"),
         *("5 xyz 2025", "5/12/2025 8h60", "5/12/2025 24:01", "5/12/2025 13 pm"),
         *("5/12/2025 8:00+24", "5/12/2025 8:00+03:60", "9" * 10**6, True),
-        *("05122025", "20122025", "5122025", "8h30", "segunda"),
+        *("05122025", "20122025", "20251205", "5122025", "8h30", "segunda"),
     ):
         reason, told = refusal(parse_moment, brazil, "since", typed)
         assert (reason, told["name"]) == ("invalid_time", "since"), typed

@@ -30,7 +30,7 @@ _NETWORK_PATIENCE = 1.5
 _OPENING_PAUSE = 0.1
 # Gateways, converters and the meter itself can be deaf for a while after connecting.
 # The first request is repeated at these seconds, and has until the last of them.
-_SERIAL_WAKE_UP_CALLS = (0.55, 1.1)
+_SERIAL_WAKE_UP_CALLS = (0.55, 1.05, 1.2)
 _NETWORK_WAKE_UP_CALLS = (0.55, 1.1, 1.6, 1.95)
 # Until a connection is this old, its silence does not show that anything is wrong.
 _SERIAL_WAKING_TIME = 3.0
@@ -50,8 +50,9 @@ _REFUSALS: dict[int, type[LinkError]] = {
 }
 # A meter gives every client the same reply to these.
 _SAME_FOR_ALL = (Function.READ_DIGITAL, Function.READ_STATUS, Function.READ_MODEL)
-# A reply that may be another client's is asked for so many times more, after pauses.
-_CROSS_CHECKS = 2
+# A reply that may be another client's is asked for again, after pauses. It must come
+# so many times with no other like it in between, within so many tries.
+_CROSS_CHECKS, _MOST_CROSS_CHECKS = 2, 5
 _CROSS_CHECK_PAUSE = (0.08, 0.16)
 
 
@@ -191,20 +192,25 @@ class Bus:
         self.listener.forget(unit_id)
 
     async def _cross_check(self, unit_id: int, request: Request, reply: bytes) -> None:
-        """Raise unless the same reply comes each time, and no other like it between."""
+        """Raise unless the same reply comes each time, and is not among its like."""
         shape, heard = Shape.of(unit_id, reply), self.habits.others.shapes
         start = 0 if reply[0] & EXCEPTION_FLAG else len(request.reply_head)
         start += request.ticking if start else 0
-        times_heard = heard[shape]
-        for _ in range(_CROSS_CHECKS):
+        undisturbed = 0
+        for _ in range(_MOST_CROSS_CHECKS):
+            times_heard = heard[shape]
             # At random, so as not to keep in time with the other client.
             await asyncio.sleep(random.uniform(*_CROSS_CHECK_PAUSE))
             await self.settle()
             again = await self._ask(unit_id, request, False)
-            if again[start:] != reply[start:] or heard[shape] != times_heard:
-                self.counters["doubtful_replies"] += 1
-                self.in_step.pop(unit_id, None)
-                raise SecondClientError(str(self.endpoint))
+            if again[start:] != reply[start:]:
+                break
+            undisturbed += heard[shape] == times_heard
+            if undisturbed == _CROSS_CHECKS:
+                return
+        self.counters["doubtful_replies"] += 1
+        self.in_step.pop(unit_id, None)
+        raise SecondClientError(str(self.endpoint))
 
     async def _ask(self, unit_id: int, request: Request, is_write: bool) -> bytes:
         """Return the body of the reply, and learn from how the exchange goes."""
@@ -320,8 +326,8 @@ class Bus:
     def _note_answer(self, unit_id: int) -> None:
         self._answered_by = unit_id
         self.round_trip = self._loop.time() - self._sent_at
-        if self.is_waking:
-            seconds = self._sent_at - self._opened_at
+        seconds = self._sent_at - self._opened_at
+        if not self._is_awake and seconds < _NETWORK_WAKING_TIME:
             seconds = round(seconds, 1) if seconds > 2 * _OPENING_PAUSE else 0.0
             known = self.habits.deaf_for
             self.habits.deaf_for = seconds if known is None else min(known, seconds)

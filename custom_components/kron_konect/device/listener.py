@@ -147,6 +147,9 @@ class Listener:
         return False
 
     def _is_copy(self, frame: Frame, received_at: float) -> bool:
+        if Shape.of(frame.unit_id, frame.body) in self._habits.others.shapes:
+            # The reply that it repeats may have been another client's too.
+            return False
         first = self._recent.get(bytes([frame.unit_id]) + frame.body)
         return first is not None and received_at - first[1] < _COPY_DELAY
 

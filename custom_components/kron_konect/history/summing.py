@@ -6,7 +6,7 @@ from contextlib import suppress
 from math import ceil
 from sqlite3 import Connection
 
-from ..device.memory import LONGEST_INTERVAL
+from ..device.records import LONGEST_INTERVAL
 from ..device.wire.errors import LinkError
 from .analysis.costs import EXPORT, IMPORT
 from .analysis.summary import Question, Summary

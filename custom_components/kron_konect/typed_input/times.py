@@ -32,7 +32,6 @@ _WEEKDAY = re.compile(
     r"(?:[ -]feira)?\.?,? "
 )
 _TIME_FIRST = re.compile(r"^(\d\d?[:h][\d:]*(?: ?[ap]m)?),? (?:de |do dia |on )?(.+)")
-_COMPACT = re.compile(r"(20\d\d)(\d\d)(\d\d)(?:[t ](\d\d)(\d\d)(\d\d)?(\D.*)?)?")
 _HOURS = r"(?:horas?|hrs?|hs?)"
 _TIME = re.compile(
     rf"(?P<hour>\d\d?)(?:(?:[:.]| ?{_HOURS} ?)(?P<minute>\d\d)"
@@ -105,9 +104,6 @@ def parse_span(hass: HomeAssistant, start: object, end: object) -> Span:
 def _match_moment(value: object) -> re.Match[str] | None:
     """Split a value into the parts of its date, its time and its zone."""
     text = _TIME_FIRST.sub(r"\2 \1", _WEEKDAY.sub("", plain(value)))
-    if compact := _COMPACT.fullmatch(text):
-        year, month, day, *clock, zone = compact.groups("")
-        text = f"{year}-{month}-{day} {':'.join(filter(None, clock))}{zone}".strip()
     return _MOMENT.fullmatch(text)
 
 

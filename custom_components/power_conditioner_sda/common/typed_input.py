@@ -2,7 +2,6 @@
 """Reads what people type into actions and forms."""
 
 from contextlib import suppress
-from datetime import time
 import re
 from typing import Any, override
 
@@ -20,14 +19,6 @@ _SECONDS_IN = {
     **dict.fromkeys(("s", "seg", "sec", "segundo", "segundos", "second", "seconds"), 1),
     **dict.fromkeys(("m", "min", "minuto", "minutos", "minute", "minutes"), 60),
     **dict.fromkeys(("h", "hora", "horas", "hour", "hours"), 3600),
-}
-_TIME = re.compile(
-    r"(\d\d?)(?:h|[:.h](\d\d?)(?:(?:[:.]|min|m)(?:\d\d?(?:\.\d+)?s?)?|h)?|(?=[ap]))"
-    r"(?:([ap])\.?m\.?)?"
-)
-_PORTUGUESE_FLAGS = {
-    **dict.fromkeys(("sim", "ligado", "ativado", "verdadeiro"), True),
-    **dict.fromkeys(("nao", "desligado", "desativado", "falso"), False),
 }
 
 
@@ -60,32 +51,9 @@ def whole_number(domain: str, value: Any, maximum: int, unit: str) -> int:
     )
 
 
-def time_of_day(domain: str, value: Any) -> time:
-    """Return the hour and minute in 7:30, 7h30, 19h or 7.30 pm, or refuse it."""
-    if isinstance(value, time):
-        return value
-    # Not a number: YAML reads 23:30 without quotes as 1410.
-    if isinstance(value, str) and (
-        found := _TIME.fullmatch("".join(value.lower().split()))
-    ):
-        hour, minute, half = int(found[1]), int(found[2] or 0), found[3]
-        if minute < 60 and (1 <= hour <= 12 if half else hour < 24):
-            return time(hour % 12 + 12 * (half == "p") if half else hour, minute)
-    raise ServiceValidationError(
-        translation_domain=domain,
-        translation_key="invalid_time",
-        translation_placeholders={"value": str(value)},
-    )
-
-
 def key(value: Any) -> str:
     """Return `power_on` for `Power on`."""
     return slugify(cv.string(value))
-
-
-def flag(value: Any) -> bool:
-    """Return yes or no, said in English or in Portuguese."""
-    return cv.boolean(_PORTUGUESE_FLAGS.get(slugify(str(value)), value))
 
 
 def in_any_case(schema: VolSchemaType) -> VolSchemaType:

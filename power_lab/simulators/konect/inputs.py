@@ -107,8 +107,8 @@ def _encode(meter: MeterState, field: Field) -> bytes:
         return source(meter)
     value = meter.reading(field.address)
     if field.format is Format.FLOAT:
-        dips = field.address in reg.ENERGIES and meter.energy_dips
-        return encode_float(0.0 if dips else value, meter.float_order)
+        false = meter.false_energy if field.address in reg.ENERGIES else None
+        return encode_float(value if false is None else false, meter.float_order)
     word = round(value) & 0xFFFF
     return word.to_bytes(2, "big" if field.format is Format.WORD else "little")
 

@@ -27,6 +27,8 @@ FACTORY_TCP_UNIT_ID = 255
 # The four energies, then P0, U1, U2, U3, I0 and the frequency.
 DEFAULT_QUANTITIES = (*reg.ENERGIES, 30035, 30011, 30013, 30015, 30017, 30027)
 
+_SPIKE = 7.5e8
+
 
 class KonectMeter(Device[ModbusRequest]):
     """A meter, to be put on an `RtuBus` or behind `ModbusTcp`."""
@@ -119,7 +121,7 @@ class KonectMeter(Device[ModbusRequest]):
         self.demand_synchronisations = 0
         self.pinned: dict[int, float] = {}
         self.pinned_words: dict[int, int] = {}
-        self._silent_until = self._dip_until = -math.inf
+        self._silent_until = self._dip_until = self._spike_until = -math.inf
 
         self.site = Site(moving)
         self.clock = Clock(zone, now)
@@ -167,6 +169,13 @@ class KonectMeter(Device[ModbusRequest]):
         """Whether the live energy totals read 0 for now."""
         return loop_time() < self._dip_until
 
+    @property
+    def false_energy(self) -> float | None:
+        """What the live energy totals read for now, if not their value."""
+        if self.energy_dips:
+            return 0.0
+        return _SPIKE if loop_time() < self._spike_until else None
+
     def reading(self, address: int) -> float:
         """Return the number in an input register, as last measured."""
         if address in self.pinned:
@@ -191,6 +200,10 @@ class KonectMeter(Device[ModbusRequest]):
     def dip_energy(self, seconds: float) -> None:
         """Let the live energy totals read 0 for a time."""
         self._dip_until = loop_time() + seconds
+
+    def spike_energy(self, seconds: float) -> None:
+        """Let the live energy totals read absurdly high for a time."""
+        self._spike_until = loop_time() + seconds
 
     def measure(self) -> None:
         """Refresh the instantaneous values."""
@@ -258,6 +271,8 @@ class KonectMeter(Device[ModbusRequest]):
     def _prepare_fault(self, fault: Fault) -> None:
         if fault.kind is FaultKind.ENERGY_DIP:
             self.dip_energy(fault.seconds)
+        elif fault.kind is FaultKind.ENERGY_SPIKE:
+            self.spike_energy(fault.seconds)
 
     def _carry_out(self, request: ModbusRequest) -> list[bytes]:
         if self.restarting:

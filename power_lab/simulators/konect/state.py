@@ -49,8 +49,8 @@ class MeterState(Protocol):
         """The order in which the floats of the input registers are sent."""
 
     @property
-    def energy_dips(self) -> bool:
-        """Whether the live energy totals read 0 for now."""
+    def false_energy(self) -> float | None:
+        """What the live energy totals read for now, if not their value."""
 
     def reading(self, address: int) -> float:
         """Return the number in an input register, as last measured."""

@@ -47,7 +47,10 @@ async def test_the_newest_day_shows_first_and_older_ones_fill_in(world, build):
         bars = await world.drawn()
         assert len(bars) > max(23, shown)
         assert list(bars) == list(range(-len(bars), 0))
-        assert list(bars.values()) == pytest.approx([0.25] * len(bars), abs=0.07)
+        # The oldest record so far can be from the middle of its hour.
+        oldest, *others = bars.values()
+        assert 0 <= oldest <= 0.32
+        assert others == pytest.approx([0.25] * len(others), abs=0.07)
         shown = len(bars)
 
 
@@ -88,8 +91,8 @@ async def test_an_owners_correction_stays_until_a_rebuild(
 
     with fails_with("not_confirmed"):
         await world.rig.act("rebuild_statistics")
+    user = Context(user_id=hass_read_only_user.id)
     with pytest.raises(Unauthorized):
-        user = Context(user_id=hass_read_only_user.id)
         await world.rig.act("rebuild_statistics", confirm=True, context=user)
     world.meter.power_off()
     await world.rig.act("rebuild_statistics", confirm=True)

@@ -163,7 +163,8 @@ async def test_the_form(hass, rig):
     typed = {"price": "0,66447", "peak_price": "1,62479", "holidays": "20/11"}
     step = await flows.async_configure(step["flow_id"], typed)
     assert list(step["errors"]) == ["peak_start"]
-    step = await flows.async_configure(step["flow_id"], typed | {"peak_start": "18h"})
+    more = {"peak_start": "18h", "since": "01/01/2020"}
+    step = await flows.async_configure(step["flow_id"], typed | more)
     assert step["type"] == "create_entry"
     await rig.settle()
     (stored,) = await tariffs(rig)

@@ -139,6 +139,12 @@ class Exchanger:
             frames = [frame for frame in frames if frame not in self._last_replies]
         return [frame for frame in frames if not self.late.account_for(frame)]
 
+    def _one_per_reply(self, frames: list[bytes]) -> list[bytes]:
+        """Keep each status, and one frame of each other kind: a log has many."""
+        prefixes = self._dialect.status.reply_prefixes
+        others = {f[:3]: f for f in frames if not f.startswith(prefixes)}
+        return [*(f for f in frames if f.startswith(prefixes)), *others.values()]
+
     def _learn(
         self, request: Request, heard: bytes, replies: list[bytes], unasked: list[bytes]
     ) -> None:
@@ -150,7 +156,7 @@ class Exchanger:
         if not rest and self.is_awake:
             habits.pause.note_loss(self._sent_at - self._replied_at)
         habits.other_client.note_exchange(
-            unasked + self._unasked(rest),
+            self._one_per_reply(unasked + self._unasked(rest)),
             was_lost=not replies and request.kind is not Kind.OPTIONAL_READ,
             now=self._loop.time(),
         )
