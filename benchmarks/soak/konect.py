@@ -32,8 +32,8 @@ _OTHER_CLIENTS_READS = ((4, 4, 34), (4, 40, 16), (4, 12, 2), (3, 5, 1))
 _FIRST_RECORD = datetime(2025, 1, 1, tzinfo=UTC)
 # A total rises by this much at each read, and the remainder tells which it is.
 _TOTAL_STEP = 32
-# One by a poll that was under way, and two tries by the next.
-_READS_AFTER_RESET = 3
+# One by a poll that was under way, and two tries by the next. A leap is read twice.
+_READS_AFTER_RESET = 6
 
 
 def _coil(command: int, on: bool = True) -> bytes:

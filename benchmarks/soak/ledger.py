@@ -11,7 +11,7 @@ from power_lab.simulators.device import Reply
 type Value = float | str
 type Values = Mapping[str, Value]
 
-_REPLIES_KEPT = 16
+_REPLIES_KEPT = 32
 
 
 class Verdict(Enum):
@@ -24,6 +24,7 @@ class Verdict(Enum):
 
 @dataclass(slots=True)
 class _Said:
+    request: bytes
     reply: Reply
     values: Values
     flipped: Values
@@ -34,7 +35,8 @@ class _Said:
 class Ledger:
     """A value is right only if it is the device's last word on that very field.
 
-    An earlier word counts only while each later one was spoiled on its way.
+    An earlier word counts only while each later one was spoiled on its way, or
+    answered another request: a wide read also covers fields that it is not for.
     """
 
     def __init__(self) -> None:
@@ -50,24 +52,29 @@ class Ledger:
             said.is_overtaken = said.reply.arrives_at > now
         self._under_way.clear()
 
-    def note_reply(self, reply: Reply, values: Values, flipped: Values) -> None:
+    def note_reply(
+        self, request: bytes, reply: Reply, values: Values, flipped: Values
+    ) -> None:
         """Note what a reply holds, and what a flipped bit makes it seem to hold."""
-        said = _Said(reply, values, flipped)
+        said = _Said(request, reply, values, flipped)
         self._under_way.append(said)
         for key in values:
             self._said[key].append(said)
 
     def judge(self, key: str, value: Value, since: float, now: float) -> Verdict:
         """Look for a value in the replies that came between two loop times."""
+        answered = set()
         for said in reversed(self._said[key]):
             if said.is_overtaken or not since <= said.reply.arrives_at <= now + 1e-6:
+                continue
+            if said.request in answered:
                 continue
             if said.values[key] == value:
                 return Verdict.RIGHT
             if said.flipped.get(key) == value:
                 return Verdict.FLIPPED_BIT
             if said.reply.fault is None:
-                break
+                answered.add(said.request)
         return Verdict.WRONG
 
     def describe(self, key: str, now: float) -> str:

@@ -64,6 +64,9 @@ class Subject[R: Request](ABC):
         await installed.keep_only(self.keys)
         self.entities = installed.entities()
         keys = {self.entities[key]: key for key in self.keys}
+        for entity_id, key in keys.items():
+            if state := installed.hass.states.get(entity_id):
+                self._shown[key] = _value(state.state)
 
         @callback
         def judge(event: Event[EventStateChangedData]) -> None:
@@ -163,7 +166,8 @@ class Subject[R: Request](ABC):
             self._note_write(self.device.writes.pop().body)
         if reply:
             values = self._read(request, reply.frames)
-            self._ledger.note_reply(reply, values, self._flip(request, reply))
+            flipped = self._flip(request, reply)
+            self._ledger.note_reply(request.body, reply, values, flipped)
         return reply
 
     def _flip(self, request: R, reply: Reply) -> Values:

@@ -111,3 +111,21 @@ async def test_a_meter_that_is_off_is_not_blamed_on_the_second_client(hass, rig)
         rig.meter.power_off()
         await rig.poll(9)
     assert (rig.state("voltage_l1"), repairs(hass)) == ("unavailable", set())
+
+
+@pytest.mark.parametrize("fault", ["request_lost", "reply_lost", "corrupted"])
+async def test_a_new_reply_of_theirs_does_not_stand_in_for_a_lost_one(build, fault):
+    rig = await (await build(line_speed=True)).add()
+    states = rig.watch("power_factor")
+    async with second_client(rig, [(4, 2, 2)], 3):
+        await rig.poll(2)
+        ours = next(r for r in reversed(rig.requests(4)) if r.count == 10)
+        struck = asyncio.Event()
+        rig.meter.faults.add(
+            fault, match=lambda r: r.pdu == ours.pdu and not struck.set()
+        )
+        await struck.wait()
+        await asyncio.sleep(0.3)
+    async with second_client(rig, [(4, 2, 10)], 600):
+        await rig.poll(2)
+    assert len(states) == 1

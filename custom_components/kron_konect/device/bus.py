@@ -54,6 +54,8 @@ _SAME_FOR_ALL = (Function.READ_DIGITAL, Function.READ_STATUS, Function.READ_MODE
 # so many times with no other like it in between, within so many tries.
 _CROSS_CHECKS, _MOST_CROSS_CHECKS = 2, 5
 _CROSS_CHECK_PAUSE = (0.08, 0.16)
+# A reply is late if it takes this many seconds longer than the one before.
+_NOTABLE_DELAY = 0.05
 
 
 class Bus:
@@ -84,6 +86,7 @@ class Bus:
         # The address that answered the last request, if that was answered.
         self._answered_by: int | None = None
         self._is_awake = False
+        self._usual_delay = math.inf
         self._opened_at = self._sent_at = self._timed_out_at = -math.inf
 
     @property
@@ -304,6 +307,10 @@ class Bus:
         strays = self.listener.sort_rest(asked, reply)
         self._heed(strays)
         if reply and not is_copy:
+            if self._may_stand_in(asked, reply, strays):
+                self.listener.expect_late_reply(asked)
+                self.counters["doubtful_replies"] += 1
+                raise GarbledAnswerError(str(self.endpoint))
             return reply
         if not (is_copy or strays.is_noisy or asked.unit_id in strays.senders):
             self.counters["timeouts"] += 1
@@ -316,6 +323,19 @@ class Bus:
                 asked.received.hex(" "),
             )
         raise GarbledAnswerError(str(self.endpoint))
+
+    def _may_stand_in(self, asked: Asked, reply: bytes, strays: Strays) -> bool:
+        """Return whether our reply may be lost, and this one another client's.
+
+        It would be the first of its shape to be heard, so nothing else gives it away.
+        """
+        if asked.is_write or not self.envelope.is_rtu or not self.habits.others.shapes:
+            return False
+        characters = len(asked.frame) + len(asked.received)
+        delay = self._loop.time() - self._sent_at - characters * self._character_time
+        usual, self._usual_delay = self._usual_delay, delay
+        is_odd = strays.noise >= len(reply) or delay > max(usual, 0) + _NOTABLE_DELAY
+        return is_odd and reply[0] not in _SAME_FOR_ALL
 
     def _heed(self, strays: Strays) -> None:
         # With a transaction id, no stray frame can pose as a later reply.

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 # A fall that has lasted this many seconds is real.
 _BELIEVE_FALL_AFTER = 60.0
 _BELIEVE_LEAP_AFTER = 15.0
+# However slow the polls, since two spikes can come in a row.
+_READINGS_OF_A_LEAP = 3
 # A rise is a leap if it is more than the total itself, taken within these bounds,
 # plus some times the rise before it.
 _SMALLEST_LEAP, _SUREST_LEAP = 10.0, 1000.0
@@ -13,10 +15,11 @@ _RISE_FACTOR = 3
 
 @dataclass(frozen=True, slots=True)
 class _Reading:
-    """A value, and by how much it rose to get there."""
+    """A value, by how much it rose to get there, and how many led up to it."""
 
     value: float
     rise: float = 0.0
+    count: int = 1
 
     def leads_to(self, value: float) -> bool:
         """Return whether a value is an ordinary next one."""
@@ -25,7 +28,7 @@ class _Reading:
 
     def followed_by(self, value: float) -> _Reading:
         """Return the next reading."""
-        return _Reading(value, value - self.value)
+        return _Reading(value, value - self.value, self.count + 1)
 
 
 class TotalGuard:
@@ -68,7 +71,8 @@ class TotalGuard:
             rise = value - believed.value if believed and is_leap else 0
             self._doubted, self._doubted_since = _Reading(value, rise), now
         wait = _BELIEVE_LEAP_AFTER if is_leap else _BELIEVE_FALL_AFTER
-        if now - self._doubted_since >= wait:
+        is_seen_enough = not is_leap or self._doubted.count >= _READINGS_OF_A_LEAP
+        if is_seen_enough and now - self._doubted_since >= wait:
             self._believed, self._doubted = self._doubted, None
 
     def believe(self, value: float) -> None:
