@@ -169,10 +169,10 @@ class _Dater:
         for index in reversed(range(older + 1, newer)):
             right = zone_shift(self._stretches[index].last_stamp, self._zone)
             adjoined, basis = shift + self._jumps[index], Basis.SAME_CLOCK
-            if self._may_be_setting(index):
+            if self._may_be_setting(index, shift, older):
                 others = [other for other in (right, *known[::-1]) if other != shift]
                 found = [o for o in others if self._fits(adjoined - o, index)]
-                if found:
+                if found and not self._undoes_exactly(index, adjoined, found[0], older):
                     shift = found[0]
                     known = known[: known.index(shift) + 1] if shift in known else known
                 elif self._is_setting(index, adjoined, [shift, *others], older):
@@ -183,9 +183,17 @@ class _Dater:
         if older >= 0:
             self._keep_order(older, newer)
 
-    def _may_be_setting(self, index: int) -> bool:
-        is_back = self._is_set_back(index)
-        return is_back or not self._stretches[index + 1].follows_use
+    def _may_be_setting(self, index: int, shift: int, older: int) -> bool:
+        if self._is_set_back(index):
+            return True
+        if self._stretches[index + 1].follows_use:
+            return False
+        # A clock that was seen with the same shift before must have gone back first.
+        return (
+            older < 0
+            or self._datings[older][0] != shift
+            or any(map(self._is_set_back, reversed(range(older, index))))
+        )
 
     def _is_set_back(self, index: int) -> bool:
         return self._jumps[index] < -self._paces[index]
@@ -197,6 +205,15 @@ class _Dater:
             return abs(pause) <= _CUT_SHARE * size
         # After a setting, the next record comes up to an interval early or late.
         return -step <= pause < max(step, _CUT_SHARE * size) and abs(pause) < size
+
+    def _undoes_exactly(
+        self, index: int, adjoined: int, rival: int, older: int
+    ) -> bool:
+        """Return whether a jump cancels the one before, which a rival shift denies."""
+        is_cancelled = index > max(0, older) and not sum(
+            self._jumps[index - 1 : index + 1]
+        )
+        return is_cancelled and abs(adjoined - rival) >= self._paces[index]
 
     def _is_setting(
         self, index: int, adjoined: int, known: list[int], older: int
