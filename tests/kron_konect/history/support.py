@@ -19,6 +19,11 @@ def query(path, statement):
         return database.execute(statement).fetchall()
 
 
+def restore(path, dump):
+    with closing(sqlite3.connect(path, autocommit=True)) as database:
+        database.executescript(dump.read_text())
+
+
 def archived(rig):
     """The raw records, in the order written."""
     statement = "SELECT raw FROM records WHERE raw NOTNULL ORDER BY run, position"

@@ -12,14 +12,9 @@ import pytest
 from custom_components.kron_konect import backup
 from tests.kron_konect.rig import fails_with
 
-from .support import ENERGY, archive_path, archived, exported, log, query, sync
+from .support import ENERGY, archive_path, archived, exported, log, query, restore, sync
 
 FORMAT_1 = Path(__file__).with_name("archive_format_1.sql")
-
-
-def restore(path, dump):
-    with closing(sqlite3.connect(path, autocommit=True)) as database:
-        database.executescript(dump.read_text())
 
 
 async def test_a_backup_during_a_sync_gets_a_whole_file(hass, build, tmp_path):
@@ -43,6 +38,14 @@ async def test_a_backup_during_a_sync_gets_a_whole_file(hass, build, tmp_path):
     shutil.copy(copy, path)
     await sync(rig)
     assert archived(rig) == rig.meter.memory.records()
+
+
+async def test_a_backup_whose_end_is_never_announced(hass, rig):
+    log(rig, 1, 2)
+    await backup.async_pre_backup(hass)
+    start = hass.loop.time()
+    assert await sync(rig) == 2
+    assert hass.loop.time() - start == pytest.approx(1800, abs=5)
 
 
 async def test_a_backup_waits_for_a_write_and_does_not_hold_up_an_unload(hass, rig):

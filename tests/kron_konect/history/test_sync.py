@@ -11,6 +11,7 @@ from homeassistant.util import dt as dt_util
 import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
+from custom_components.kron_konect import backup
 from custom_components.kron_konect.device.modbus import RtuFraming
 from power_lab.simulators import encode_record
 from tests.kron_konect.rig import every_transport, fails_with
@@ -228,6 +229,19 @@ async def test_an_interrupted_sync_resumes_where_it_stopped(build, interruption)
         rig.state(key) for key in ("sync_progress", "sync_time_left", "memory_used")
     ]
     assert status == ["100.0", "0", "0.7"]
+
+
+async def test_a_sync_can_be_cancelled_while_the_meter_is_silent(hass, rig):
+    log(rig, 1, 2)
+    # So that the sync is still there when the meter's entities have gone.
+    await backup.async_pre_backup(hass)
+    job = asyncio.create_task(sync(rig))
+    rig.meter.power_off()
+    await rig.poll(6)
+    assert rig.state("voltage_l1") == "unavailable"
+    await asyncio.wait_for(rig.use("cancel_sync", "press"), 1)
+    with fails_with("cancelled"):
+        await asyncio.wait_for(job, 1)
 
 
 async def test_readings_and_switches_go_on_during_a_sync(build):

@@ -1,0 +1,52 @@
+"""An archive and its statistics, as release 0.1.0 left them, go on unchanged."""
+
+from datetime import UTC, datetime
+import json
+from pathlib import Path
+
+from homeassistant.components.recorder.statistics import async_add_external_statistics
+import pytest
+from pytest_homeassistant_custom_component.components.recorder.common import (
+    async_wait_recording_done,
+)
+
+from .recorded import IMPORT, WITH_RECORDER, bars, rows
+from .support import ENERGY, VOLTAGE, archived, log, query, restore, sync
+
+pytestmark = WITH_RECORDER
+HERE = Path(__file__).parent
+KEYS = (IMPORT, f"{IMPORT}_cost", "voltage_l1")
+# The release had read the first 23, and the owner had added 50 kWh to the third hour.
+RECORDS = [(100 + n * n / 32, 125 + n % 5) for n in range(33)]
+
+
+@pytest.mark.parametrize("new", [0, 10])
+async def test_statistics_that_were_right_stay_as_they_are(hass, build, new):
+    for statistic in json.loads((HERE / "released_statistics.json").read_bytes()):
+        hours = [
+            row | {"start": datetime.fromtimestamp(row["start"], UTC)}
+            for row in statistic["rows"]
+        ]
+        async_add_external_statistics(hass, statistic["metadata"], hours)
+    await async_wait_recording_done(hass)
+    path = Path(hass.config.path("kron_konect", "21000.db"))
+    path.parent.mkdir()
+    restore(path, HERE / "released_archive.sql")
+    rig = await build(quantities=[ENERGY, VOLTAGE])
+    log(rig, *RECORDS[: 23 + new])
+    before = {key: await rows(rig, key) for key in KEYS}
+
+    await rig.add(energy_price=0.5)
+    assert await sync(rig) == new
+    assert query(path, "PRAGMA user_version") == [(2,)]
+    assert archived(rig) == rig.meter.memory.records()
+    for key in KEYS:
+        after = await rows(rig, key)
+        assert len(before[key]) == 5
+        assert {hour: after[hour] for hour in before[key]} == before[key]
+    used = [0.5 + hour for hour in range(8 if new else 5)]
+    assert list((await bars(rig, KEYS[1])).values()) == [kwh / 2 for kwh in used]
+    used[2] += 50
+    assert list((await bars(rig)).values()) == used
+    (tariff,) = (await rig.act("get_tariffs"))["tariffs"]
+    assert tariff["price"] == 0.5
