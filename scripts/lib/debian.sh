@@ -63,6 +63,7 @@ debian_chromium() {
 <fontconfig>
   <dir>/usr/share/fonts</dir>
   <dir>$1/usr/share/fonts</dir>
+  <alias><family>sans-serif</family><prefer><family>DejaVu Sans</family></prefer></alias>
   <cachedir>$1/font-cache</cachedir>
 </fontconfig>
 EOF

@@ -38,20 +38,25 @@ async def serve():
 
 @pytest.fixture
 async def home_assistant(tmp_path, serve):
-    """Prepare the test's instance with some integrations, and then check its log."""
+    """Prepare the test's instance with some integrations, and then check its log.
+
+    Each of the `outages` that a test causes is logged once, and nothing else is.
+    """
     prepared = []
 
-    async def prepare(*domains, language="en", **options):
+    async def prepare(*domains, language="en", outages=0, **options):
         place = {"time_zone": ZONE.key, "country": "BR", "currency": "BRL"}
         settings = {"homeassistant": place | {"language": language}}
         instance = Instance(
             await install(), tmp_path / "config", configuration=settings, **options
         )
         instance.copy_integrations(domains)
-        prepared.append(await serve(instance))
+        prepared.append((await serve(instance), outages))
         return instance
 
     yield prepare
-    for instance in prepared:
+    for instance, outages in prepared:
         await instance.stop()
-        assert complaints(instance.log_file) == []
+        logged = complaints(instance.log_file)
+        assert [line for line in logged if "does not answer" not in line] == []
+        assert len(logged) == outages, logged

@@ -124,9 +124,9 @@ async def choose_a_meters_speed(page):
     await start_flow(page, "Kron Konect")
     await page.get_by_role("button", name="Serial port").click()
 
-    await expect(page.get_by_role("radio", name="9600")).to_be_checked()
-    await page.get_by_role("radio", name="38400").click()
-    await expect(page.get_by_role("radio", name="38400")).to_be_checked()
+    await page.get_by_role("button", name="9600 bit/s").click()
+    await page.get_by_text("38400 bit/s").click()
+    await expect(page.get_by_role("button", name="38400 bit/s")).to_be_visible()
 
 
 async def read_the_pages_in_portuguese(page, client):

@@ -75,7 +75,8 @@ async def add_the_dashboard(page):
     await expect(offer).to_have_count(1)
     await offer.click()
     await page.get_by_role("button", name="Criar").click()
-    await page.locator("ha-sidebar").get_by_text("Dispositivos de energia").click()
+    sidebar = page.locator("ha-sidebar")
+    await sidebar.get_by_role("link", name="Dispositivos de energia").click()
 
 
 async def look_at_each_view(page):
@@ -93,7 +94,7 @@ async def look_at_each_view(page):
 
 
 async def test_it_follows_one_integrations_devices(home_assistant, serve):
-    instance = await home_assistant(ACF)
+    instance = await home_assistant(ACF, outages=1)
     client = await instance.start()
     acf = AcfSimulator()
     port = await serve(PtyServer(acf))
@@ -139,7 +140,7 @@ async def test_it_follows_one_integrations_devices(home_assistant, serve):
 
 
 async def test_32_meters_on_a_guests_phone(home_assistant, serve):
-    instance = await home_assistant(KONECT)
+    instance = await home_assistant(KONECT, outages=1)
     client = await instance.start()
     meters = [KonectMeter(21000 + n, n, zone=ZONE) for n in range(1, 33)]
     gateway = await serve(TcpServer(RtuBus(*meters)))

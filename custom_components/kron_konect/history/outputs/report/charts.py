@@ -19,6 +19,8 @@ _LEFT, _TOP, _RIGHT, _BOTTOM = 44, 8, 34, 20
 _PLOT = WIDTH - _LEFT - _RIGHT
 _MOST_LABELS = 12
 _CELL_HEIGHT = 18
+# Neighbours that only touch print with white lines between them.
+_OVERLAP = 0.4
 
 
 class Box(NamedTuple):
@@ -145,7 +147,8 @@ def voltage_bands(
     pitch = per_second * summary.spread_seconds
     for part, spread in phase.spreads.items():
         x, mean = part * pitch, y(spread.total / spread.readings)
-        width, top, bottom = min(pitch, _PLOT - x), y(spread.high), y(spread.low)
+        width = min(pitch + _OVERLAP, _PLOT - x)
+        top, bottom = y(spread.high), y(spread.low)
         chart.boxes.append(Box("spread", _LEFT + x, top, width, bottom - top))
         chart.boxes.append(Box("mean", _LEFT + x, mean - 0.7, width, 1.4))
     chart.add_axis(

@@ -80,5 +80,5 @@ def _range_text(span: Span, wording: Wording) -> str:
 def _duration(seconds: float, wording: Wording) -> str:
     for unit, name in ((DAY, "d"), (HOUR, "h")):
         if seconds >= 2 * unit:
-            return f"{wording.number(seconds / unit, 1)} {name}"
+            return f"{wording.number(round(seconds / unit, 1))} {name}"
     return f"{seconds / MINUTE:.0f} min"
