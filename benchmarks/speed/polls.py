@@ -2,11 +2,13 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
 from statistics import median
-from time import monotonic, process_time
+from time import monotonic, process_time, thread_time
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_component import async_update_entity
+from homeassistant.helpers.recorder import get_instance
 from homeassistant.setup import async_setup_component
 
 from benchmarks.figure import Figure
@@ -133,21 +135,48 @@ async def one_poll(hass: HomeAssistant, settings: Settings) -> list[Figure]:
     ]
 
 
+@dataclass
+class _Costs:
+    """Samples of the milliseconds that one meter's poll takes."""
+
+    clock: list[float] = field(default_factory=list)
+    process: list[float] = field(default_factory=list)
+    event_loop: list[float] = field(default_factory=list)
+
+
 async def _time_rounds(
-    wire: Wire, meters: list[Installed], count: int
-) -> tuple[list[float], list[float]]:
-    """Return each round's milliseconds on the clock and in the processor, per meter."""
-    times, processor_times = [], []
-    await asyncio.gather(*map(_poll, meters))
+    hass: HomeAssistant, wire: Wire, meters: list[Installed], count: int
+) -> _Costs:
+    """Take samples of about as many polls each, however many meters there are.
+
+    The recorder writes every five seconds. A shorter sample would mostly miss that
+    work, so each is long, and ends only when the recorder has written its states.
+    """
+    costs, rounds = _Costs(), round(_MOST_METERS / len(meters))
+    polls = rounds * len(meters)
+
+    async def poll_all() -> float:
+        total = 0.0
+        for _ in range(rounds):
+            time = await milliseconds(asyncio.gather(*map(_poll, meters)))
+            # Readings change once a second. A poll that finds no change is cheaper.
+            await asyncio.sleep(1 - time / 1000)
+            total += time
+        return total
+
+    await poll_all()
+    await get_instance(hass).async_block_till_done()
     for _ in range(count):
         await wire.exchanges()
-        before = process_time()
-        time = await milliseconds(asyncio.gather(*map(_poll, meters)))
-        processor_times.append(1000 * (process_time() - before) / len(meters))
+        process, event_loop = process_time(), thread_time()
+        time = await poll_all()
+        await get_instance(hass).async_block_till_done()
+        costs.process.append(1000 * (process_time() - process) / polls)
+        costs.event_loop.append(1000 * (thread_time() - event_loop) / polls)
         slow = [e for e in await wire.exchanges() if e.request[1:4] in _SLOW_READS]
         time -= sum(rtu_floor(len(e.request), e.reply_size) for e in slow)
-        times.append(time / len(meters))
-    return times, processor_times
+        costs.clock.append(time / polls)
+    return costs
 
 
 async def _time_contest(meters: list[Installed], seconds: float) -> list[float]:
@@ -175,15 +204,15 @@ async def full_bus(hass: HomeAssistant, settings: Settings) -> list[Figure]:
                 meters[-1].stop_polling()
 
         await add_up_to(_FEWEST_METERS)
-        few, few_work = await _time_rounds(wire, meters, settings.scaled(10, 2))
+        few = await _time_rounds(hass, wire, meters, settings.scaled(7))
         await add_up_to(_MOST_METERS)
-        many, many_work = await _time_rounds(wire, meters, settings.scaled(4))
+        many = await _time_rounds(hass, wire, meters, settings.scaled(7))
         worst = await _time_contest(meters, settings.scaled(14))
         for meter in meters:
             await meter.remove()
 
     floor = _MOST_METERS * _DEFAULT_POLL_FLOOR / 1000
-    rounds = [_MOST_METERS * time / 1000 for time in many]
+    rounds = [_MOST_METERS * time / 1000 for time in many.clock]
     name = "32 meters"
     return [
         Figure(f"{name}: a round", rounds, "s", "the floor", floor, at_most=1.05),
@@ -196,8 +225,12 @@ async def full_bus(hass: HomeAssistant, settings: Settings) -> list[Figure]:
             at_most=1.5,
             always=True,
         ),
-        Figure(f"{name}: time per meter", many, "ms", "3 meters", median(few), 1.05),
-        Figure(
-            f"{name}: CPU per meter", many_work, "ms", "3 meters", median(few_work), 1.2
+        *(
+            Figure(f"{name}: {what} per meter", ours, "ms", "3 meters", median(base), n)
+            for what, ours, base, n in (
+                ("time", many.clock, few.clock, 1.05),
+                ("CPU", many.process, few.process, 1.2),
+                ("the event loop's CPU", many.event_loop, few.event_loop, 1.2),
+            )
         ),
     ]

@@ -32,7 +32,8 @@ def _meter(
     serial_number: int, unit_id: int, records: int, **options: Any
 ) -> KonectMeter:
     meter = KonectMeter(serial_number, unit_id, **options)
-    meter.logger.fill(records)
+    if records:
+        meter.logger.fill(records)
     meter.log_limit = 0
     return meter
 

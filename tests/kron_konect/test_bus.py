@@ -5,6 +5,7 @@ from itertools import pairwise
 import os
 
 from homeassistant.config_entries import ConfigEntryState
+from homeassistant.helpers.entity_component import async_update_entity
 import pytest
 
 from custom_components.kron_konect.device import modbus
@@ -152,3 +153,19 @@ async def test_a_neighbours_identity_does_not_let_a_copy_through(bare, delay):
     found = await unit.read(second, Priority.POLL)
     await bus.close()
     assert found == right
+
+
+@RTU
+async def test_a_poll_on_a_full_line_does_not_last_the_whole_round(hass, build):
+    rig = await build(line_speed=True)
+    rigs = [await rig.neighbour(21000 + n, n).add() for n in range(1, 9)]
+    for each in rigs:
+        each.meter.requests.clear()
+
+    await asyncio.gather(
+        *(async_update_entity(hass, each.entity_id("voltage_l1")) for each in rigs)
+    )
+
+    times = [[request.time for request in each.meter.requests] for each in rigs]
+    whole_round = max(map(max, times)) - min(map(min, times))
+    assert max(each[-1] - each[0] for each in times) < whole_round / 3

@@ -35,6 +35,9 @@ _NETWORK_WAKE_UP_CALLS = (0.55, 1.1, 1.6, 1.95)
 # Until a connection is this old, its silence does not show that anything is wrong.
 _SERIAL_WAKING_TIME = 3.0
 _NETWORK_WAKING_TIME = 6.0
+# If all took turns, each poll would last a whole round, and its first values be stale.
+# With two, one is always waiting, so that bulk reads do not get in between.
+_POLLS_AT_ONCE = 2
 _BROADCAST_TURNAROUND = 0.2
 _SHORTEST_SILENCE = 0.00175
 _MOST_BYTES_KEPT = 1024
@@ -71,6 +74,7 @@ class Bus:
         self.counters = self.habits.counters
         self.turns = Turns()
         self.scan_lock = asyncio.Lock()
+        self.polls = asyncio.Semaphore(_POLLS_AT_ONCE)
         # The serial number at each address that has told it, and owes no reply since.
         self.in_step: dict[int, int] = {}
         # The seconds that the last answered exchange took.

@@ -73,6 +73,10 @@ class Poller:
 
     async def poll(self, wanted: Set[str], local_zone: tzinfo) -> None:
         """Bring the wanted values up to date."""
+        async with self._unit.bus.polls:
+            await self._poll(wanted, local_zone)
+
+    async def _poll(self, wanted: Set[str], local_zone: tzinfo) -> None:
         others = self._unit.bus.habits.others
         try:
             await self._poll_what_is_due(wanted, local_zone)
