@@ -20,7 +20,7 @@ from ..timeline.stretches import Layout
 
 _BATCH = 2000
 # Of each quantity: a voltage takes a few thousand values, again and again.
-_TEXTS_KEPT = 4000
+_TEXTS_KEPT = 8000
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,20 @@ class _Rows:
     shift: int
 
 
+class _Texts(dict[float, str]):
+    """The texts of one quantity's values, each made when it is first asked for."""
+
+    def __init__(self, key: str, decimal_mark: str) -> None:
+        self._key = key
+        self._mark = decimal_mark
+
+    def __missing__(self, value: float) -> str:
+        if len(self) > _TEXTS_KEPT:
+            self.clear()
+        text = self[value] = format_number(self._key, value).replace(".", self._mark)
+        return text
+
+
 class CsvFile:
     """One export. It takes its name only once it is whole."""
 
@@ -65,7 +79,7 @@ class CsvFile:
         self._zone = zone
         self._keys: list[str] = []
         self._left: list[_Rows] = []
-        self._texts: dict[str, dict[float, str]] = defaultdict(dict)
+        self._texts: dict[str, _Texts] = {}
 
     def begin(self, db: Connection, pieces: Sequence[Piece]) -> None:
         """Find the records, and write the header."""
@@ -77,6 +91,7 @@ class CsvFile:
             self._left += self._find(db, layout, by_run[run])
         listed = [rows.layout for rows in self._left] or list(layouts.values())[-1:]
         self._keys = list(dict.fromkeys(key for run in listed for key in run.keys))
+        self._texts = {k: _Texts(k, self._dialect.decimal_mark) for k in self._keys}
         self._left.reverse()
         self._path.parent.mkdir(parents=True, exist_ok=True)
         self._append([["time", *map(_heading, self._keys), "checksum_ok"]])
@@ -147,13 +162,7 @@ class CsvFile:
         ]
 
     def _column(self, key: str, records: Sequence[bytes], index: int) -> Iterable[str]:
-        values, texts = record_column(records, index), self._texts[key]
-        if len(texts) > _TEXTS_KEPT:
-            texts.clear()
-        mark = self._dialect.decimal_mark
-        for value in set(values).difference(texts):
-            texts[value] = format_number(key, value).replace(".", mark)
-        return list(map(texts.__getitem__, values))
+        return list(map(self._texts[key].__getitem__, record_column(records, index)))
 
     def _append(self, rows: Iterable[Sequence[str]]) -> None:
         # No field is a user's text, or needs quotes.
