@@ -28,9 +28,15 @@ from ..timeline.hours import Hour
 
 # Few enough to be freed young: a full garbage collection stops the event loop.
 _BATCH = 250
+# The recorder needs about 3 kB for each hour of one import.
+_LARGEST_IMPORT = 13_000
 _PAGE = 2000 * HOUR
 # No record can be from before 2000.
 _OLDEST = hour_of(29 * YEAR)
+
+
+class TooManySumsError(Exception):
+    """More sums would have to change at once than one import should hold."""
 
 
 async def wait_for_recorder(hass: HomeAssistant) -> None:
@@ -122,6 +128,8 @@ class RecordedStatistic:
             if self.is_sum:
                 # With every later sum in one transaction, so that no bar is ever wrong.
                 stop = max(stop, bisect_left(rows.starts, self.end))
+            if stop - done > _LARGEST_IMPORT:
+                raise TooManySumsError
             batch = replace(everything, part=range(done, stop))
             # async_add_external_statistics would make every row on the event loop.
             self._recorder.async_import_statistics(self._metadata, batch, Statistics)

@@ -25,7 +25,12 @@ from ..archive import hours
 from ..archive.access import Archive
 from ..errors import RecorderError
 from ..span import DAWN, DUSK
-from .recorder import RecordedStatistic, recorded_unit, wait_for_recorder
+from .recorder import (
+    RecordedStatistic,
+    TooManySumsError,
+    recorded_unit,
+    wait_for_recorder,
+)
 
 _LOGGER = logging.getLogger(__name__)
 _SOURCES = {series: key for key, priced in PRICED.items() for series in priced}
@@ -89,16 +94,30 @@ class Statistics:
         is_unchanged = series.changed_from == series.sending_from == DUSK
         if is_unchanged and not await archive.read(hours.has_any, key, since):
             return True
-        must_clear = await archive.read(
-            hours.has_withdrawn, key, range(since, recorded.end)
-        )
-        if must_clear:
-            since = DAWN
+        sent_from = series.sending_from
+        if not await archive.read(hours.has_withdrawn, key, range(since, recorded.end)):
+            try:
+                return await self._send(key, recorded, since, sent_from)
+            except TooManySumsError:
+                sent_from = since
+        return await self._send(key, recorded, DAWN, sent_from, afresh=True)
+
+    async def _send(
+        self,
+        key: str,
+        recorded: RecordedStatistic,
+        since: int,
+        sent_from: int,
+        *,
+        afresh: bool = False,
+    ) -> bool:
+        """Write the hours from one on, keeping the owner's corrections among them."""
+        archive = self._archive
         # What an unconfirmed write has left is nobody's correction.
-        async for within, page in recorded.pages(since, series.sending_from):
+        async for within, page in recorded.pages(since, sent_from):
             await archive.write(hours.keep_foreign, key, within, page, recorded.is_sum)
         rows = await archive.write(hours.begin_sending, key, since)
-        if must_clear:
+        if afresh:
             await recorded.clear()
         if is_stored := await recorded.write(rows, since):
             await archive.write(hours.end_sending, key, since)
