@@ -17,7 +17,8 @@ from ..timeline.readings import Readings
 from ..timeline.stretches import Layout
 from . import observations
 
-_WINDOW = 20_000
+# A window holds at most so many records, and about so many seconds of them.
+_MOST_RECORDS, _MOST_SECONDS = 20_000, 600 * HOUR
 
 # A run, and a position in it.
 type Place = tuple[int, int]
@@ -136,16 +137,23 @@ class DatedLog:
         """Return the window that begins at an hour. The last one ends at DUSK."""
         place = self._place_of(db, start)
         before = list(self._read(db, place, CONTEXT, backwards=True))[::-1]
-        parts = [*before, *self._read(db, place, _WINDOW + CONTEXT, backwards=False)]
+        count = self._window_size(place) + CONTEXT
+        parts = [*before, *self._read(db, place, count, backwards=False)]
         times = list(chain.from_iterable(part.times for part in parts))
         if len({part.piece for part in parts}) > 1:
             # Around a setting of the clock, two pieces can overlap by an interval.
             times = list(accumulate(times, max))
         own = len(times) - sum(len(part.times) for part in before)
         end = DUSK
-        if own == _WINDOW + CONTEXT:
+        if own == count:
             end = max(hour_of(times[-CONTEXT]), start + HOUR)
         return Window(start, end, times, parts, self._layouts)
+
+    def _window_size(self, place: Place) -> int:
+        if not self.pieces:
+            return 0
+        pace = self.pieces[index_at(self.pieces, *place)].pace
+        return max(CONTEXT, min(_MOST_RECORDS, int(_MOST_SECONDS / max(pace, 1))))
 
     def _place_of(self, db: Connection, time: int) -> Place:
         index = bisect_left(self.pieces, time, key=lambda piece: piece.end)

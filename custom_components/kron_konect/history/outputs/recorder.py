@@ -27,10 +27,10 @@ from ..span import DAWN, HOUR, YEAR, hour_of
 from ..timeline.hours import Hour
 
 # Few enough to be freed young: a full garbage collection stops the event loop.
-_BATCH = 250
-# The recorder needs about 3 kB for each hour of one import.
-_LARGEST_IMPORT = 13_000
-_PAGE = 2000 * HOUR
+_BATCH = 100
+_PAGE = 400 * HOUR
+# A quarter of a year. The recorder holds all the hours of an import in memory at once.
+_LARGEST_IMPORT = 2200
 # No record can be from before 2000.
 _OLDEST = hour_of(29 * YEAR)
 
