@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Awaitable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
+import gc
 from time import monotonic
 
 from benchmarks.memory import resident_bytes
@@ -31,6 +32,8 @@ class Strain:
 @asynccontextmanager
 async def watching_strain() -> AsyncIterator[Strain]:
     """Watch the process for the length of a block."""
+    # Home Assistant's start leaves a full collection due, which is not this block's.
+    gc.collect()
     strain = Strain(before := resident_bytes() / 1e6, before)
 
     async def watch() -> None:

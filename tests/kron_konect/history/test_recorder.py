@@ -138,3 +138,27 @@ async def test_a_memory_in_which_every_checksum_is_wrong_raises_a_repair(world, 
     world.live(24)
     await sync(world.rig)
     assert not world.rig.issue("records_spoiled")
+
+
+async def test_months_of_older_hours_arrive_with_a_correction_kept(hass, world, build):
+    await world.install(build, interval=60)
+    world.live(2400, 1)
+    await world.rig.add()
+    await sync_only(world.rig, 100)
+    assert 23 < len(await world.drawn()) < 200
+    get_instance(hass).async_adjust_statistics(
+        statistic_id(), ORIGIN + 2390 * HOUR, 50, "kWh"
+    )
+    await async_wait_recording_done(hass)
+    world.meter.faults.clear()
+    sizes, real = [], statistics._import_statistics_with_session  # noqa: SLF001
+
+    def note_size(instance, session, metadata, rows, table):
+        sizes.append(len(list(rows)))
+        return real(instance, session, metadata, rows, table)
+
+    with patch.object(statistics, "_import_statistics_with_session", note_size):
+        bars = await world.bars()
+
+    assert bars == pytest.approx(world.truth | {2390: 51}, abs=0.07)
+    assert max(sizes) <= 2200

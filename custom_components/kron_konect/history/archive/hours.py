@@ -129,8 +129,9 @@ def keep_foreign(
         start: rest
         for start, *rest in db.execute(
             """SELECT start, amount, written, kept FROM hours
-            WHERE key = ? AND start >= ? AND start < ?""",
-            (key, within.start, within.stop),
+            WHERE key = ? AND start >= ? AND start < ?
+            AND (written NOTNULL OR start >= ?)""",
+            (key, within.start, within.stop, recorded[0].start),
         )
     }
     theirs = {hour.start: hour for hour in recorded}
