@@ -171,3 +171,18 @@ async def test_a_load_that_never_stands_still_is_still_shown(rack):
     await asyncio.sleep(60)
     assert len(shown) >= 5
     assert {float(state) for state in shown} <= {110, 135, 104, 128, 116}
+
+
+async def test_a_step_against_a_trend_is_read_again(rack):
+    volts = iter([121, 122, 123, 124, 125, 126, 125, 127, 128, 129])
+
+    def drift(request):
+        if request.command == rack.STATUS:
+            rack.device.voltage = next(volts, 129)
+
+    await rack.start()
+    shown = rack.watch("sensor.voltage")
+    rack.device.faults.add("late", match=drift)
+    await asyncio.sleep(60)
+    shown = list(map(float, shown))
+    assert (shown, shown[-1]) == (sorted(shown), 129)

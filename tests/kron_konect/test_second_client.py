@@ -129,3 +129,17 @@ async def test_a_new_reply_of_theirs_does_not_stand_in_for_a_lost_one(build, fau
     async with second_client(rig, [(4, 2, 10)], 600):
         await rig.poll(2)
     assert len(states) == 1
+
+
+@pytest.mark.parametrize("reads", ["one float", "like the energies"])
+async def test_their_reply_does_not_complete_ours_that_was_cut_short(build, reads):
+    rig = await (await build()).add()
+    states = {key: rig.watch(key) for key in KEYS}
+    ours = struct.pack(">BHH", 4, 10, 34)
+    async with second_client(rig, THEIR_READS[reads], 0.37):
+        # Some of these lengths are filled exactly by a few of their replies.
+        for kept in range(30, 70):
+            rig.meter.faults.add("cut_short", match=ours, position=kept)
+            await rig.poll(2)
+            assert not rig.meter.faults.pending
+    assert {key: seen[1:] for key, seen in states.items()} == {k: [] for k in states}

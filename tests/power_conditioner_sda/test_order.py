@@ -73,3 +73,15 @@ async def test_settings_from_before_an_outage_do_not_come_back(rack):
     rack.device.power_on()
     await until(lambda: len(states) == 2, timeout=5 + 30)
     assert states == ["unavailable", "off"]
+
+
+async def test_the_master_stays_on_for_a_block_that_awaits_its_second_look(rack):
+    for block in (2, 3, 4):
+        rack.outlets[block].on = False
+    await rack.start()
+    shown, asked = rack.watch("switch.master"), len(rack.device.requests)
+    rack.outlets[2].on = True
+    await until(lambda: any(r.command == 0 for r in rack.device.requests[asked:]))
+    await rack.switch(1, False)
+    await asyncio.sleep(10)
+    assert (shown, rack.state("switch.block_2")) == ([], "on")

@@ -5,7 +5,15 @@ from collections import OrderedDict
 from dataclasses import dataclass, field
 
 from .habits import Habits
-from .modbus import EXCEPTION_FLAG, READ_MODEL, Asked, Envelope, Frame, frames_in
+from .modbus import (
+    EXCEPTION_FLAG,
+    READ_MODEL,
+    Asked,
+    Envelope,
+    Frame,
+    TcpEnvelope,
+    frames_in,
+)
 from .other_clients import Shape
 
 # For how many seconds a second copy of a reply is watched for.
@@ -134,8 +142,16 @@ class Listener:
         return strays
 
     def _first_reply(self, asked: Asked, data: bytes) -> bytes | None:
-        replies = self._envelope.replies(asked.frame, data)
-        return next(filter(asked.request.is_answered_by, replies), None)
+        envelope = self._envelope
+        replies = envelope.replies(asked.frame, data)
+        reply = next(filter(asked.request.is_answered_by, replies), None)
+        is_spliced = (
+            reply
+            and isinstance(envelope, TcpEnvelope)
+            and (self._habits.others.shapes or not data.endswith(reply))
+            and envelope.ends_in_another(data, reply)
+        )
+        return None if is_spliced else reply
 
     def _is_late(self, frame: Frame) -> bool:
         for asked in self._unanswered:

@@ -229,6 +229,27 @@ class TcpEnvelope:
         frame = data[start : start + size]
         return Frame(frame, frame[6], frame[7:]) if 8 < size == len(frame) else None
 
+    def ends_in_another(self, received: bytes, body: bytes) -> bool:
+        """Return whether a reply was cut short, and other replies made up its length.
+
+        There is no checksum to show that. But then what follows it is no frame, or a
+        frame begins inside it.
+        """
+        first = received.index(body)
+        end = first + len(body)
+        if end < len(received) and not self.frame_at(received, end):
+            return True
+        for start in range(first, end):
+            at = start
+            while at < end and (frame := self.frame_at(received, at)):
+                as_rtu = frame.data[6:] + b"\0\0"
+                if len(as_rtu) not in (_rtu_reply_size(as_rtu), _RTU_READ_SIZE):
+                    break
+                at += len(frame.data)
+            if at >= end:
+                return True
+        return False
+
 
 type Envelope = RtuEnvelope | TcpEnvelope
 

@@ -178,11 +178,14 @@ class Client(Conditioner):
 
     def _show_blocks(self, changes: Mapping[int, BlockState]) -> None:
         self._status = replace(self._status, blocks={**self._status.blocks, **changes})
-        # Another block's reset may have ended since the last status.
-        others = (s for b, s in self._status.blocks.items() if b not in changes)
-        self._update_master(
-            may_be_on=bool(self._master) and BlockState.RESETTING in others
+        # Another block may have come on since the last status that was believed.
+        may_be_on = any(
+            state is BlockState.RESETTING
+            or self._second_look.doubted(("block", block)) is BlockState.ON
+            for block, state in self._status.blocks.items()
+            if block not in changes
         )
+        self._update_master(may_be_on=bool(self._master) and may_be_on)
         self._changed()
 
     def _changed(self) -> None:
