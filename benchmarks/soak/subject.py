@@ -167,7 +167,9 @@ class Subject[R: Request](ABC):
         if reply:
             values = self._read(request, reply.frames)
             flipped = self._flip(request, reply)
-            self._ledger.note_reply(request.body, reply, values, flipped)
+            # The reply to another client does not outdate the reply to us.
+            asked = request.body + repr(request.time).encode() * self.is_shared
+            self._ledger.note_reply(asked, reply, values, flipped)
         return reply
 
     def _flip(self, request: R, reply: Reply) -> Values:
