@@ -22,7 +22,7 @@ def findings():
 )
 async def test_short_soak(hass, findings, family, transport):
     async with Soak.set_up(hass, family, transport, findings, SEED) as soak:
-        await soak.run(600)
+        await soak.run(1000)
 
     assert findings.failures == []
     assert findings.faults >= 20

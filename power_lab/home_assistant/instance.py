@@ -163,7 +163,9 @@ def _port_problem(port: int) -> str | None:
 
 def spare_port() -> int:
     """Return a loopback port that is free, and likely to stay so."""
-    return next(p for p in random.sample(_SPARE_PORTS, 100) if not _port_problem(p))
+    # Processes with the same seed must not choose the same port.
+    ports = random.SystemRandom().sample(_SPARE_PORTS, 100)
+    return next(port for port in ports if not _port_problem(port))
 
 
 def _password(file: Path) -> str:

@@ -197,3 +197,15 @@ async def test_another_programs_timer_is_not_taken_for_ours(hass, rack):
     assert rack.written == []
     await hass.config_entries.async_unload(ENTRY_ID)
     assert "other_client" not in rack.repairs
+
+
+@tcp_only
+async def test_a_repair_names_a_program_beside_which_our_requests_are_lost(hass, rack):
+    rack.quirks.replies_to_all = True
+    await rack.start()
+    async with SecondClient(rack.server, [rack.status_request], 1.3):
+        await asyncio.sleep(20)
+        rack.device.faults.add("request_lost", rate=0.7)
+        await until(lambda: "other_client" in rack.repairs, timeout=300)
+    await hass.config_entries.async_unload(ENTRY_ID)
+    assert "other_client" not in rack.repairs

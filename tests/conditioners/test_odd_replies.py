@@ -186,3 +186,16 @@ async def test_a_step_against_a_trend_is_read_again(rack):
     await asyncio.sleep(60)
     shown = list(map(float, shown))
     assert (shown, shown[-1]) == (sorted(shown), 129)
+
+
+@pytest.mark.parametrize("rack", [AcfRack], indirect=True)
+async def test_one_bad_status_does_not_withdraw_a_reset_that_waited(rack):
+    await rack.start(scan_interval=3600)
+    await rack.reset(1, seconds=10)
+    waiting = asyncio.create_task(rack.reset(4, seconds=5))
+    # Just before its turn, with no poll left to meet the fault.
+    await asyncio.sleep(11.1)
+    flipped = spliced(rack.status_reply, 3 + 16 * 3 + 15, b"D")
+    rack.device.faults.add("replaced", match=rack.STATUS, data=flipped)
+    await waiting
+    assert (rack.outlets[4].resets, rack.device.faults.pending) == (1, [])

@@ -1,24 +1,9 @@
 """Opening and closing sockets, in each integration's copy of the package."""
 
 import asyncio
-from importlib import import_module
 import socket
-from types import SimpleNamespace
 
 import pytest
-
-
-@pytest.fixture(
-    params=["kron_konect", "power_conditioner_acf", "power_conditioner_sda"]
-)
-def wire(request):
-    package = f"custom_components.{request.param}.device.wire"
-    modules = (
-        import_module(f"{package}.{n}") for n in ("connection", "endpoint", "errors")
-    )
-    return SimpleNamespace(
-        **{k: v for module in modules for k, v in vars(module).items()}
-    )
 
 
 @pytest.fixture

@@ -66,7 +66,7 @@ async def test_a_link_to_a_port_shares_an_alias_with_it(tmp_path):
     )
 
 
-async def test_a_url_is_not_resolved_as_a_path():
-    endpoint = SerialEndpoint("esphome://proxy?key=secret")
+async def test_a_url_is_not_resolved_as_a_path(wire):
+    endpoint = wire.SerialEndpoint("esphome://proxy?key=secret")
     assert await endpoint.aliases() == {"esphome://proxy?key=secret"}
     assert str(endpoint) == "esphome://proxy"

@@ -73,16 +73,18 @@ async def test_a_plain_gateway_is_told_from_one_that_cannot_be_reached():
         assert (server.open_sockets, acf.requests) == (0, [])
 
 
-async def test_an_rfc2217_server_that_has_another_client():
+async def test_an_rfc2217_server_that_has_another_client(wire):
     async with Gateway(AcfSimulator(), is_rfc2217=True) as gateway:
-        first, second = (Connection(SerialEndpoint(gateway.url)) for _ in range(2))
+        first, second = (
+            wire.Connection(wire.SerialEndpoint(gateway.url)) for _ in range(2)
+        )
         await first.open()
-        with pytest.raises(errors.ConnectionLostError):
+        with pytest.raises(wire.ConnectionLostError):
             await second.open()
         await first.close()
 
 
-async def test_an_rfc2217_port_that_keeps_its_own_speed():
+async def test_an_rfc2217_port_that_keeps_its_own_speed(wire):
     class FixedPort:
         baudrate = property(lambda _: 115200, lambda *_: None)
         bytesize, parity, stopbits = 8, "N", 1
@@ -90,8 +92,8 @@ async def test_an_rfc2217_port_that_keeps_its_own_speed():
 
     async with Gateway(AcfSimulator(), is_rfc2217=True) as gateway:
         gateway.port_settings = FixedPort()
-        with pytest.raises(errors.PortUnusableError):
-            await Connection(SerialEndpoint(gateway.url)).open()
+        with pytest.raises(wire.PortUnusableError):
+            await wire.Connection(wire.SerialEndpoint(gateway.url)).open()
 
 
 @pytest.mark.parametrize("url", ["rfc2217://", "rfc2217://no port", "socket://a..b:1"])
