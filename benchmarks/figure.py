@@ -41,7 +41,7 @@ class Figure:
 
 def table(figures: Iterable[Figure]) -> str:
     """Return the figures as Markdown that also reads well in a terminal."""
-    rows = [("Measure", "Median (range)", "Beside", "Ratio", "Target", "Met")]
+    rows = [("Measure", "Median (range)", "Compared with", "Ratio", "Target", "Met")]
     rows += map(_row, figures)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [list(map(str.ljust, row, widths, strict=True)) for row in rows]
