@@ -18,7 +18,8 @@ class _Clock:
 
     def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
         self.selector = loop._selector  # type: ignore[attr-defined]  # noqa: SLF001
-        self._now = loop.time()
+        # Home Assistant polls by whole seconds, so start every run alike.
+        self._now = int(loop.time()) + 1.01
         self._select = self.selector.select
         self._run_in_executor = loop.run_in_executor
         self._jobs: set[asyncio.Future[Any]] = set()

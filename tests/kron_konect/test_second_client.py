@@ -77,9 +77,12 @@ async def test_a_flood_gives_no_wrong_value_or_false_repair(hass, build, reads, 
         lambda event: seen.add(event.data["issue_id"]),
     )
     async with second_client(rig, THEIR_READS[reads], period):
-        await rig.poll(12)
-        is_away = any(s.state == "unavailable" for s in hass.states.async_all("sensor"))
-        assert is_away == bool(rig.issue("second_client"))
+        for _ in range(12):
+            await rig.poll()
+            is_away = "unavailable" in {
+                s.state for s in hass.states.async_all("sensor")
+            }
+            assert is_away == bool(rig.issue("second_client"))
     await rig.poll(9)
     assert seen <= {"second_client_21000"}
     assert repairs(hass) == set()

@@ -37,11 +37,13 @@ class Attempts:
         self._silence = silence
         self._count = count
         self._failures = self._excused = 0
+        self._was_in_doubt = False
         self._times_raised = bus.habits.pause.times_raised
 
     def note_failure(self, error: LinkError) -> None:
         """Return if the request is to be tried again. If not, raise the cause."""
         habits, silence = self._bus.habits, self._silence
+        self._was_in_doubt |= isinstance(error, SecondClientError)
         is_timeout = isinstance(error, NoAnswerError)
         is_crowded = is_timeout and habits.others.crowd_out(
             self._unit_id, since=silence.last_failure_at
@@ -65,6 +67,11 @@ class Attempts:
         """Return whether the request has had all its attempts."""
         extra = _EXTRA_AMONG_OTHERS if self._bus.habits.others.shapes else 0
         return self._failures >= self._count + extra
+
+    @property
+    def were_crowded_out(self) -> bool:
+        """Return whether another client spoiled any attempt, or fills the line."""
+        return self._was_in_doubt or self._bus.habits.others.are_heavy
 
     def _is_links_fault(self) -> bool:
         """Return whether a habit of the link explains a time-out."""

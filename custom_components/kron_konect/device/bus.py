@@ -314,7 +314,7 @@ class Bus:
             if self._may_stand_in(asked, reply, strays):
                 self.listener.expect_late_reply(asked)
                 self.counters["doubtful_replies"] += 1
-                raise GarbledAnswerError(str(self.endpoint))
+                raise SecondClientError(str(self.endpoint))
             return reply
         if not (is_copy or strays.is_noisy or asked.unit_id in strays.senders):
             self.counters["timeouts"] += 1

@@ -77,7 +77,12 @@ class OtherClients:
     def crowd_out(self, unit_id: int, since: float) -> bool:
         """Return whether they explain why a meter has not answered us since a time."""
         is_alive = self._served_at.get(unit_id, -math.inf) > since
-        return is_alive or self._load_now() > _HEAVY_LOAD
+        return is_alive or self.are_heavy
+
+    @property
+    def are_heavy(self) -> bool:
+        """Return whether they take most of the line's time."""
+        return self._load_now() > _HEAVY_LOAD
 
     def describe(self) -> list[dict[str, int]]:
         """Return each shape, and how often it was heard."""

@@ -218,6 +218,7 @@ class Poller:
                 self.values.pop(key, None)
                 period = _SLOW_PERIOD if was_there else _ABSENT_PERIOD
                 self._due_at[key] = self._loop.time() + period
+            if key not in self.values:
                 (self.crowded_out.add if is_crowded else self.crowded_out.discard)(key)
 
 

@@ -15,7 +15,6 @@ from .errors import (
     GarbledAnswerError,
     InvalidInputError,
     RefusedError,
-    SecondClientError,
     UnansweredError,
     UnsupportedError,
     WrongMeterError,
@@ -140,7 +139,7 @@ class Unit:
                         raise
                     # The meter did answer who it is, so only this request fails.
                     self._silence.end()
-                    if isinstance(err, SecondClientError):
+                    if tries.were_crowded_out:
                         raise CrowdedOutError(str(err)) from err
                     raise UnansweredError("no reply") from err
 

@@ -12,12 +12,15 @@ import asyncio
 from contextlib import suppress
 import socket
 import struct
+from typing import cast
 
 from .endpoint import TcpEndpoint
 from .errors import HostUnreachableError, RefusedConnectionError
 
 # Enough for a second attempt, which a kernel makes after one second.
 _SAME_PORT_TIMEOUT = 1.3
+# Unless it is bound, a socket may share its port, which then cannot be taken again.
+_PORT_OF_ITS_OWN = cast("tuple[str, int]", (None, 0))
 # The local address of each connection that its peer may still hold. It is kept here,
 # and not in a Connection, because an entry can be reloaded during the outage.
 _abandoned: dict[TcpEndpoint, tuple[str, int]] = {}
@@ -30,7 +33,7 @@ async def connect(peer: TcpEndpoint, protocol: asyncio.Protocol) -> asyncio.Tran
             async with asyncio.timeout(_SAME_PORT_TIMEOUT):
                 return await _connect(peer, protocol, local_address)
     try:
-        return await _connect(peer, protocol, None)
+        return await _connect(peer, protocol, _PORT_OF_ITS_OWN)
     except ConnectionRefusedError as err:
         raise RefusedConnectionError(str(peer)) from err
     except OSError as err:
@@ -47,10 +50,14 @@ def note_abandoned(
 
 
 async def _connect(
-    peer: TcpEndpoint, protocol: asyncio.Protocol, local_address: tuple[str, int] | None
+    peer: TcpEndpoint, protocol: asyncio.Protocol, local_address: tuple[str, int]
 ) -> asyncio.Transport:
     transport, _ = await asyncio.get_running_loop().create_connection(
-        lambda: protocol, peer.host, peer.port, local_addr=local_address
+        lambda: protocol,
+        peer.host,
+        peer.port,
+        local_addr=local_address,
+        flags=socket.AI_PASSIVE,
     )
     transport.get_extra_info("socket").setsockopt(
         socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0)
