@@ -62,9 +62,9 @@ class Derivation:
         log, start = self._left[0]
         window = log.window(db, start)
         within, end = range(window.start, window.end), window.end
-        if window.times and log.keys[0] in self._newest_keys:
+        if window.times.size and log.keys[0] in self._newest_keys:
             # The hour of the newest record is not over.
-            end = min(end, hour_of(window.times[-1]))
+            end = min(end, hour_of(int(window.times[-1])))
         for key in log.keys:
             if not QUANTITIES[key].measure.is_total:
                 readings = window.readings(key)

@@ -1,6 +1,5 @@
 """Reads a range of the archive for a summary, a window at a time."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
 from math import ceil
@@ -95,11 +94,12 @@ class Summing:
     def _count_voltage(self, window: Window, key: str) -> None:
         span, seconds = self._question.span, self._spread_seconds
         times, values = window.readings(key)
-        first = bisect_left(times, max(span.start, window.start))
-        stop = bisect_left(times, min(span.end, window.end))
+        ends = max(span.start, window.start), min(span.end, window.end)
+        first, stop = times.searchsorted(ends)
+        self._tallies[key].count(values[first:stop])
         while first < stop:
-            part = int((times[first] - span.start) // seconds)
-            end = bisect_left(times, span.start + (part + 1) * seconds, first, stop)
-            pace = window.pace_at(times[first])
-            self._tallies[key].add(part, values[first:end], pace)
+            time = int(times[first])
+            part = int((time - span.start) // seconds)
+            end = min(stop, times.searchsorted(span.start + (part + 1) * seconds))
+            self._tallies[key].add_spread(part, values[first:end], window.pace_at(time))
             first = end

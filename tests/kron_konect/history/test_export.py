@@ -69,6 +69,12 @@ async def test_the_manuals_records(build):
     ]
 
 
+async def test_an_export_that_ends_with_a_full_batch(build):
+    rig = await (await build(quantities=[VOLTAGE])).add()
+    log(rig, *range(2000))
+    assert values(await exported(rig)) == list(range(2000))
+
+
 @given(st.binary(min_size=3, max_size=3))
 def test_a_number_has_the_digits_that_24_bits_hold(stored):
     (value,) = struct.unpack("<f", b"\0" + stored)

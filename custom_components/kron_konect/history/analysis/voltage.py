@@ -8,6 +8,9 @@ from enum import StrEnum
 from itertools import accumulate
 from typing import NamedTuple
 
+import numpy as np
+
+from ...device.records import Floats
 from ..span import MINUTE
 
 STANDARD_READINGS = 1008
@@ -96,18 +99,21 @@ class VoltageTally:
     spreads: dict[int, Spread] = field(default_factory=dict)
     paces: set[int] = field(default_factory=set)
 
-    def add(self, part: int, values: Sequence[float], pace: float) -> None:
-        """Count the readings of one part of the range."""
-        self.values.update(values)
+    def count(self, values: Floats) -> None:
+        """Count readings by their value. The more at once, the quicker."""
+        distinct, counts = np.unique_counts(values)
+        self.values.update(dict(zip(distinct.tolist(), counts.tolist(), strict=True)))
+
+    def add_spread(self, part: int, values: Floats, pace: float) -> None:
+        """Note how the readings lie in one part of the range."""
         self.paces.add(round(pace / MINUTE) * MINUTE)
-        if min(values) < _NOISE:
-            values = [value for value in values if value >= _NOISE]
-        if values:
-            old = self.spreads.get(part, Spread(values[0], 0, values[0], 0))
+        if (values := values[values >= _NOISE]).size:
+            low, high = float(values.min()), float(values.max())
+            old = self.spreads.get(part, Spread(low, 0, high, 0))
             self.spreads[part] = Spread(
-                min(old.low, min(values)),  # noqa: PLW3301
-                old.total + sum(values),
-                max(old.high, max(values)),  # noqa: PLW3301
+                min(old.low, low),
+                old.total + float(values.sum()),
+                max(old.high, high),
                 old.readings + len(values),
             )
 

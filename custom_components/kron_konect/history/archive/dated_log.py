@@ -4,16 +4,16 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, chain
-from math import isfinite, nan
 from sqlite3 import Connection
 
+import numpy as np
+
 from ...device.quantities import QUANTITIES
-from ...device.records import has_good_checksum, record_column, record_stamp
+from ...device.records import RecordTable, record_stamp
 from ..span import DAWN, DUSK, HOUR, hour_of
 from ..timeline.dating import Basis, Piece, index_at
 from ..timeline.energy import CONTEXT, Curve, energy_curve
-from ..timeline.readings import Readings
+from ..timeline.readings import Readings, Times
 from ..timeline.stretches import Layout
 from . import observations
 
@@ -58,8 +58,8 @@ class _Part:
     """Sound records of one piece."""
 
     piece: Piece
-    times: list[int]
-    records: list[bytes]
+    times: Times
+    records: RecordTable
 
 
 @dataclass(frozen=True)
@@ -68,35 +68,30 @@ class Window:
 
     start: int
     end: int
-    times: list[int]
+    times: Times
     _parts: list[_Part]
     _layouts: Mapping[int, Layout]
 
     def readings(self, key: str) -> Readings:
         """Return one quantity's values, in its unit."""
-        quantity, values = QUANTITIES[key], list[float]()
+        quantity, columns = QUANTITIES[key], [np.empty(0)]
         for part in self._parts:
-            index = self._layouts[part.piece.run].keys.index(key)
+            column = part.records.values(self._layouts[part.piece.run].keys.index(key))
             # Its neighbours check a total, but nothing checks any other quantity.
             if part.piece.is_stray and not quantity.measure.is_total:
-                values.append(nan)
-            else:
-                values += record_column(part.records, index)
-        times = self.times
-        if not isfinite(sum(values)):
-            times = [
-                t for t, value in zip(times, values, strict=True) if isfinite(value)
-            ]
-            values = list(filter(isfinite, values))
+                column[:] = np.nan
+            columns.append(column)
+        values = np.concatenate(columns)
+        times, values = Readings(self.times, values).only(np.isfinite(values))
         if quantity.measure.scale != 1 or (
-            quantity.measure.is_total and min(values, default=0) < 0
+            quantity.measure.is_total and (values < 0).any()
         ):
-            values = list(map(quantity.adjust, values))
+            values = np.array(list(map(quantity.adjust, values.tolist())))
         return Readings(times, values)
 
     def curve(self, db: Connection, key: str) -> Curve:
         """Return the use that a total shows."""
-        ends = (self.times[0], self.times[-1]) if self.times else (DAWN, DAWN)
+        ends = self.times[[0, -1]].tolist() if self.times.size else (DAWN, DAWN)
         live = observations.live_totals(db, key, *ends)
         measure = QUANTITIES[key].measure
         return energy_curve(self.readings(key), live, measure, self.pace_at)
@@ -131,7 +126,7 @@ class DatedLog:
         parts = list(self._read(db, place, CONTEXT, backwards=True))
         if sum(len(part.times) for part in parts) < CONTEXT:
             return DAWN
-        return hour_of(parts[-1].times[0])
+        return hour_of(int(parts[-1].times[0]))
 
     def window(self, db: Connection, start: int) -> Window:
         """Return the window that begins at an hour. The last one ends at DUSK."""
@@ -139,14 +134,13 @@ class DatedLog:
         before = list(self._read(db, place, CONTEXT, backwards=True))[::-1]
         count = self._window_size(place) + CONTEXT
         parts = [*before, *self._read(db, place, count, backwards=False)]
-        times = list(chain.from_iterable(part.times for part in parts))
-        if len({part.piece for part in parts}) > 1:
-            # Around a setting of the clock, two pieces can overlap by an interval.
-            times = list(accumulate(times, max))
+        times = np.concatenate([np.empty(0, np.int64), *(part.times for part in parts)])
+        # Around a setting of the clock, two pieces can overlap by an interval.
+        times = np.maximum.accumulate(times)
         own = len(times) - sum(len(part.times) for part in before)
         end = DUSK
         if own == count:
-            end = max(hour_of(times[-CONTEXT]), start + HOUR)
+            end = max(hour_of(int(times[-CONTEXT])), start + HOUR)
         return Window(start, end, times, parts, self._layouts)
 
     def _window_size(self, place: Place) -> int:
@@ -178,7 +172,7 @@ class DatedLog:
             while count and (batch := rows.fetchmany(count)):
                 part = _sound(piece, batch[::-1] if backwards else batch)
                 count -= len(part.times)
-                if part.times:
+                if part.times.size:
                     yield part
             if not count:
                 return
@@ -195,9 +189,8 @@ def _within(piece: Piece, place: Place, backwards: bool) -> tuple[int, int]:
 
 
 def _sound(piece: Piece, rows: list[tuple[bytes]]) -> _Part:
-    records = [raw for (raw,) in rows if has_good_checksum(raw)]
-    stamps = list(map(record_stamp, records))
-    if None in stamps:
-        records = [r for r, stamp in zip(records, stamps, strict=True) if stamp]
-    shift = piece.shift
-    return _Part(piece, [stamp + shift for stamp in stamps if stamp], records)
+    records = RecordTable.of([raw for (raw,) in rows])
+    stamps = records.stamps()
+    is_sound = records.good_checksums() & ~np.isnan(stamps)
+    times = stamps[is_sound].astype(np.int64) + piece.shift
+    return _Part(piece, times, records.only(is_sound))

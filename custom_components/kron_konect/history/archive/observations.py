@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from sqlite3 import Connection
 
+import numpy as np
+
 from ...device.records import record_stamp
 from ..timeline.readings import Readings
 from ..timeline.sightings import Sighting
@@ -58,4 +60,5 @@ def live_totals(db: Connection, key: str, start: int, end: int) -> Readings:
         ORDER BY time""",
         (key, start, end),
     ).fetchall()
-    return Readings([time for time, _ in rows], [value for _, value in rows])
+    times = np.array([time for time, _ in rows], np.int64)
+    return Readings(times, np.array([value for _, value in rows], np.float64))

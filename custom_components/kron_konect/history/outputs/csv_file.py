@@ -11,7 +11,7 @@ from pathlib import Path
 from sqlite3 import Connection
 
 from ...device.quantities import QUANTITIES
-from ...device.records import has_good_checksum, record_column, record_stamp, resolution
+from ...device.records import RecordTable, resolution
 from ..archive import stretches
 from ..archive.dated_log import first_from
 from ..span import DUSK, Span
@@ -111,9 +111,9 @@ class CsvFile:
             self._left.append(
                 _Rows(rows.layout, found[-1][0] + 1, rows.last, rows.shift)
             )
-        records, keys = [raw for _, raw in found], rows.layout.keys
-        checks = list(map(has_good_checksum, records))
-        self.records += len(records)
+        records, keys = RecordTable.of([raw for _, raw in found]), rows.layout.keys
+        checks = records.good_checksums().tolist()
+        self.records += len(found)
         self.bad_checksums += checks.count(False)
         columns = (
             self._column(key, records, keys.index(key)) if key in keys else repeat("")
@@ -149,20 +149,20 @@ class CsvFile:
             is_open = first < stop == piece.last + 1
         return found
 
-    def _times(self, records: Sequence[bytes], shift: int) -> list[str]:
+    def _times(self, records: RecordTable, shift: int) -> list[str]:
         zone, dialect = self._zone, self._dialect
         separator, length = dialect.time_separator, dialect.time_length
         return [
             ""
-            if stamp is None
+            if math.isnan(stamp)
             else datetime.fromtimestamp(stamp + shift, zone).isoformat(separator)[
                 :length
             ]
-            for stamp in map(record_stamp, records)
+            for stamp in records.stamps().tolist()
         ]
 
-    def _column(self, key: str, records: Sequence[bytes], index: int) -> Iterable[str]:
-        return list(map(self._texts[key].__getitem__, record_column(records, index)))
+    def _column(self, key: str, records: RecordTable, index: int) -> Iterable[str]:
+        return list(map(self._texts[key].__getitem__, records.values(index).tolist()))
 
     def _append(self, rows: Iterable[Sequence[str]]) -> None:
         # No field is a user's text, or needs quotes.

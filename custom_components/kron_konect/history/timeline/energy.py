@@ -5,16 +5,15 @@ the log can be worked out alone, with the same result as the whole would give.
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
-from heapq import nlargest
-from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from ...device.quantities import Measure
-from ...device.records import resolution
+from ...device.records import Floats, resolution, resolutions
 from ..span import HOUR
 from .readings import Readings, refined, without_glitches
 
@@ -82,27 +81,25 @@ def energy_curve(
     logged: Readings, live: Readings, measure: Measure, pace_at: Callable[[int], float]
 ) -> Curve:
     """Return the use that a total shows. The pace is the seconds between records."""
-    times, values = refined(without_glitches(logged), live)
-    if not times:
-        return Curve([], [], [], [])
-    steps = _Steps(times, values, _ANY_SITE.get(measure, _ANY_SITE_ENERGY), pace_at)
-    growths = list(steps.growths)
-    notes = []
-    for index in steps.doubtful():
-        growths[index] = steps.believed_growth(index)
-        if not growths[index] and steps.growths[index]:
-            start, end = times[index : index + 2]
-            notes.append(Note(Event.NOT_ENERGY, start, end, steps.growths[index]))
-    used = [0.0, *accumulate(growths)]
-    curve = Curve(list(times), used, list(values), notes)
+    readings = refined(without_glitches(logged), live)
+    times, values = readings.times.tolist(), readings.values.tolist()
+    if len(times) < 2:
+        return Curve(times, [0.0] * len(times), values, [])
+    steps = _Steps(readings, _ANY_SITE.get(measure, _ANY_SITE_ENERGY), pace_at)
+    growths = steps.believed_growths()
+    notes = [
+        Note(Event.NOT_ENERGY, times[i], times[i + 1], values[i + 1] - values[i])
+        for i in np.flatnonzero((growths == 0) & (steps.growths != 0))
+    ]
+    curve = Curve(times.copy(), [0.0, *growths.cumsum().tolist()], values, notes)
     for index in steps.gaps():
-        start, end = times[index : index + 2]
+        start, end, growth = times[index], times[index + 1], float(growths[index])
         if not steps.is_power_cut(index, growths):
-            notes.append(Note(Event.SPREAD, start, end, growths[index]))
+            notes.append(Note(Event.SPREAD, start, end, growth))
             continue
         # What little there is was used in the interval before the record.
         resumed = end - round(pace_at(end))
-        notes.append(Note(Event.POWER_CUT, start, resumed, growths[index]))
+        notes.append(Note(Event.POWER_CUT, start, resumed, growth))
         place = bisect_left(curve.times, resumed)
         curve.times.insert(place, resumed)
         for series in (curve.used, curve.readings):
@@ -115,54 +112,44 @@ class _Steps:
 
     def __init__(
         self,
-        times: Sequence[int],
-        values: Sequence[float],
+        readings: Readings,
         any_site: tuple[float, float],
         pace_at: Callable[[int], float],
     ) -> None:
-        self._times = times
-        self._values = values
+        self._times, self._values = readings
         self._any_site = any_site
         self._pace_at = pace_at
-        self.growths = [after - before for before, after in pairwise(values)]
-        self._seconds = [after - before for before, after in pairwise(times)]
+        self.growths = np.diff(self._values)
+        self._seconds = np.diff(self._times)
 
-    def doubtful(self) -> Iterator[int]:
-        """Yield the steps that fall, or that may be too large."""
-        for start in range(0, len(self.growths), _BLOCK):
-            block = range(start, min(start + _BLOCK, len(self.growths)))
-            if found := self._beyond(block, 0):
-                # The peak around each step is at least this, and is slow to find.
-                rates = sorted(self._rates[block.start : block.stop], reverse=True)
-                found = self._beyond(found, sum(rates[_PEAK_RANK : _PEAK_RANK + 1]))
-            yield from found
-
-    def believed_growth(self, index: int) -> float:
-        """Return what was used in a step: its growth, all since a reset, or nothing."""
-        growth, value = self.growths[index], self._values[index + 1]
-        seconds = self._seconds[index] or self._pace_at(self._times[index])
-        peak = self._peak(index)
-        if growth < 0:
-            # After a reset the total counts from zero. A small step back is no reset.
-            is_reset = value < self._values[index] / 2
-            return value if is_reset and value <= _SUSTAINED * peak * seconds else 0
-        burst, sustained = self._limits(peak)
-        most = burst * min(seconds, HOUR) + sustained * seconds
-        return growth if growth <= most + 2 * resolution(value) else 0
+    def believed_growths(self) -> Floats:
+        """Return what was used in each step: its growth, all since a reset, or 0."""
+        seconds = self._seconds.astype(np.float64)
+        for index in np.flatnonzero(seconds == 0):
+            seconds[index] = self._pace_at(int(self._times[index]))
+        # Less one step of the stored value, which makes a slow total leap.
+        sure = (self.growths - resolutions(self._values[:-1])).clip(min=0)
+        rates = np.where(self._seconds, sure / seconds, 0)
+        # A step's own peak is slow to find, so only where it can change the answer.
+        peaks = _least_peaks(rates)
+        depends = self._believed(seconds, peaks) != self._believed(seconds, np.inf)
+        for index in np.flatnonzero(depends):
+            peaks[index] = _peak_around(rates, int(index))
+        return self._believed(seconds, peaks)
 
     def gaps(self) -> list[int]:
         """Return the steps in which records are missing."""
         seconds = self._seconds
+        shorter = np.minimum(
+            np.append(seconds[1:], 0), np.append(seconds[0], seconds[:-1])
+        )
         return [
             index
-            for index, (before, own, after) in enumerate(
-                zip([*seconds[1:2], *seconds], seconds, [*seconds[1:], 0], strict=False)
-            )
-            if (own > 2 * before or own > 2 * after)
-            and own > 2 * self._pace_at(self._times[index + 1])
+            for index in np.flatnonzero(seconds > 2 * shorter).tolist()
+            if seconds[index] > 2 * self._pace_at(int(self._times[index + 1]))
         ]
 
-    def is_power_cut(self, index: int, growths: Sequence[float]) -> bool:
+    def is_power_cut(self, index: int, growths: Floats) -> bool:
         """Return whether a gap has no more growth than its two edges explain."""
         near = range(max(0, index - _BESIDE), min(index + _BESIDE + 1, len(growths)))
         rates = [
@@ -170,38 +157,34 @@ class _Steps:
             for other in near
             if other != index and self._seconds[other]
         ] or [0]
-        edges = 2 * self._pace_at(self._times[index + 1]) * max(rates)
+        edges = 2 * self._pace_at(int(self._times[index + 1])) * max(rates)
         half_the_usual = self._seconds[index] * sum(rates) / len(rates) / 2
         step = resolution(self._values[index + 1]) if self._values[index + 1] else 0
-        return growths[index] <= min(edges, half_the_usual) + step
+        return bool(growths[index] <= min(edges, half_the_usual) + step)
 
-    def _limits(self, peak: float) -> tuple[float, float]:
-        """Return the highest rates that can be true for an hour, and for longer."""
-        burst, sustained = (rate / HOUR for rate in self._any_site)
-        return max(burst, _BURST * peak), max(sustained, _SUSTAINED * peak)
+    def _believed(self, seconds: Floats, peaks: Floats | float) -> Floats:
+        """Return what was used in each step, given the peak rates around them."""
+        before, after = self._values[:-1], self._values[1:]
+        burst = np.maximum(self._any_site[0] / HOUR, _BURST * peaks)
+        sustained = np.maximum(self._any_site[1] / HOUR, _SUSTAINED * peaks)
+        most = burst * seconds.clip(max=HOUR) + sustained * seconds
+        is_use = (self.growths >= 0) & (self.growths <= most + 2 * resolutions(after))
+        # After a reset the total counts from zero. A small step back is no reset.
+        is_reset = (after < before / 2) & (after <= _SUSTAINED * peaks * seconds)
+        return np.select([is_use, is_reset], [self.growths, after], 0)
 
-    def _beyond(self, indices: Sequence[int], peak: float) -> list[int]:
-        growths, seconds = self.growths, self._seconds
-        burst, sustained = self._limits(peak)
-        return [
-            i
-            for i in indices
-            if not 0
-            <= growths[i]
-            <= seconds[i] * (burst if seconds[i] <= HOUR else sustained)
-        ]
 
-    @cached_property
-    def _rates(self) -> list[float]:
-        # Less one step of the stored value, which makes a slow total leap.
-        return [
-            max(0, growth - resolution(value)) / seconds if seconds else 0
-            for growth, seconds, value in zip(
-                self.growths, self._seconds, self._values, strict=False
-            )
-        ]
+def _peak_around(rates: Floats, index: int) -> float:
+    others = np.append(
+        rates[max(0, index - _PEAK_REACH) : index],
+        rates[index + 1 : index + _PEAK_REACH],
+    )
+    rank = min(_PEAK_RANK, 1 + len(others) // 2)
+    return float(np.partition(others, -rank)[-rank]) if others.size else 0
 
-    def _peak(self, index: int) -> float:
-        rates = self._rates[max(0, index - _PEAK_REACH) : index]
-        rates += self._rates[index + 1 : index + _PEAK_REACH]
-        return nlargest(min(_PEAK_RANK, 1 + len(rates) // 2), rates or [0])[-1]
+
+def _least_peaks(rates: Floats) -> Floats:
+    """Return for each step a rate that the peak around it is not below."""
+    blocks = np.pad(rates, (0, -len(rates) % _BLOCK)).reshape(-1, _BLOCK)
+    # One rank further down, since a step's own rate does not count.
+    return np.sort(blocks)[:, -_PEAK_RANK - 1].repeat(_BLOCK)[: len(rates)]

@@ -40,7 +40,7 @@ def total_hours(curve: Curve, start: int, end: int) -> Iterator[Hour]:
 
 def mean_hours(readings: Readings, start: int, end: int) -> Iterator[Hour]:
     """Yield the hours of a range that have any reading."""
-    times, values = readings
+    times, values = readings.times.tolist(), readings.values.tolist()
     first, stop = bisect_left(times, start), bisect_left(times, end)
     while first < stop:
         hour = hour_of(times[first])

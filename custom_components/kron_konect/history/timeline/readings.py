@@ -1,11 +1,11 @@
 """Cleans the logged readings of a total, and sharpens them with live ones."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
-from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from ...device.records import resolution
+import numpy as np
+from numpy.typing import NDArray
+
+from ...device.records import Floats, resolution, resolutions
 from ..span import HOUR
 
 # More zeros in a row than this are a reset, whatever follows.
@@ -13,47 +13,41 @@ _LONGEST_DIP = 400
 # Between live readings further apart than this, the records say more.
 _LIVE_REACH = 2 * HOUR
 
+type Times = NDArray[np.int64]
+
 
 class Readings(NamedTuple):
     """Values of one quantity, and their times, which never run backwards."""
 
-    times: Sequence[int]
-    values: Sequence[float]
+    times: Times
+    values: Floats
+
+    def only(self, kept: NDArray[np.bool]) -> Readings:
+        """Return the readings that are marked."""
+        return Readings(self.times[kept], self.values[kept])
 
 
 def without_glitches(readings: Readings) -> Readings:
     """Drop the zeros, and the lone readings, after which a total goes on as before."""
-    if all(before <= after for before, after in pairwise(readings.values)):
-        return readings
-    times, values = _without(readings, _dips(readings.values))
-    lone = {
-        index
-        for index in range(1, len(values) - 1)
-        if values[index - 1] <= values[index + 1]
-        and not values[index - 1] <= values[index] <= values[index + 1]
-    }
-    return _without(Readings(times, values), lone)
+    readings = readings.only(~_in_dip(readings.values))
+    return readings.only(~_is_lone(readings.values))
 
 
-def _dips(values: Sequence[float]) -> set[int]:
-    dips, start = set[int](), 0
-    for is_zero, group in groupby(values, lambda value: not value):
-        stop = start + len(list(group))
-        if (
-            is_zero
-            and 0 < start < stop < len(values)
-            and stop - start <= _LONGEST_DIP
-            and values[start - 1] <= values[stop]
-        ):
-            dips.update(range(start, stop))
-        start = stop
-    return dips
+def _in_dip(values: Floats) -> NDArray[np.bool]:
+    in_dip = np.zeros(len(values), np.bool)
+    (others,) = values.nonzero()
+    for index in np.flatnonzero(np.diff(others) > 1):
+        before, after = others[index : index + 2]
+        if after - before - 1 <= _LONGEST_DIP and values[before] <= values[after]:
+            in_dip[before + 1 : after] = True
+    return in_dip
 
 
-def _without(readings: Readings, indices: set[int]) -> Readings:
-    kept = [index for index in range(len(readings.times)) if index not in indices]
-    times, values = readings
-    return Readings([times[i] for i in kept], [values[i] for i in kept])
+def _is_lone(values: Floats) -> NDArray[np.bool]:
+    is_lone = np.zeros(len(values), np.bool)
+    before, own, after = values[:-2], values[1:-1], values[2:]
+    is_lone[1:-1] = (before <= after) & ((own < before) | (own > after))
+    return is_lone
 
 
 def refined(logged: Readings, live: Readings) -> Readings:
@@ -62,43 +56,35 @@ def refined(logged: Readings, live: Readings) -> Readings:
     A record has 24 bits, and a live reading all 32. So between two live readings a
     record counts only as far as it departs from the straight line by more than a step.
     """
-    believed = [
-        (time, value)
-        for time, value in zip(*live, strict=True)
-        if _agrees(logged, time, value)
-    ]
-    if not believed:
+    if not logged.times.size or not (live := _agreeing(live, logged)).times.size:
         return logged
-    done = bisect_left(logged.times, believed[0][0])
-    times, values = list(logged.times[:done]), list(logged.values[:done])
-    for (start, low), (end, high) in pairwise([*believed, (logged.times[-1] + 1, -1)]):
-        first, stop = bisect_right(logged.times, start), bisect_left(logged.times, end)
-        between, stored = logged.times[first:stop], logged.values[first:stop]
-        step = resolution(low)
-        if end - start <= _LIVE_REACH and low <= high:
-            rate = (high - low) / (end - start)
-            stored = [
-                min(max(low + rate * (time - start), value - step / 2), value + step)
-                for time, value in zip(between, stored, strict=True)
-            ]
-        times += [start, *between]
-        values += [low, *stored]
-    return Readings(times, _without_steps_back(values))
+    times, values = logged.only(~np.isin(logged.times, live.times))
+    # For each record, the live reading before it. There may be none: -1.
+    before = live.times.searchsorted(times) - 1
+    is_joined = (np.diff(live.times) <= _LIVE_REACH) & (np.diff(live.values) >= 0)
+    step = resolutions(live.values)[before]
+    on_line = np.interp(times, *live).clip(values - step / 2, values + step)
+    values = np.where(np.append(is_joined, False)[before], on_line, values)
+    places = times.searchsorted(live.times)
+    return Readings(
+        np.insert(times, places, live.times),
+        _without_steps_back(np.insert(values, places, live.values)),
+    )
 
 
-def _agrees(logged: Readings, time: int, value: float) -> bool:
-    before = bisect_right(logged.times, time) - 1
-    after = bisect_left(logged.times, time)
-    if before < 0 or after == len(logged.times):
-        return False
-    low, high = logged.values[before], logged.values[after]
-    step = resolution(high) if high else 0
-    return low - step <= value <= high + step
+def _agreeing(live: Readings, logged: Readings) -> Readings:
+    live = live.only((logged.times[0] <= live.times) & (live.times <= logged.times[-1]))
+    low = logged.values[logged.times.searchsorted(live.times, "right") - 1]
+    high = logged.values[logged.times.searchsorted(live.times)]
+    step = np.where(high, resolutions(high), 0)
+    return live.only((low - step <= live.values) & (live.values <= high + step))
 
 
-def _without_steps_back(values: list[float]) -> list[float]:
+def _without_steps_back(values: Floats) -> Floats:
     """Lift the records that are below a live reading only for their lost bits."""
-    for index in range(1, len(values)):
-        if (before := values[index - 1]) > values[index] >= before - resolution(before):
-            values[index] = before
+    for top in np.flatnonzero(np.diff(values) < 0):
+        high, index = values[top], top + 1
+        while index < len(values) and high > values[index] >= high - resolution(high):
+            values[index] = high
+            index += 1
     return values
