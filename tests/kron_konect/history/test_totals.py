@@ -90,3 +90,48 @@ async def test_live_totals_give_the_hours_that_records_are_too_coarse_for(world,
     assert sum(bars.values()) == pytest.approx(
         world.meter.totals[ENERGY] - 50_000, abs=0.005
     )
+
+
+async def log_each_minute_from(world, build, total):
+    await world.install(build, interval=1)
+    world.meter.memory.erase()
+    world.meter.totals[ENERGY] = total
+    world.meter.logger.log()
+
+
+# In each, a minute's use is far less than one step of the stored total.
+COARSE = [
+    (100_000, 12, 2),
+    (600_000, 40, 16),
+    (2_000_000, 20, 32),
+    (2_000_000, 200, 32),
+]
+
+
+@pytest.mark.parametrize(("total", "kilowatts", "step"), COARSE)
+async def test_a_gap_in_a_coarse_total_keeps_its_energy(
+    world, build, total, kilowatts, step
+):
+    await log_each_minute_from(world, build, total)
+    world.live(18, kilowatts)
+    world.stop_logger(48, kilowatts)
+    world.live(1, kilowatts)
+    await world.rig.add()
+    assert sum((await world.bars()).values()) == pytest.approx(67 * kilowatts, abs=step)
+    (note,) = await notes(world)
+    assert "spread" in note["reason"]
+
+
+@pytest.mark.parametrize(("total", "kilowatts", "step"), COARSE)
+async def test_a_coarse_total_that_is_rescaled_in_a_gap_makes_no_bar(
+    world, build, total, kilowatts, step
+):
+    await log_each_minute_from(world, build, total)
+    world.live(18, kilowatts)
+    world.stop_logger(1, kilowatts)
+    world.meter.totals[ENERGY] *= 1.02
+    world.live(2, kilowatts)
+    await world.rig.add()
+    assert sum((await world.bars()).values()) == pytest.approx(
+        20 * kilowatts, abs=2 * step + kilowatts / 30
+    )

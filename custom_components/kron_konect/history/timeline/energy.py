@@ -24,6 +24,8 @@ _PEAK_RANK = 5
 # The rest of the context is for the glitches among these.
 _PEAK_REACH = 1000
 _BLOCK = 200
+# A high total moves in steps too coarse to show a rate, except over so many readings.
+_STRIDE = 100
 # A site may use so many times its peak rate for an hour, and for any length of time.
 _BURST = 20
 _SUSTAINED = 3
@@ -134,7 +136,7 @@ class _Steps:
         peaks = _least_peaks(rates)
         depends = self._believed(seconds, peaks) != self._believed(seconds, np.inf)
         for index in np.flatnonzero(depends):
-            peaks[index] = _peak_around(rates, int(index))
+            peaks[index] = self._peak_around(int(index), rates)
         return self._believed(seconds, peaks)
 
     def gaps(self) -> list[int]:
@@ -173,14 +175,21 @@ class _Steps:
         is_reset = (after < before / 2) & (after <= _SUSTAINED * peaks * seconds)
         return np.select([is_use, is_reset], [self.growths, after], 0)
 
+    def _peak_around(self, index: int, rates: Floats) -> float:
+        before = slice(max(0, index - _PEAK_REACH), index)
+        after = slice(index + 1, index + _PEAK_REACH)
+        others = np.append(rates[before], rates[after])
+        means = np.append(self._mean_rates(before), self._mean_rates(after))
+        rank = min(_PEAK_RANK, 1 + len(others) // 2)
+        return max(_highest(others, rank), _highest(means, _PEAK_RANK))
 
-def _peak_around(rates: Floats, index: int) -> float:
-    others = np.append(
-        rates[max(0, index - _PEAK_REACH) : index],
-        rates[index + 1 : index + _PEAK_REACH],
-    )
-    rank = min(_PEAK_RANK, 1 + len(others) // 2)
-    return float(np.partition(others, -rank)[-rank]) if others.size else 0
+    def _mean_rates(self, within: slice) -> Floats:
+        times, values = self._times[within][::_STRIDE], self._values[within][::_STRIDE]
+        return np.diff(values) / np.diff(times).clip(min=1)
+
+
+def _highest(rates: Floats, rank: int) -> float:
+    return float(np.partition(rates, -rank)[-rank]) if len(rates) >= rank else 0
 
 
 def _least_peaks(rates: Floats) -> Floats:
