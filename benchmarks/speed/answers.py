@@ -1,6 +1,7 @@
 """Summaries and reports, from an archive of one record a minute."""
 
 from datetime import timedelta
+from math import isclose, sin, tau
 from statistics import median
 from typing import Any
 
@@ -22,6 +23,11 @@ _MONTH, _YEAR = 31, 366
 _MINUTES_A_DAY = 1440
 
 
+def _total_at(minute: int) -> float:
+    """Return the total of an old, large site, whose records are coarse."""
+    return 2_000_000 + 3 * minute + 400 * sin(tau * minute / _MINUTES_A_DAY)
+
+
 async def _ask(meter: Installed, action: str, days: int) -> tuple[float, Strain]:
     answers: list[dict[str, Any]] = []
 
@@ -33,17 +39,23 @@ async def _ask(meter: Installed, action: str, days: int) -> tuple[float, Strain]
 
     async with watching_strain() as strain:
         seconds = await milliseconds(ask()) / 1000
-    voltage = answers[0].get("voltage", {})
-    if action == "get_summary" and voltage["readings"] != days * _MINUTES_A_DAY:
-        raise RuntimeError(f"The summary has {voltage['readings']} readings")
+    if action == "get_summary":
+        _check(answers[0], days * _MINUTES_A_DAY)
     return seconds, strain
+
+
+def _check(summary: dict[str, Any], minutes: int) -> None:
+    readings, energy = summary["voltage"]["readings"], summary["energy"]["import"]
+    used = _total_at(minutes) - _total_at(0)
+    if readings != minutes or not isclose(energy, used, abs_tol=1):
+        raise RuntimeError(f"The summary has {readings} readings and {energy} kWh")
 
 
 async def summaries(hass: HomeAssistant, settings: Settings) -> list[Figure]:
     """Sum up a month and a year, and make a month's report."""
     year, source = settings.scaled(_YEAR, _MONTH), archive_path(hass, "source")
     minutes = range(year * _MINUTES_A_DAY + 1)
-    await hass.async_add_executor_job(add_records, source, _KEYS, minutes)
+    await hass.async_add_executor_job(add_records, source, _KEYS, minutes, _total_at)
     jobs = (("create_report", _MONTH), ("get_summary", _MONTH), ("get_summary", year))
     async with meter_with(hass, source, 21000) as meter:
         await meter.act("sync_mass_memory")

@@ -1,6 +1,6 @@
 """Large archives, written straight to the file, and a meter that owns one."""
 
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime, timedelta
 from itertools import batched
@@ -13,7 +13,7 @@ from homeassistant.core import HomeAssistant
 from benchmarks.installed import KONECT, Installed
 from custom_components.kron_konect.device.memory import Ring
 from custom_components.kron_konect.device.quantities import QUANTITIES
-from custom_components.kron_konect.history.archive import file, runs
+from custom_components.kron_konect.history.archive import file, observations, runs
 from power_lab.simulators import encode_record
 from power_lab.simulators.konect.memory import real_capacities
 
@@ -27,21 +27,33 @@ def archive_path(hass: HomeAssistant, name: int | str) -> Path:
     return Path(hass.config.path(KONECT, f"{name}.db"))
 
 
-def add_records(path: Path, keys: Sequence[str], minutes: range) -> None:
-    """Add one record a minute. Totals rise steadily, and the rest is noise near 125."""
-    totals = [QUANTITIES[key].measure.is_total for key in keys]
+def add_records(
+    path: Path,
+    keys: Sequence[str],
+    minutes: range,
+    total_at: Callable[[int], float] = lambda minute: minute / 25,
+) -> None:
+    """Add a record a minute, and live totals each hour. The rest is noise near 125."""
+    totals = [key for key in keys if QUANTITIES[key].measure.is_total]
     chance, ring = Random(minutes.start), Ring(real_capacities(len(keys)))
     run = runs.Run(tuple(keys), ring, 1, minutes[-1], id=1)
     for batch in batched(minutes, 2000, strict=False):
         records = {
             n: encode_record(
                 FIRST_RECORD + timedelta(minutes=n),
-                [n / 25 if is_total else chance.gauss(125, 3) for is_total in totals],
+                [
+                    total_at(n) if key in totals else chance.gauss(125, 3)
+                    for key in keys
+                ],
             )
             for n in batch
         }
         with file.transaction(path, write=True) as archive:
             runs.store(archive, run, records)
+            for n in (n for n in batch if n % 60 == 0):
+                time = int(FIRST_RECORD.timestamp()) + 60 * n
+                live = dict.fromkeys(totals, total_at(n))
+                observations.add_totals(archive, time, live)
 
 
 @asynccontextmanager
