@@ -185,7 +185,7 @@ class _Steps:
 
     def _mean_rates(self, within: slice) -> Floats:
         times, values = self._times[within][::_STRIDE], self._values[within][::_STRIDE]
-        return np.diff(values) / np.diff(times).clip(min=1)
+        return np.asarray(np.diff(values) / np.diff(times).clip(min=1))
 
 
 def _highest(rates: Floats, rank: int) -> float:
