@@ -5,15 +5,7 @@ from collections import OrderedDict
 from dataclasses import dataclass, field
 
 from .habits import Habits
-from .modbus import (
-    EXCEPTION_FLAG,
-    READ_MODEL,
-    Asked,
-    Envelope,
-    Frame,
-    TcpEnvelope,
-    frames_in,
-)
+from .modbus import EXCEPTION_FLAG, READ_MODEL, Asked, Envelope, Frame, frames_in
 from .other_clients import Shape
 
 # For how many seconds a second copy of a reply is watched for.
@@ -68,14 +60,14 @@ class Listener:
         echo = self._habits.echo
         _, copy, rest = asked.received.partition(asked.frame)
         if asked.is_write:
-            return self._first_reply(asked, rest if echo.is_present else asked.received)
-        if copy and (reply := self._first_reply(asked, rest)):
+            return self._whole_reply(asked, rest if echo.is_present else asked.received)
+        if copy and (reply := self._whole_reply(asked, rest)):
             echo.note_heard()
             return reply
         # By chance, a true reply can begin with the bytes of its request.
         if copy and echo.is_present is not False:
             return None
-        reply = self._first_reply(asked, asked.received)
+        reply = self._whole_reply(asked, asked.received)
         if reply and len(asked.received) == len(reply) + self._envelope.overhead:
             echo.note_absent()
         return reply
@@ -142,16 +134,15 @@ class Listener:
         return strays
 
     def _first_reply(self, asked: Asked, data: bytes) -> bytes | None:
-        envelope = self._envelope
-        replies = envelope.replies(asked.frame, data)
-        reply = next(filter(asked.request.is_answered_by, replies), None)
-        is_spliced = (
-            reply
-            and isinstance(envelope, TcpEnvelope)
-            and (self._habits.others.shapes or not data.endswith(reply))
-            and envelope.ends_in_another(data, reply)
-        )
-        return None if is_spliced else reply
+        replies = self._envelope.replies(asked.frame, data)
+        return next(filter(asked.request.is_answered_by, replies), None)
+
+    def _whole_reply(self, asked: Asked, data: bytes) -> bytes | None:
+        reply = self._first_reply(asked, data)
+        is_shared = bool(self._habits.others.shapes)
+        if reply and self._envelope.is_spliced(data, reply, is_shared=is_shared):
+            return None
+        return reply
 
     def _is_late(self, frame: Frame) -> bool:
         for asked in self._unanswered:

@@ -179,6 +179,10 @@ class RtuEnvelope:
             return None
         return _rtu_frame(data, start, size) or _rtu_frame(data, start, _RTU_READ_SIZE)
 
+    def is_spliced(self, received: bytes, body: bytes, *, is_shared: bool) -> bool:
+        """Return False: a reply with a right CRC is whole."""
+        return False
+
 
 def _rtu_reply_size(head: bytes) -> int | None:
     if len(head) < _RTU_SHORTEST_REPLY or head[1] not in _RTU_REPLY_SIZES:
@@ -229,12 +233,14 @@ class TcpEnvelope:
         frame = data[start : start + size]
         return Frame(frame, frame[6], frame[7:]) if 8 < size == len(frame) else None
 
-    def ends_in_another(self, received: bytes, body: bytes) -> bool:
+    def is_spliced(self, received: bytes, body: bytes, *, is_shared: bool) -> bool:
         """Return whether a reply was cut short, and other replies made up its length.
 
         There is no checksum to show that. But then what follows it is no frame, or a
-        frame begins inside it.
+        frame begins inside it. The link is shared if other clients' replies reach us.
         """
+        if received.endswith(body) and not is_shared:
+            return False
         first = received.index(body)
         end = first + len(body)
         if end < len(received) and not self.frame_at(received, end):
