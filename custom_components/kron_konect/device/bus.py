@@ -1,7 +1,8 @@
 """One serial line or socket, shared by the meters on it."""
 
 import asyncio
-from contextlib import suppress
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 import logging
 import math
 import random
@@ -74,11 +75,11 @@ class Bus:
         self.counters = self.habits.counters
         self.turns = Turns()
         self.scan_lock = asyncio.Lock()
-        self.polls = asyncio.Semaphore(_POLLS_AT_ONCE)
         # The serial number at each address that has told it, and owes no reply since.
         self.in_step: dict[int, int] = {}
         # The seconds that the last answered exchange took.
         self.round_trip = 0.0
+        self._polls = asyncio.Semaphore(_POLLS_AT_ONCE)
         self._connection = Connection(endpoint)
         self._loop = asyncio.get_running_loop()
         line = endpoint if isinstance(endpoint, SerialEndpoint) else _SLOWEST_LINE
@@ -113,6 +114,16 @@ class Bus:
         """Release the port or socket for good, failing whoever waits."""
         self.turns.close()
         await self._connection.close()
+
+    @asynccontextmanager
+    async def polling(self) -> AsyncIterator[None]:
+        """Wait for a place among the polls that share the line, and hold it."""
+        async with self._polls:
+            if not self.scan_lock.locked():
+                yield
+                return
+        # A scan takes long turns. Only all polls together get their share.
+        yield
 
     async def settle(self, *, is_write: bool = False) -> None:
         """Sort any stray bytes, and wait until the link is ready for a request."""

@@ -3,7 +3,7 @@
 import asyncio
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Set
-from contextlib import AsyncExitStack, contextmanager
+from contextlib import contextmanager
 from datetime import UTC, datetime, tzinfo
 
 from . import encodings, modbus
@@ -73,12 +73,7 @@ class Poller:
 
     async def poll(self, wanted: Set[str], local_zone: tzinfo) -> None:
         """Bring the wanted values up to date."""
-        bus = self._unit.bus
-        async with AsyncExitStack() as place:
-            await place.enter_async_context(bus.polls)
-            if bus.scan_lock.locked():
-                # A scan takes long turns. Only all polls together get their share.
-                await place.aclose()
+        async with self._unit.bus.polling():
             await self._poll(wanted, local_zone)
 
     async def _poll(self, wanted: Set[str], local_zone: tzinfo) -> None:
