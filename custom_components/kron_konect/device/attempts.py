@@ -45,12 +45,12 @@ class Attempts:
         habits, silence = self._bus.habits, self._silence
         self._was_in_doubt |= isinstance(error, SecondClientError)
         is_timeout = isinstance(error, NoAnswerError)
-        is_crowded = is_timeout and habits.others.crowd_out(
+        serves_others = is_timeout and habits.others.explain_silence(
             self._unit_id, since=silence.last_failure_at
         )
         silence.last_failure_at = asyncio.get_running_loop().time()
         # A meter that was silent already may hold up its bus for only one time-out.
-        if not (silence.is_lasting and is_timeout) or is_crowded:
+        if not (silence.is_lasting and is_timeout) or serves_others:
             if is_timeout and self._excused < _MOST_EXCUSED and self._is_links_fault():
                 self._excused += 1
                 return
@@ -58,7 +58,7 @@ class Attempts:
             if not self.are_used_up:
                 return
         silence.is_lasting = True
-        if is_crowded:
+        if serves_others:
             raise SecondClientError(str(self._bus.endpoint)) from error
         raise error
 

@@ -74,7 +74,7 @@ class OtherClients:
         ):
             self.shapes.clear()
 
-    def crowd_out(self, unit_id: int, since: float) -> bool:
+    def explain_silence(self, unit_id: int, since: float) -> bool:
         """Return whether they explain why a meter has not answered us since a time."""
         is_alive = self._served_at.get(unit_id, -math.inf) > since
         return is_alive or self.are_heavy
