@@ -24,7 +24,8 @@ class Verdict(Enum):
 
 @dataclass(slots=True)
 class _Said:
-    request: bytes
+    # None if it may be another client's, whose reply does not outdate the one to us.
+    request: bytes | None
     reply: Reply
     values: Values
     flipped: Values
@@ -53,7 +54,7 @@ class Ledger:
         self._under_way.clear()
 
     def note_reply(
-        self, request: bytes, reply: Reply, values: Values, flipped: Values
+        self, request: bytes | None, reply: Reply, values: Values, flipped: Values
     ) -> None:
         """Note what a reply holds, and what a flipped bit makes it seem to hold."""
         said = _Said(request, reply, values, flipped)
@@ -73,7 +74,7 @@ class Ledger:
                 return Verdict.RIGHT
             if said.flipped.get(key) == value:
                 return Verdict.FLIPPED_BIT
-            if said.reply.fault is None:
+            if said.request is not None and said.reply.fault is None:
                 answered.add(said.request)
         return Verdict.WRONG
 

@@ -167,8 +167,7 @@ class Subject[R: Request](ABC):
         if reply:
             values = self._read(request, reply.frames)
             flipped = self._flip(request, reply)
-            # The reply to another client does not outdate the reply to us.
-            asked = request.body + repr(request.time).encode() * self.is_shared
+            asked = None if self.is_shared else request.body
             self._ledger.note_reply(asked, reply, values, flipped)
         return reply
 
