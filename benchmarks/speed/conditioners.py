@@ -8,11 +8,11 @@ from time import monotonic
 from typing import Any
 
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.recorder import get_instance
 
 from benchmarks.figure import Figure
 from benchmarks.installed import Installed
 from benchmarks.settings import Settings
+from custom_components.kron_konect.history.outputs.recorder import wait_for_recorder
 
 from .commands import Switcher
 from .wire import CONDITIONER_CHARACTER, simulated
@@ -128,7 +128,7 @@ async def _count_rows(hass: HomeAssistant, device: Installed) -> int:
             )
             return sum(entity_id in entity_ids for (entity_id,) in rows)
 
-    await get_instance(hass).async_block_till_done()
+    await wait_for_recorder(hass)
     return await hass.async_add_executor_job(count)
 
 

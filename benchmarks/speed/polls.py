@@ -8,13 +8,13 @@ from time import monotonic, process_time, thread_time
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_component import async_update_entity
-from homeassistant.helpers.recorder import get_instance
 from homeassistant.setup import async_setup_component
 
 from benchmarks.figure import Figure
 from benchmarks.installed import Installed
 from benchmarks.settings import Settings
 from custom_components.kron_konect.device.quantities import BY_ADDRESS
+from custom_components.kron_konect.history.outputs.recorder import wait_for_recorder
 
 from .instruments import milliseconds
 from .wire import Wire, rtu_floor, simulated
@@ -165,12 +165,12 @@ async def _time_rounds(
         return total
 
     await poll_all()
-    await get_instance(hass).async_block_till_done()
+    await wait_for_recorder(hass)
     for _ in range(count):
         await wire.exchanges()
         process, event_loop = process_time(), thread_time()
         time = await poll_all()
-        await get_instance(hass).async_block_till_done()
+        await wait_for_recorder(hass)
         costs.process.append(1000 * (process_time() - process) / polls)
         costs.event_loop.append(1000 * (thread_time() - event_loop) / polls)
         slow = [e for e in await wire.exchanges() if e.request[1:4] in _SLOW_READS]
