@@ -2,7 +2,6 @@
 
 import asyncio
 from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
-import random
 
 from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.core import callback
@@ -68,9 +67,6 @@ class Rack:
     @classmethod
     @asynccontextmanager
     async def built(cls, hass, transport):
-        # Polls fall at a random point of the clock's second. Make every run the same.
-        random.seed(0)
-        await asyncio.sleep(1.01 - now() % 1)
         async with AsyncExitStack() as stack:
             yield cls(hass, transport, stack)
             for entry in hass.config_entries.async_entries():
