@@ -7,17 +7,17 @@ import voluptuous as vol
 
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
-from ..history.span import iso_time
+from ..history.span import DAWN, iso_time
 from ..typed_input.tariffs import TERMS, parse_tariff
 from ..typed_input.text import quoted
-from ..typed_input.times import parse_moment
+from ..typed_input.times import parse_record_time
 from .action import Action, Response
 
 
 async def _set_tariff(entry: KonectEntry, call: ServiceCall) -> None:
     tariff, since = parse_tariff(call.hass, call.data), None
     if "since" in call.data:
-        since = parse_moment(call.hass, "since", call.data["since"])
+        since = parse_record_time(call.hass, "since", call.data["since"])
     history = entry.runtime_data.history
     await history.tariffs.add(tariff, since)
     await history.update_statistics()
@@ -30,11 +30,10 @@ async def _get_tariffs(entry: KonectEntry, call: ServiceCall) -> Response:
         "tariffs": [
             {
                 "tariff_id": dated.id,
-                # The first covers all history.
-                "since": iso_time(dated.since, zone) if index else None,
+                "since": iso_time(dated.since, zone) if dated.since > DAWN else None,
                 **dated.tariff.terms(),
             }
-            for index, dated in enumerate(book.data)
+            for dated in book.data
         ]
     }
 

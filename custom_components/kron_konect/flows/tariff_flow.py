@@ -13,7 +13,7 @@ from ..helpers import translated_errors
 from ..history.analysis.tariffs import Tariff
 from ..typed_input.tariffs import MINUTES, PRICES, TERMS, parse_tariff
 from ..typed_input.text import is_blank
-from ..typed_input.times import parse_moment
+from ..typed_input.times import parse_record_time
 from .base_flow import OptionsSteps
 from .form_fields import TextField, field_for, price_field
 
@@ -46,7 +46,7 @@ class TariffSteps(OptionsSteps):
     async def _set_tariff(self, typed: dict[str, Any]) -> None:
         tariff, since = parse_tariff(self.hass, typed), None
         if not is_blank(typed.get("since")):
-            since = parse_moment(self.hass, "since", typed["since"])
+            since = parse_record_time(self.hass, "since", typed["since"])
         history, entries = self.runtime.history, self.hass.config_entries
         # Saved first: a changed energy_price is a tariff too, and this one is newer.
         entry = self.config_entry

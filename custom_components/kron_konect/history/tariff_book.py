@@ -10,9 +10,10 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_ENERGY_PRICE
-from .analysis.tariffs import DatedTariff, Slot, Tariff, slots
+from .analysis.tariffs import NO_PRICE, DatedTariff, Slot, Tariff, slots
 from .archive import tariffs
 from .archive.access import Archive
+from .span import DAWN
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -40,7 +41,8 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
         if not self.data:
             return None
         start, zone = moment.timestamp(), dt_util.get_default_time_zone()
-        return next(slots(self.data, zone, start, start + 1))
+        slot = next(slots(self.data, zone, start, start + 1))
+        return None if slot.tariff is NO_PRICE else slot
 
     async def load(self) -> None:
         """Read the tariffs, with the one that the energy_price option makes."""
@@ -51,7 +53,7 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
     async def add(self, tariff: Tariff, since: float | None) -> None:
         """Add a tariff. Without a start, a later one applies from now."""
         await self.load()
-        start = None if since is None else int(since)
+        start = None if since is None else max(DAWN, int(since))
         await self._archive.write(tariffs.add, tariff, start, _now())
         await self._show()
 

@@ -18,6 +18,7 @@ _GROUPED = re.compile(
 )
 _CURRENCY = r"(?:r\$|us\$|[$€£]|brl|usd|eur|reais|real)"
 _PER_KWH = rf"{_CURRENCY}?(?: ?(?:/|por|per|o) ?kwh)?"
+_HIGHEST_PRICE = 1_000_000
 _PRICE = re.compile(rf"{_PER_KWH} ?(.*?) ?{_PER_KWH}")
 _WINDING = r"(\d[\d., ]*?) ?(?:([km]?)([av])(?:ca|ac)?)?"
 _PLATE = re.compile(rf"(?:r?t[cp]|[cpv]t)?:? ?{_WINDING} ?[/:-] ?{_WINDING}", re.ASCII)
@@ -68,7 +69,7 @@ def parse_price(name: str, value: object) -> float:
     """Read a price per kWh. Prices have many decimals, so 1.200 is 1.2."""
     price = _PRICE.fullmatch(plain(value))
     found = _readings(price[1]) if price else []
-    if not found or found[0] < 0:
+    if not found or not 0 <= found[0] <= _HIGHEST_PRICE:
         raise InvalidInputError("invalid_price", name=name, value=quoted(value))
     return found[0]
 

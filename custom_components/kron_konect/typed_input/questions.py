@@ -8,10 +8,10 @@ from ..device.errors import InvalidInputError
 from ..device.fields import Integer
 from ..history.analysis.summary import LONGEST_YEARS
 from ..history.analysis.voltage import LIMITS, Limits, Standard
-from ..history.span import DAWN, DAY, DUSK, Span
+from ..history.span import DAY, Span
 from .numbers import only_reading, readings
-from .text import is_blank, known_fields, quoted
-from .times import parse_moment
+from .text import is_blank, known_fields
+from .times import parse_record_time
 from .values import parse_value
 
 _LIMITS = tuple(field.name for field in fields(Limits))
@@ -21,7 +21,9 @@ _VOLTS = Integer(50, 500_000, unit="V")
 
 def parse_range(hass: HomeAssistant, start: object, end: object) -> Span:
     """Read a range that has both its ends."""
-    span = Span(_end_of_range(hass, "start", start), _end_of_range(hass, "end", end))
+    span = Span(
+        parse_record_time(hass, "start", start), parse_record_time(hass, "end", end)
+    )
     if span.end <= span.start:
         raise InvalidInputError("empty_range", name="end")
     if span.end - span.start > LONGEST_YEARS * 365.25 * DAY + DAY:
@@ -29,20 +31,12 @@ def parse_range(hass: HomeAssistant, start: object, end: object) -> Span:
     return span
 
 
-def _end_of_range(hass: HomeAssistant, name: str, value: object) -> float:
-    if is_blank(value):
-        raise InvalidInputError("missing_field", name=name)
-    if (moment := parse_moment(hass, name, value)) not in Span(DAWN - DAY, DUSK):
-        raise InvalidInputError("impossible_year", name=name, value=quoted(value))
-    return moment
-
-
 def parse_standard(hass: HomeAssistant, nominal: object, limits: object) -> Standard:
     """Read nominal_voltage and voltage_limits. Either can be None."""
     given = known_fields("voltage_limits", {} if limits is None else limits, _LIMITS)
     own = {name: _limit(hass, name, value) for name, value in given.items()}
     bands = own.keys() & set(_BANDS)
-    if nominal is None:
+    if is_blank(nominal):
         if bands:
             other = "voltage_limits"
             raise InvalidInputError("needs_field", name="nominal_voltage", other=other)

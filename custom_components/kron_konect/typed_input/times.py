@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..device.errors import InvalidInputError
-from ..history.span import Span
+from ..history.span import DAWN, DAY, DUSK, Span
 from .conventions import is_day_first
 from .text import is_blank, plain, quoted
 
@@ -88,6 +88,15 @@ def parse_moment(hass: HomeAssistant, name: str, value: object) -> float:
     with suppress(OverflowError):
         return dt_util.as_utc(parse_datetime(hass, name, value)).timestamp()
     raise InvalidInputError("invalid_time", name=name, value=quoted(value))
+
+
+def parse_record_time(hass: HomeAssistant, name: str, value: object) -> float:
+    """Read a moment in a year that a record can have."""
+    if is_blank(value):
+        raise InvalidInputError("missing_field", name=name)
+    if (moment := parse_moment(hass, name, value)) not in Span(DAWN - DAY, DUSK):
+        raise InvalidInputError("impossible_year", name=name, value=quoted(value))
+    return moment
 
 
 def parse_span(hass: HomeAssistant, start: object, end: object) -> Span:

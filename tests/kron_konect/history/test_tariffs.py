@@ -90,6 +90,63 @@ async def test_the_price_option_is_a_flat_tariff_that_an_action_can_replace(rig)
     assert rig.state("tariff_price") == "2.0"
 
 
+async def prices(rig):
+    return [tariff["price"] for tariff in await tariffs(rig)]
+
+
+async def test_the_next_tariff_takes_over_all_history_from_a_removed_first(rig):
+    log_one_kilowatt(rig)
+    await rig.act("set_tariff", price=10)
+    await rig.act("set_tariff", price=1)
+    await rig.act("remove_tariff", tariff_id=(await tariffs(rig))[0]["tariff_id"])
+    await rig.act("set_tariff", price=2, since=MONDAY + 6 * DAY)
+    await sync(rig)
+    assert await total(rig, COST) == 144 + 24 * 2
+    assert rig.state("tariff_price") == "2.0"
+
+
+async def test_tariffs_can_be_given_from_the_newest_back(rig):
+    log_one_kilowatt(rig)
+    await rig.act("set_tariff", price=2, since=MONDAY + 6 * DAY)
+    await rig.act("set_tariff", price=1, since=MONDAY + DAY)
+    await sync(rig)
+    assert await total(rig, COST) == 144 + 24 * 2
+
+
+async def empty_the_option(rig):
+    rig.hass.config_entries.async_update_entry(rig.entry, options={})
+    await rig.reload()
+
+
+@pytest.mark.parametrize("since", [{}, {"since": MONDAY}])
+async def test_an_emptied_option_ends_its_price_and_no_other(rig, since):
+    await rig.reload(energy_price=0.9)
+    await empty_the_option(rig)
+    assert await prices(rig) == [0.9, None]
+    assert rig.state("tariff_price") == "unknown"
+    await rig.act("set_tariff", price=2, **since)
+    assert await prices(rig) == [0.9, 2]
+    assert rig.state("tariff_price") == "2.0"
+
+
+async def test_an_emptied_option_leaves_a_future_tariff(rig):
+    await rig.reload(energy_price=0.9)
+    await rig.act("set_tariff", price=2, since="2090-01-01")
+    await empty_the_option(rig)
+    assert await prices(rig) == [0.9, None, 2]
+    await rig.act("remove_tariff", tariff_id=(await tariffs(rig))[0]["tariff_id"])
+    assert await prices(rig) == [2]
+
+
+async def test_a_changed_option_follows_a_tariff_of_the_same_hour(rig, freezer):
+    freezer.move_to("2030-03-11 12:10:00+00:00")
+    await rig.reload(energy_price=0.9)
+    await rig.act("set_tariff", price=2)
+    freezer.tick(60)
+    await rig.reload(energy_price=3)
+    assert await prices(rig) == [0.9, 2, 3]
+
+
 async def test_a_change_of_currency_relabels_nothing_until_a_rebuild(hass, rig):
     time = log(rig, *range(100, 105))
     await rig.act("set_tariff", price=1)
@@ -141,6 +198,8 @@ async def test_bad_input_names_its_field_and_stores_nothing(rig, hass_read_only_
         (BRANCA | {"holidays": "30/02"}, "holidays"),
         (BRANCA | {"holidays": ["25/01"] * 999}, "holidays"),
         ({"since": "yesterday"}, "since"),
+        ({"since": "1900-01-01"}, "since"),
+        ({"price": 1e308}, "price"),
     ):
         with pytest.raises(ServiceValidationError, match=field):
             await rig.act("set_tariff", **{"price": 1} | data)
@@ -181,4 +240,5 @@ async def test_the_form(hass, rig):
     await flows.async_configure(step["flow_id"], shown)
     await rig.settle()
     again = (await tariffs(rig))[-1]
-    assert again | {"tariff_id": stored["tariff_id"], "since": None} == stored
+    assert stored["since"] == "2020-01-01T00:00:00-03:00"
+    assert again | {key: stored[key] for key in ("tariff_id", "since")} == stored

@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta, tzinfo
 from enum import StrEnum
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, override
 
 from dateutil.easter import easter
 
@@ -99,6 +99,17 @@ class Tariff:
             or yearly_name(day) in holidays
             or (day - easter(day.year)).days in DAYS_FROM_EASTER.values()
         )
+
+
+class NoPrice(Tariff):
+    """What follows when the energy_price option is emptied. Nothing is charged."""
+
+    @override
+    def terms(self) -> dict[str, Any]:
+        return {"price": None}
+
+
+NO_PRICE = NoPrice(0)
 
 
 class DatedTariff(NamedTuple):

@@ -91,7 +91,7 @@ INSERT INTO bookmarks VALUES ('uncut', '[0, 0]');
 INSERT INTO bookmarks SELECT 'price_option', json_quote(price) FROM prices
     ORDER BY since DESC LIMIT 1;
 INSERT INTO tariffs (since, terms)
-    SELECT since, json_object('price', coalesce(price, 0)) FROM prices
+    SELECT since, json_object('price', price) FROM prices
 """
 _FORMAT_2_LEFTOVERS = """
 DROP TABLE old_hours;
