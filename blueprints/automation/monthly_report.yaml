@@ -20,6 +20,13 @@ blueprint:
       default: "06:00:00"
       selector:
         time:
+    nominal_voltage:
+      name: Nominal voltage
+      description: >-
+        As on the electricity bill, such as 127 or 220. Left empty, it is inferred.
+      default: ""
+      selector:
+        text:
     report_actions:
       name: How to send it
       description: >-
@@ -62,7 +69,7 @@ actions:
       end: "{{ now().strftime('%Y-%m') }}-01"
       report: null
   - repeat:
-      while: "{{ not report and repeat.index <= 6 }}"
+      while: "{{ (not report or 'may_lack_records' in report) and repeat.index <= 6 }}"
       sequence:
         - delay:
             minutes: "{{ 0 if repeat.first else 10 }}"
@@ -71,6 +78,7 @@ actions:
             device_id: !input meter
             start: "{{ month }}-01"
             end: "{{ end }}"
+            nominal_voltage: !input nominal_voltage
           response_variable: report
           continue_on_error: true
   - if: "{{ not report }}"

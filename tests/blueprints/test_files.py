@@ -16,7 +16,7 @@ from tests.project import ROOT
 INPUTS = {
     "mains_alert": "sensors | notify_actions",
     "monthly_export": "meter | at format export_actions",
-    "monthly_report": "meter | at report_actions",
+    "monthly_report": "meter | at nominal_voltage report_actions",
     "power_cycle": "sensor outlet "
     "| hung_state hung_for off_seconds cool_down tries give_up_actions",
     "rack_sequence": "control outlets | pause",

@@ -148,3 +148,23 @@ async def test_the_owners_actions_get_the_reports_file(hass, monthly, freezer):
 
     (call,) = calls
     assert "<svg" in Path(call.data["file"]).read_text()
+
+
+@pytest.mark.parametrize(("away", "is_unread"), [(25, False), (70, True)])
+async def test_the_report_waits_for_a_meter_that_is_away(
+    hass, monthly, notifications, freezer, away, is_unread
+):
+    meter = await monthly("monthly_report", "2027-01-01T05:59", nominal_voltage="220")
+    meter.power_off()
+
+    await pass_six_o_clock(freezer)
+    await minutes(20)
+    assert not notifications
+    await minutes(away - 20)
+    meter.power_on()
+    await minutes(11)
+
+    (message,) = notifications
+    reports = Path(hass.config.cache_path()).rglob("*.html")
+    (page,) = (report.read_text() for report in reports if report.name in message)
+    assert ("could not be read" in page) is is_unread

@@ -37,21 +37,24 @@ async def _answer(
     nominal, limits = data.get("nominal_voltage"), data.get("voltage_limits")
     standard = parse_standard(hass, nominal, limits)
     history, coordinator = entry.runtime_data.history, entry.runtime_data.coordinator
-    if data.get("tariff", {}) != {}:
+    if is_what_if := data.get("tariff", {}) != {}:
         tariffs = [DatedTariff(0, DAWN, parse_tariff(hass, data["tariff"]))]
     else:
         await history.tariffs.load()
         tariffs = history.tariffs.data
-    question = Question(span, dt_util.get_default_time_zone(), tariffs, standard)
+    zone = dt_util.get_default_time_zone()
+    question = Question(span, zone, tariffs, standard, is_what_if)
     return await summarise(history, question, fetch=coordinator.last_update_success)
 
 
 async def create_report(
     hass: HomeAssistant, entry: KonectEntry, data: Mapping[str, Any]
-) -> dict[str, str]:
+) -> dict[str, Any]:
     """Write the report that an action's fields ask for; return its path and url."""
-    path, url = await write_report(hass, entry, await _answer(hass, entry, data))
-    return {"path": str(path), "url": url}
+    summary = await _answer(hass, entry, data)
+    path, url = await write_report(hass, entry, summary)
+    doubt = {"may_lack_records": True} if summary.may_lack_records else {}
+    return {"path": str(path), "url": url, **doubt}
 
 
 async def _get_summary(entry: KonectEntry, call: ServiceCall) -> Response:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
+from math import ceil
 
 MINUTE = 60
 HOUR = 60 * MINUTE
@@ -27,6 +28,11 @@ class Span:
 def hour_of(time: float) -> int:
     """Return the start of the hour in which a moment lies."""
     return int(time // HOUR * HOUR)
+
+
+def whole_steps(start: float, end: float, step: int) -> range:
+    """Return the start of each whole step of the clock that lies within a range."""
+    return range(ceil(start / step) * step, int(end) - step + 1, step)
 
 
 def iso_time(time: float, zone: tzinfo = UTC) -> str:

@@ -8,6 +8,7 @@ from sqlite3 import Connection
 from ..device.records import LONGEST_INTERVAL
 from ..device.wire.errors import LinkError
 from .analysis.costs import EXPORT, IMPORT
+from .analysis.demand import Demands
 from .analysis.summary import Question, Summary
 from .analysis.usage import Usage
 from .analysis.voltage import GROUPS, VoltageTally, judge
@@ -16,6 +17,7 @@ from .archive.dated_log import DatedLog, Window, logged_together
 from .span import DUSK, HOUR, MINUTE, Span, hour_of
 from .sync import History
 from .timeline.dating import Piece
+from .timeline.energy import Curve
 
 # As many as a chart on paper can show.
 _MOST_SPREADS = 240
@@ -27,15 +29,19 @@ async def summarise(history: History, question: Question, *, fetch: bool) -> Sum
 
 
 async def _summarise(history: History, question: Question, fetch: bool) -> Summary:
-    if fetch:
-        # With the records just outside. The answer says what is missing.
-        span, margin = question.span, LONGEST_INTERVAL * MINUTE
-        with suppress(LinkError):
-            await history.fetch(Span(span.start - margin, span.end + margin))
+    was_fetched = fetch and await _fetch(history, question.span)
     summing = await history.archive.read(Summing, await history.timeline(), question)
     while await history.archive.read(summing.step):
         pass
-    return await history.hass.async_add_executor_job(summing.finish)
+    return await history.hass.async_add_executor_job(summing.finish, was_fetched)
+
+
+async def _fetch(history: History, span: Span) -> bool:
+    """Archive a range with the records just outside; return whether that went well."""
+    margin = LONGEST_INTERVAL * MINUTE
+    with suppress(LinkError):
+        return await history.fetch(Span(span.start - margin, span.end + margin)) is None
+    return False
 
 
 class Summing:
@@ -51,12 +57,14 @@ class Summing:
             key: Usage(span, question.zone, question.tariffs)
             for key in (IMPORT, EXPORT)
         }
-        self._tallies = {key: VoltageTally() for keys in GROUPS for key in keys}
+        self._demands = Demands(span)
         self._spread_seconds = HOUR * ceil(
             (span.end - span.start) / _MOST_SPREADS / HOUR
         )
-        groups = logged_together(layouts.values(), {*self._usages, *self._tallies})
+        voltages = {key for keys in GROUPS for key in keys}
+        groups = logged_together(layouts.values(), {*self._usages, *voltages})
         self._logged = {key for keys in groups for key in keys}
+        self._tallies = {key: VoltageTally() for key in voltages & self._logged}
         # Each is a log, and the hour from which it is still to be read.
         self._left = [
             (DatedLog(pieces, layouts, keys), hour_of(span.start)) for keys in groups
@@ -70,14 +78,14 @@ class Summing:
         window = log.window(db, start)
         for key in log.keys:
             if key in self._usages:
-                self._usages[key].add(window.curve(db, key), Span(start, window.end))
+                self._count_energy(window, key, window.curve(db, key))
             else:
                 self._count_voltage(window, key)
         if window.end < min(self._question.span.end, DUSK):
             self._left.append((log, window.end))
         return True
 
-    def finish(self) -> Summary:
+    def finish(self, was_fetched: bool) -> Summary:
         """Return the answer."""
         for usage in self._usages.values():
             usage.finish()
@@ -85,11 +93,19 @@ class Summing:
             self._question,
             self._usages[IMPORT],
             self._usages[EXPORT],
+            self._demands.best(),
             IMPORT in self._logged,
             EXPORT in self._logged,
             judge(self._tallies, self._question.standard),
             self._spread_seconds,
+            was_fetched,
         )
+
+    def _count_energy(self, window: Window, key: str, curve: Curve) -> None:
+        within = Span(window.start, window.end)
+        self._usages[key].add(curve, within)
+        if key == IMPORT:
+            self._demands.add(curve, within, window.pace_at)
 
     def _count_voltage(self, window: Window, key: str) -> None:
         span, seconds = self._question.span, self._spread_seconds

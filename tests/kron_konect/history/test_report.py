@@ -47,6 +47,18 @@ async def test_a_week(hass, build, language, expected):
     assert not re.search(r"<script|<link|src=|href=|url\(|@import|http", page)
 
 
+async def test_a_tariff_for_this_report_alone_is_marked(rig):
+    log_one_kilowatt(rig, span=DAY)
+    await rig.act("set_tariff", price=1)
+    assert "simulation" not in await report(rig)
+    assert "simulation" in await report(rig, tariff=BRANCA)
+
+
+async def test_a_coarse_demand_shows_its_tolerance(rig):
+    log(rig, *range(20_000, 20_400, 4), start=MONDAY)
+    assert "(15 min) 16.00 kW ± 2.00 kW" in words(await report(rig))
+
+
 async def test_names_stay_text(hass, rig):
     name = '<script>alert("x")</script> & {{ 7 * 7 }} {price}'
     dr.async_get(hass).async_update_device(rig.device.id, name_by_user=name)

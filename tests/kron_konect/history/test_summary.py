@@ -140,7 +140,42 @@ async def test_the_archive_answers_while_the_meter_is_silent(rig):
     rig.meter.power_off()
     assert (await summary(rig))["energy"]["import"] == 24
     await rig.poll(4)
-    assert (await summary(rig))["energy"]["import"] == 24
+    week = await summary(rig)
+    assert (week["energy"]["import"], week["may_lack_records"]) == (24, True)
+    assert not (await summary(rig, span=DAY))["may_lack_records"]
+
+
+@pytest.mark.parametrize(
+    ("total", "minutes", "expected"),
+    [
+        (100, 5, (9, 15)),
+        (100, 15, (9, 15)),
+        # Too far apart to show a quarter of an hour.
+        (100, 60, (3, 60)),
+        (100, 540, (pytest.approx(1.17, abs=0.02), 720)),
+        # In steps of 0.5, 1 and 2 kWh.
+        (20_000, 15, (pytest.approx(9, abs=2), 15)),
+        (40_000, 15, (pytest.approx(1.67, abs=0.34), 180)),
+        (70_000, 15, (pytest.approx(1.17, abs=0.17), 720)),
+    ],
+)
+async def test_the_demand_is_over_a_time_that_the_records_can_show(
+    build, total, minutes, expected
+):
+    rig = await (await build(quantities=[ENERGY], interval=minutes)).add()
+    # 1 kW, and 8 kW more from 12:00 to 12:15.
+    times = range(0, 2 * 1440, minutes)
+    readings = (total + n / 60 + min(max(n - 720, 0), 15) * 8 / 60 for n in times)
+    log(rig, *readings, start=MONDAY, minutes=minutes)
+    demand = (await summary(rig))["demand"]
+    assert (demand["highest"], demand["minutes"]) == expected
+
+
+async def test_an_estimate_has_no_demand(rig):
+    log(rig, *range(100, 197), start=MONDAY)
+    log(rig, *range(392, 489), start=MONDAY + 2 * DAY)
+    assert (await summary(rig, MONDAY + DAY, DAY))["demand"] is None
+    assert (await summary(rig))["demand"]["highest"] == 4
 
 
 async def test_a_log_without_energy(build):

@@ -3,7 +3,7 @@
 import pytest
 
 from .support import VOLTAGE, log
-from .weeks import MONDAY, summary
+from .weeks import MONDAY, WEEK, summary
 
 L2, L3, L1_L2 = 30013, 30015, 30005
 # Nominal; critical below; adequate from and to; critical above.
@@ -104,6 +104,7 @@ async def test_the_owners_own_limits(judge):
     limits = {"adequate_to": "129,5", "drp": 60}
     answer = await judge([127, 130], nominal_voltage=127, voltage_limits=limits)
     assert (answer["voltage"]["drp"], answer["voltage"]["within_limits"]) == (50, True)
+    assert "not those of PRODIST" in answer["voltage"]["notes"][-1]
 
 
 @pytest.mark.parametrize(("level", "word"), [(0, "supply"), (13800, "nominal")])
@@ -111,3 +112,35 @@ async def test_a_voltage_that_cannot_be_judged_says_why(judge, level, word):
     answer = await judge([level] * 4)
     assert answer["voltage"] is None
     assert word in answer["voltage_reason"]
+
+
+@pytest.mark.parametrize(("level", "common"), [(235, 220), (109, 127), (440, 380)])
+async def test_a_rare_nominal_voltage_is_inferred_with_a_warning(judge, level, common):
+    voltage = (await judge([level] * 1008))["voltage"]
+    (note,) = voltage["notes"]
+    assert f"bill says {common} V" in note
+
+
+@pytest.mark.parametrize("nominal", [127, 220])
+async def test_stray_voltage_is_no_supply(judge, nominal):
+    readings = [(nominal, 35, 38)] * 8 + [(25, 20, 20)] * 2
+    voltage = (await judge(readings, (VOLTAGE, L2, L3)))["voltage"]
+    assert (voltage["nominal_voltage"], voltage["drc"]) == (nominal, 0)
+    assert (voltage["interruptions"], voltage["not_wired"]) == (2, ["l2", "l3"])
+
+
+async def test_a_standard_week_needs_the_readings_of_every_phase(judge):
+    readings = [(127, 127 if n < 7 else 0) for n in range(1008)]
+    voltage = (await judge(readings, (VOLTAGE, L2)))["voltage"]
+    assert not voltage["standard_measurement"]
+    assert "7 / 1,008" in voltage["notes"][0]
+
+
+async def test_a_long_range_says_that_it_can_hide_a_bad_week(judge):
+    voltage = (await judge([127] * 240, minutes=60, span=2 * WEEK))["voltage"]
+    assert "each week alone" in voltage["notes"][1]
+
+
+async def test_a_range_without_readings_does_not_blame_the_logger(judge):
+    answer = await judge([127] * 4, start=MONDAY - WEEK)
+    assert answer["voltage_reason"] == "There are no voltage readings in this range."

@@ -6,6 +6,7 @@ from datetime import tzinfo
 from math import floor
 
 from ..span import Span
+from .demand import Demand
 from .tariffs import DatedTariff, Period
 from .usage import GapKind, Usage
 from .voltage import NoVerdict, Standard, Verdict
@@ -22,6 +23,8 @@ class Question:
     zone: tzinfo
     tariffs: Sequence[DatedTariff]
     standard: Standard
+    # The tariff is given with the question, in the place of those that are set.
+    is_what_if: bool
 
 
 @dataclass(frozen=True)
@@ -31,12 +34,20 @@ class Summary:
     question: Question
     imported: Usage
     exported: Usage
+    demand: Demand | None
     # The totals that any record of the archive holds.
     logs_import: bool
     logs_export: bool
     voltage: Verdict | NoVerdict
     # How many seconds each of a voltage's spreads covers.
     spread_seconds: int
+    # The meter was asked for what the archive lacked of the range, and gave it.
+    was_fetched: bool
+
+    @property
+    def may_lack_records(self) -> bool:
+        """Return whether the meter may hold records of the range that are not in it."""
+        return not self.was_fetched and self.coverage["measured"] < 100
 
     @property
     def cost(self) -> dict[str, float] | None:

@@ -6,16 +6,12 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta, tzinfo
 from enum import StrEnum
 from heapq import nlargest
-from math import ceil
 from typing import NamedTuple
 
-from ...device.records import resolution
-from ..span import DAY, HOUR, MINUTE, Span
+from ..span import DAY, HOUR, Span, whole_steps
 from ..timeline.energy import Curve, Event
 from .tariffs import DatedTariff, Period, Tariff, slots
 
-# Distributors bill the highest mean power of a quarter of an hour.
-DEMAND_SECONDS = 15 * MINUTE
 # A longer range is shown by month.
 _MOST_DAYS = 100
 _MOST_GAPS = 20
@@ -46,14 +42,6 @@ class Gap(NamedTuple):
     kind: GapKind
 
 
-class Demand(NamedTuple):
-    """A mean power in kW, its start, and how far the total's steps can put it off."""
-
-    power: float
-    start: int
-    tolerance: float
-
-
 def _amounts[K]() -> defaultdict[K, float]:
     return defaultdict(float)
 
@@ -76,7 +64,6 @@ class Usage:
     # The energy, and the number of measured hours, by weekday and hour.
     week: defaultdict[tuple[int, int], float] = field(default_factory=_amounts)
     week_hours: defaultdict[tuple[int, int], float] = field(default_factory=_amounts)
-    demand: Demand | None = None
     # The seconds in gaps of each kind, the number of gaps, and the longest of them.
     unmeasured: defaultdict[GapKind, float] = field(default_factory=_amounts)
     gap_count: int = 0
@@ -106,7 +93,6 @@ class Usage:
         if start >= end:
             return
         self._add_prices(curve, start, end)
-        self._add_demand(curve, start, end)
         self._cover(start)
         # A step that is not energy can lie in a gap, which is then noted twice.
         notes = {note.start: note for note in reversed(curve.notes)}.values()
@@ -142,20 +128,11 @@ class Usage:
                 self.surcharge += used * tariff.surcharge
                 self.credit += used * (tariff.export_price or 0)
 
-    def _add_demand(self, curve: Curve, start: float, end: float) -> None:
-        step, to_power = DEMAND_SECONDS, HOUR / DEMAND_SECONDS
-        for begin in _whole_steps(start, end, step):
-            power = round(to_power * curve.used_between(begin, begin + step), 9)
-            if not self.demand or power > self.demand.power:
-                reading = curve.reading_at(begin + step)
-                tolerance = to_power * resolution(reading) if reading else 0
-                self.demand = Demand(power, begin, tolerance)
-
     def _add_week(
         self, curve: Curve, start: float, end: float, gaps: list[Gap]
     ) -> None:
         left = gaps[::-1]
-        for hour in _whole_steps(start, end, HOUR):
+        for hour in whole_steps(start, end, HOUR):
             while left and left[-1].end <= hour:
                 left.pop()
             if not left or left[-1].start >= hour + HOUR:
@@ -175,8 +152,3 @@ class Usage:
         self.gap_count += 1
         found = [*self.gaps, Gap(start, end, gap.kind)]
         self.gaps = nlargest(_MOST_GAPS, found, key=lambda one: one.end - one.start)
-
-
-def _whole_steps(start: float, end: float, step: int) -> range:
-    """Return the start of each whole step of the clock that lies within a range."""
-    return range(ceil(start / step) * step, int(end) - step + 1, step)

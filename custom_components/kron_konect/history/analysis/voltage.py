@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import accumulate
@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...device.records import Floats
-from ..span import MINUTE
+from ..span import DAY, MINUTE
 
 STANDARD_READINGS = 1008
 STANDARD_PACE = 10 * MINUTE
+_LONG = 8 * DAY
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class NoVerdict(StrEnum):
     """Why the voltage cannot be judged."""
 
     NOT_LOGGED = "not_logged"
+    NO_READINGS = "no_readings"
     NO_SUPPLY = "no_supply"
     UNKNOWN_NOMINAL = "unknown_nominal"
 
@@ -182,19 +184,37 @@ class Verdict:
 
     @property
     def is_standard(self) -> bool:
-        """Return whether the readings are those that the rule asks for."""
-        return (self.readings, *self.paces) == (STANDARD_READINGS, STANDARD_PACE)
+        """Return whether each phase has the readings that the rule asks for."""
+        counts = {phase.readings for phase in self.phases.values()}
+        return (*counts, *self.paces) == (STANDARD_READINGS, STANDARD_PACE)
+
+    @property
+    def is_long(self) -> bool:
+        """Return whether the readings span so much that a bad week can be hidden."""
+        return self.readings * min(self.paces) > _LONG
+
+    @property
+    def has_own_limits(self) -> bool:
+        """Return whether the limits are not those of the rule."""
+        return self.limits != LIMITS.get(self.nominal)
+
+    @property
+    def common_nominal(self) -> int:
+        """Return the nearest of the common nominal voltages."""
+        return min(_COMMON, key=lambda nominal: abs(nominal - self.nominal))
 
 
 def judge(
     tallies: Mapping[str, VoltageTally], standard: Standard
 ) -> Verdict | NoVerdict:
-    """Class the readings of the voltages that were logged."""
+    """Class the readings. There is a tally for each voltage that was ever logged."""
+    if not tallies:
+        return NoVerdict.NOT_LOGGED
     logged = {key: tally for key, tally in tallies.items() if tally.values}
     groups = [{key: logged[key] for key in keys if key in logged} for keys in GROUPS]
-    live = [(level, group) for group in groups if (level := _median(group))]
+    live = [(level, group) for group in groups if (level := _level(group.values()))]
     if not live:
-        return NoVerdict.NO_SUPPLY if logged else NoVerdict.NOT_LOGGED
+        return NoVerdict.NO_SUPPLY if logged else NoVerdict.NO_READINGS
     given = standard.nominal
     level, group = next((pair for pair in live if _is_near(pair[0], given)), live[0])
     nearest = min(LIMITS, key=lambda nominal: abs(nominal - level))
@@ -203,9 +223,9 @@ def judge(
     nominal = given or next((n for n in _COMMON if _may_be(level, LIMITS[n])), nearest)
     limits = standard.limits_at(nominal)
     phases = {
-        key: _phase(tally, limits, _INTERRUPTED * level)
+        key: _phase(tally, limits, max(_NOISE, _INTERRUPTED * level))
         for key, tally in group.items()
-        if max(tally.values) >= _WIRED * level
+        if max(tally.values) >= max(_NOISE, _WIRED * level)
     }
     return Verdict(
         nominal,
@@ -218,8 +238,14 @@ def judge(
     )
 
 
-def _median(group: Mapping[str, VoltageTally]) -> float | None:
-    counts = sum((tally.values for tally in group.values()), Counter[float]())
+def _level(tallies: Collection[VoltageTally]) -> float | None:
+    """Return the usual voltage. Open inputs can outnumber the phases that are wired."""
+    medians = [(_median(tally.values) or 0, tally.values) for tally in tallies]
+    least = _WIRED * max((median for median, _ in medians), default=0)
+    return _median(sum((own for median, own in medians if median >= least), Counter()))
+
+
+def _median(counts: Counter[float]) -> float | None:
     if not (values := sorted(value for value in counts if value >= _NOISE)):
         return None
     ranks = list(accumulate(counts[value] for value in values))

@@ -5,7 +5,6 @@ from typing import Any
 
 from ..analysis.summary import Summary
 from ..analysis.tariffs import Period
-from ..analysis.usage import DEMAND_SECONDS
 from ..analysis.voltage import Phase, Verdict
 from ..span import MINUTE, iso_time
 from .wording import Wording
@@ -17,7 +16,7 @@ def as_response(summary: Summary, wording: Wording) -> dict[str, Any]:
     """Return plain data. What the meter never logged is None."""
     span, zone = summary.question.span, summary.question.zone
     usage, cost, voltage = summary.imported, summary.cost, summary.voltage
-    is_judged = isinstance(voltage, Verdict)
+    demand, is_judged = summary.demand, isinstance(voltage, Verdict)
 
     def energy(amount: float, is_logged: bool = summary.logs_import) -> float | None:
         return round(amount, _DIGITS) if is_logged else None
@@ -31,14 +30,15 @@ def as_response(summary: Summary, wording: Wording) -> dict[str, Any]:
             **{period.value: energy(usage.energy[period]) for period in Period},
         },
         "cost": cost and {**cost, "currency": wording.currency},
-        "demand": usage.demand
+        "demand": demand
         and {
-            "highest": round(usage.demand.power, _DIGITS),
-            "time": iso_time(usage.demand.start, zone),
-            "minutes": DEMAND_SECONDS // MINUTE,
-            "tolerance": round(usage.demand.tolerance, _DIGITS),
+            "highest": round(demand.power, _DIGITS),
+            "time": iso_time(demand.start, zone),
+            "minutes": demand.seconds // MINUTE,
+            "tolerance": round(demand.tolerance, _DIGITS),
         },
         "coverage": summary.coverage,
+        "may_lack_records": summary.may_lack_records,
         "gaps": [
             {
                 "start": iso_time(gap.start, zone),

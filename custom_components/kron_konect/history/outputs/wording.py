@@ -67,11 +67,19 @@ class Wording:
         notes = []
         if not verdict.is_standard:
             minutes = " / ".join(str(pace // MINUTE) for pace in verdict.paces)
-            readings = self.number(verdict.readings)
+            counts = sorted({phase.readings for phase in verdict.phases.values()})
+            readings = " / ".join(map(self.number, counts))
             notes.append(self("not_standard", readings=readings, minutes=minutes))
+        if verdict.is_long:
+            notes.append(self("long_range"))
         if verdict.nearest != verdict.nominal:
             volts = {"nominal": verdict.nominal, "nearest": verdict.nearest}
             notes.append(self("other_nominal", **volts))
+        if verdict.is_inferred and verdict.common_nominal != verdict.nominal:
+            volts = {"nominal": verdict.nominal, "common": verdict.common_nominal}
+            notes.append(self("rare_nominal", **volts))
+        if verdict.has_own_limits:
+            notes.append(self("own_limits"))
         return notes
 
 

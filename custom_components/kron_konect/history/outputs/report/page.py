@@ -10,7 +10,6 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from ...analysis.summary import Summary
 from ...analysis.tariffs import DatedTariff, Period
-from ...analysis.usage import DEMAND_SECONDS
 from ...analysis.voltage import Verdict
 from ...span import DAY, HOUR, MINUTE, Span
 from ..wording import Wording
@@ -39,7 +38,6 @@ def render(summary: Summary, heading: Heading, wording: Wording) -> str:
         tariffs=tariffs,
         periods=list(Period)[::-1] if has_periods else [],
         verdict=voltage if isinstance(voltage, Verdict) else None,
-        demand_minutes=DEMAND_SECONDS // MINUTE,
         duration=lambda seconds: _duration(seconds, wording),
         charts=charts,
     )
