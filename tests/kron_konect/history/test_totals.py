@@ -92,11 +92,12 @@ async def test_live_totals_give_the_hours_that_records_are_too_coarse_for(world,
     )
 
 
-async def log_each_minute_from(world, build, total):
+async def log_each_minute(world, build, total, kilowatts):
     await world.install(build, interval=1)
     world.meter.memory.erase()
     world.meter.totals[ENERGY] = total
     world.meter.logger.log()
+    world.live(18, kilowatts)
 
 
 # In each, a minute's use is far less than one step of the stored total.
@@ -112,8 +113,7 @@ COARSE = [
 async def test_a_gap_in_a_coarse_total_keeps_its_energy(
     world, build, total, kilowatts, step
 ):
-    await log_each_minute_from(world, build, total)
-    world.live(18, kilowatts)
+    await log_each_minute(world, build, total, kilowatts)
     world.stop_logger(48, kilowatts)
     world.live(1, kilowatts)
     await world.rig.add()
@@ -126,8 +126,7 @@ async def test_a_gap_in_a_coarse_total_keeps_its_energy(
 async def test_a_coarse_total_that_is_rescaled_in_a_gap_makes_no_bar(
     world, build, total, kilowatts, step
 ):
-    await log_each_minute_from(world, build, total)
-    world.live(18, kilowatts)
+    await log_each_minute(world, build, total, kilowatts)
     world.stop_logger(1, kilowatts)
     world.meter.totals[ENERGY] *= 1.02
     world.live(2, kilowatts)

@@ -124,7 +124,7 @@ def voltage_bands(
     summary: Summary, verdict: Verdict, phase: Phase, say: Wording
 ) -> Chart:
     """Return one phase's lowest, mean and highest readings over its bands."""
-    limits, span, chart = verdict.limits, summary.question.span, Chart(140)
+    limits, span, chart = verdict.limits, summary.question.span, Chart(124)
     room = (limits.critical_above - limits.critical_below) / 6
     lowest = min(limits.critical_below, *(p.low for p in verdict.phases.values()))
     highest = max(limits.critical_above, *(p.high for p in verdict.phases.values()))
