@@ -50,3 +50,15 @@ async def test_statistics_that_were_right_stay_as_they_are(hass, build, new):
     assert list((await bars(rig)).values()) == used
     (tariff,) = (await rig.act("get_tariffs"))["tariffs"]
     assert tariff["price"] == 0.5
+
+
+async def test_a_price_that_was_emptied_stays_ended(hass, build):
+    path = Path(hass.config.path("kron_konect", "21000.db"))
+    path.parent.mkdir()
+    restore(path, HERE / "released_archive.sql")
+    # The row that the release writes when the option is emptied.
+    query(path, "INSERT INTO prices VALUES (1780000000 / 3600 * 3600, NULL)")
+    rig = await (await build(quantities=[ENERGY, VOLTAGE])).add()
+    tariffs = (await rig.act("get_tariffs"))["tariffs"]
+    assert [tariff["price"] for tariff in tariffs] == [0.5, None]
+    assert rig.state("tariff_price") == "unknown"
