@@ -143,6 +143,18 @@ async def test_access_control_is_remembered_and_never_written_unasked(
     assert len(rack.written) == 1
 
 
+async def test_master_waits_for_blocks_that_may_be_back_after_a_surge(rack):
+    await rack.start()
+    rack.device.voltage = 200
+    await until(lambda: rack.state("switch.master") == "off")
+    await rack.switch(1, True)
+    master = rack.watch("switch.master")
+    rack.device.voltage = 127
+    await rack.switch(1, False)
+    await asyncio.sleep(10)
+    assert (master, rack.state("switch.block_2")) == ([], "on")
+
+
 async def test_master_waits_for_a_block_whose_reset_may_have_ended(rack):
     await rack.start()
     for number in (3, 4):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import ClassVar, override
 
 from . import frames
-from .conditioner import AwaitedStates, Conditioner, LinkRecord
+from .conditioner import AwaitedStates, Conditioner, LinkRecord, Mains
 from .dialect import Fields, Request
 from .errors import OldFirmwareError, RefusedCommandError
 from .models import OUTLETS, BlockState, Feature, State, Status
@@ -179,8 +179,10 @@ class Client(Conditioner):
     def _show_blocks(self, changes: Mapping[int, BlockState]) -> None:
         self._status = replace(self._status, blocks={**self._status.blocks, **changes})
         # Another block may have come on since the last status that was believed.
+        may_be_cut_off = self._status.mains is not Mains.NORMAL
         may_be_on = any(
-            state is BlockState.RESETTING
+            may_be_cut_off
+            or state is BlockState.RESETTING
             or self._second_look.doubted(("block", block)) is BlockState.ON
             for block, state in self._status.blocks.items()
             if block not in changes
