@@ -9,7 +9,7 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.exceptions import HomeAssistantError
 import pytest
 
-from custom_components.kron_konect.device.wire.turns import COMMAND_LIMIT
+from custom_components.kron_konect.device.wire.turns import COMMAND_LIMIT, Priority
 
 from .rig import every_transport, fails_with
 
@@ -220,3 +220,21 @@ async def test_a_caller_that_gives_up_leaves_no_reply_for_the_next(build):
         await asyncio.wait_for(rig.act("get_settings", group="measurement"), 0.2)
     settings = await rig.act("get_settings", group="measurement")
     assert (settings["voltage_ratio"], settings["current_ratio"]) == (1, 40)
+
+
+@pytest.mark.parametrize(("seconds", "shown"), [(20, "120.0"), (70, "121.0")])
+async def test_a_poll_that_is_held_up_for_long_is_read_again(rig, seconds, shown):
+    await rig.poll()
+    await asyncio.sleep(3)
+    states = rig.watch("voltage_l1")
+    rig.meter.pin(30011, 120)
+    rig.meter.requests.clear()
+    rig.meter.faults.add("late", seconds=0.1, match=4)
+    while not rig.requests(4):  # noqa: ASYNC110
+        await asyncio.sleep(0.001)
+    bus = rig.entry.runtime_data.coordinator.meter.unit.bus
+    async with bus.turns.turn(Priority.COMMAND):
+        rig.meter.pin(30011, 121)
+        await asyncio.sleep(seconds)
+    await rig.poll()
+    assert states[:2] == ["127.0", shown]

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
 from datetime import UTC, datetime, tzinfo
+import math
 
 from . import encodings, modbus
 from .clock import read_clock, read_zone
@@ -33,6 +34,8 @@ _SLOW_PERIOD = 60.0
 _CLOCK_PERIOD = 600.0
 _ABSENT_PERIOD = 3600.0
 _MISSES_TOLERATED = 2
+# A value that has waited so many seconds for its poll to succeed is no longer news.
+_LONGEST_WAIT = 45.0
 # Polls come on whole seconds, so one that is due may be a little early.
 _SLACK = 1.0
 
@@ -58,6 +61,8 @@ class Poller:
         self._loop = asyncio.get_running_loop()
         self._due_at: dict[str, float] = {}
         self._misses: Counter[str] = Counter()
+        # When the oldest poll began whose values are kept, and were not handed over.
+        self._waiting_since = math.inf
 
     def expire(self) -> None:
         """Have the next poll read even what changes slowly."""
@@ -68,6 +73,7 @@ class Poller:
     def forget(self) -> None:
         """Drop every value, so that the next poll starts afresh."""
         self.values.clear()
+        self._waiting_since = math.inf
         self._witnesses.forget()
         self.expire()
 
@@ -80,6 +86,9 @@ class Poller:
         others = self._unit.bus.habits.others
         try:
             await self._poll_what_is_due(wanted, local_zone)
+            if self._loop.time() - self._waiting_since > _LONGEST_WAIT:
+                self.forget()
+                await self._poll_what_is_due(wanted, local_zone)
             while self._discoveries != others.discoveries:
                 # Another client gets replies of a size not seen before. One of them
                 # may have been taken for ours.
@@ -90,8 +99,10 @@ class Poller:
         except BaseException:
             self.float_order.expire()
             raise
+        self._waiting_since = math.inf
 
     async def _poll_what_is_due(self, wanted: Set[str], local_zone: tzinfo) -> None:
+        self._waiting_since = min(self._waiting_since, self._loop.time())
         now = self._loop.time() + _SLACK
         due = {key for key in wanted if self._due_at.get(key, now) <= now}
         if not due:
