@@ -61,4 +61,8 @@ async def _connect(
     transport.get_extra_info("socket").setsockopt(
         socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0)
     )
+    # Given the very port of a local server that is down, a socket reaches itself.
+    if transport.get_extra_info("sockname") == transport.get_extra_info("peername"):
+        transport.abort()
+        raise ConnectionRefusedError
     return transport

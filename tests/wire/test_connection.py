@@ -65,3 +65,19 @@ async def test_a_peer_that_floods_is_dropped(wire, listener):
         await asyncio.sleep(1)
         assert (connection.is_open, connection.take()) == (False, b"")
     await connection.close()
+
+
+async def test_a_socket_that_reaches_itself_is_refused(wire, listener, monkeypatch):
+    address, bind = listener.getsockname(), socket.socket.bind
+    listener.close()
+    connection = wire.Connection(wire.TcpEndpoint(*address))
+    with monkeypatch.context() as kernel:
+        # Now and then, the free port that is picked is the very one that is closed.
+        kernel.setattr(socket.socket, "bind", lambda own, _: bind(own, address))
+        with pytest.raises(wire.RefusedConnectionError):
+            await connection.open()
+    await asyncio.sleep(0.01)
+    with socket.create_server(address):
+        await connection.open()
+        assert connection.is_open
+        await connection.close()
