@@ -2,10 +2,9 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from math import ceil
 from typing import NamedTuple
 
-from ..span import HOUR, hour_of
+from ..span import HOUR, hour_of, whole_steps
 from .energy import Curve, Event
 from .readings import Readings
 
@@ -27,7 +26,7 @@ def total_hours(curve: Curve, start: int, end: int) -> Iterator[Hour]:
     if len(curve.times) < 2:
         return
     dark = [
-        range(ceil(note.start / HOUR) * HOUR, hour_of(note.end))
+        whole_steps(note.start, note.end, HOUR)
         for note in curve.notes
         if note.event is Event.POWER_CUT
     ]
