@@ -160,7 +160,12 @@ class Verdict:
     @property
     def readings(self) -> int:
         """Return the number of valid readings."""
-        return max(phase.readings for phase in self.phases.values())
+        return self.counts[-1]
+
+    @property
+    def counts(self) -> list[int]:
+        """Return each different number of valid readings that a phase has, in order."""
+        return sorted({phase.readings for phase in self.phases.values()})
 
     @property
     def interruptions(self) -> int:
@@ -185,8 +190,7 @@ class Verdict:
     @property
     def is_standard(self) -> bool:
         """Return whether each phase has the readings that the rule asks for."""
-        counts = {phase.readings for phase in self.phases.values()}
-        return (*counts, *self.paces) == (STANDARD_READINGS, STANDARD_PACE)
+        return (*self.counts, *self.paces) == (STANDARD_READINGS, STANDARD_PACE)
 
     @property
     def is_long(self) -> bool:

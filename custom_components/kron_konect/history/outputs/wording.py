@@ -67,8 +67,7 @@ class Wording:
         notes = []
         if not verdict.is_standard:
             minutes = " / ".join(str(pace // MINUTE) for pace in verdict.paces)
-            counts = sorted({phase.readings for phase in verdict.phases.values()})
-            readings = " / ".join(map(self.number, counts))
+            readings = " / ".join(map(self.number, verdict.counts))
             notes.append(self("not_standard", readings=readings, minutes=minutes))
         if verdict.is_long:
             notes.append(self("long_range"))
