@@ -51,11 +51,15 @@ class ConditionerState(Protocol):
     def can_reset(self, outlet: int, /) -> bool:
         """Return whether the outlet can be reset."""
 
+    def is_resetting(self, outlet: int, /) -> bool:
+        """Return whether the outlet is off, and will come back by itself."""
+
 
 class ConditionerClient[StateT: ConditionerState](Protocol):
     """Reads and commands one conditioner."""
 
     link: Link
+    keep_on: frozenset[int]
     on_change: Callable[[], None]
 
     @property

@@ -158,14 +158,26 @@ class Rack:
     def state(self, name):
         return self.hass.states.get(self.entity_id(name)).state
 
+    def outlets_with(self, attribute):
+        """Return the numbers of the outlets whose switch has the attribute true."""
+        return [
+            number
+            for number in self.outlets
+            if self.hass.states.get(
+                self.entity_id(f"switch.{{outlet}}_{number}")
+            ).attributes[attribute]
+        ]
+
     def watch(self, name):
-        """Return a list that collects the entity's states from now on."""
+        """Return a list that collects the entity's changes of state from now on."""
         states = []
 
         @callback
         def collect(event):
-            if event.data["entity_id"] == self.entity_id(name):
-                states.append(event.data["new_state"].state)
+            old, new = event.data["old_state"], event.data["new_state"]
+            is_change = not old or old.state != new.state
+            if event.data["entity_id"] == self.entity_id(name) and is_change:
+                states.append(new.state)
 
         self.hass.bus.async_listen(EVENT_STATE_CHANGED, collect)
         return states

@@ -20,6 +20,7 @@ def choices(form):
 @pytest.mark.parametrize("action", ["turn_off", "toggle"])
 async def test_it_cannot_be_switched_off(rack, action):
     await rack.start(keep_on=["1", "3"])
+    assert rack.outlets_with("keep_on") == [1, 3]
     for number in (1, 3):
         with raises("kept_on", kind=ServiceValidationError):
             await rack.call(f"switch.{action}", f"switch.{{outlet}}_{number}")

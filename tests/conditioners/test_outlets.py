@@ -172,3 +172,16 @@ async def test_flood_of_reads_is_bounded_and_holds_no_command_up(rack):
     results = await asyncio.gather(*polls, return_exceptions=True)
     assert {error.reason for error in results if error} == {"queue_full"}
     assert results.count(None) >= 32
+
+
+async def test_a_reset_shows_from_its_call_until_the_outlet_is_back(hass, rack):
+    await rack.start()
+    call = hass.async_create_task(rack.reset(1, 3, seconds=20))
+    await asyncio.sleep(0.01)
+    assert rack.outlets_with("resetting") == [1, 3]
+    await asyncio.sleep(15)
+    assert rack.outlets_with("resetting") == [1, 3]
+    await call
+    await until(lambda: 3 not in rack.outlets_with("resetting"))
+    assert rack.state("switch.{outlet}_3") == "on"
+    assert rack.outlets_with("resetting") == []

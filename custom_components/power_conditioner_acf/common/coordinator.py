@@ -2,7 +2,7 @@
 """Polls a conditioner."""
 
 import asyncio
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
@@ -65,6 +65,8 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
         self.client = client
         # The seconds for which each outlet's reset button switches it off.
         self.off_times: dict[int, int] = defaultdict(lambda: _DEFAULT_OFF_TIME)
+        # By outlet, the resets that were asked for and have not yet begun.
+        self._queued_resets: Counter[int] = Counter()
         # The first poll has no state to fall back on.
         self._failures_left = 1
         self._warnings: set[str] = set()
@@ -83,6 +85,21 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
             except OutcomeUnknownError, asyncio.CancelledError:
                 self._poll_within(_QUICK_INTERVAL)
                 raise
+
+    async def async_reset(self, outlet: int, seconds: int) -> None:
+        """Switch an outlet off and on again, showing the reset while it waits."""
+        self._queued_resets[outlet] += 1
+        self.async_update_listeners()
+        try:
+            with self.translated_errors():
+                await self.client.reset(outlet, seconds)
+        finally:
+            self._queued_resets[outlet] -= 1
+            self.async_update_listeners()
+
+    def is_resetting(self, outlet: int) -> bool:
+        """Return whether a reset of the outlet runs or is queued."""
+        return bool(self._queued_resets[outlet]) or self.data.is_resetting(outlet)
 
     @callback
     def async_show_warning(self, key: str, is_shown: bool) -> None:

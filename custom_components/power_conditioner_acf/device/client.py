@@ -51,7 +51,12 @@ class Client(Conditioner):
             bank: {switch: self._switches[bank, switch] for switch in Switch}
             for bank in self._status.currents
         }
-        return State(self._status, banks, self._metered)
+        timer = self._reset_timer
+        is_held = self._loop.time() < timer.free_at
+        is_resetting = is_held and timer.bank not in self._outlets_on()
+        return State(
+            self._status, banks, self._metered, timer.bank if is_resetting else None
+        )
 
     @property
     def is_settling(self) -> bool:

@@ -40,6 +40,8 @@ class State:
     banks: Mapping[int, Mapping[Switch, bool | None]]
     # The banks that have shown that they measure current.
     metered_banks: frozenset[int]
+    # The status does not tell a reset, so this is only one that the client began.
+    resetting_bank: int | None = None
 
     @property
     def model(self) -> str:
@@ -49,3 +51,7 @@ class State:
     def can_reset(self, bank: int) -> bool:
         """Return whether the bank can be reset."""
         return bank in self.banks
+
+    def is_resetting(self, bank: int) -> bool:
+        """Return whether the bank is off, and will come back by itself."""
+        return bank == self.resetting_bank

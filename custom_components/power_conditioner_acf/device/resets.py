@@ -71,7 +71,7 @@ class ResetTimer:
 
     def note_ended(self, bank: int) -> None:
         """Note that a bank no longer resets. The timer may run on."""
-        if self.is_resetting(bank):
+        if bank == self.bank:
             self.bank = None
             self._changed()
 

@@ -41,6 +41,4 @@ class ResetButton(ConditionerEntity, ButtonEntity):
     async def async_press(self) -> None:
         """Start the reset."""
         outlet = self.entity_description.outlet
-        seconds = self.coordinator.off_times[outlet]
-        with self.coordinator.translated_errors():
-            await self.coordinator.client.reset(outlet, seconds)
+        await self.coordinator.async_reset(outlet, self.coordinator.off_times[outlet])

@@ -51,10 +51,19 @@ class ConditionerSwitch(ConditionerEntity, SwitchEntity):
 class OutletSwitch(ConditionerSwitch):
     """A block or bank of outlets: what the reset action takes as its target."""
 
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, bool]:
+        """Return whether it must stay on, and whether a reset runs or is queued."""
+        outlet = self.entity_description.outlet
+        return {
+            "keep_on": outlet in self.coordinator.client.keep_on,
+            "resetting": self.coordinator.is_resetting(outlet),
+        }
+
     async def async_reset(self, seconds: int) -> None:
         """Switch off, and on again."""
-        with self.coordinator.translated_errors():
-            await self.coordinator.client.reset(self.entity_description.outlet, seconds)
+        await self.coordinator.async_reset(self.entity_description.outlet, seconds)
 
 
 class WriteOnlySwitch(ConditionerSwitch, RestoreEntity):

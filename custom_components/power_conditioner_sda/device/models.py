@@ -152,3 +152,7 @@ class State:
     def can_reset(self, block: int) -> bool:
         """Return whether the block can be reset."""
         return block in self.status.blocks and self.settings.has_firmware_1_19
+
+    def is_resetting(self, block: int) -> bool:
+        """Return whether the block is off, and will come back by itself."""
+        return self.status.blocks[block] is BlockState.RESETTING
