@@ -20,6 +20,7 @@ import voluptuous as vol
 
 from .actions import energy_dashboard, history, meter, summary, tariffs
 from .actions.action import Action
+from .common.permissions import async_check_permission
 from .const import DOMAIN
 from .coordinator import KonectEntry
 from .device.errors import InvalidInputError
@@ -35,9 +36,10 @@ _ACTIONS = {
 
 
 async def _handle(action: Action, call: ServiceCall) -> ServiceResponse:
-    _, entry = async_get_device_and_config_entry(
+    device, entry = async_get_device_and_config_entry(
         call.hass, DOMAIN, call.data[ATTR_DEVICE_ID]
     )
+    await async_check_permission(call, device.id, action.permission)
     with translated_errors():
         if not action.suits_read_only:
             entry.runtime_data.meter.unit.check_writable()

@@ -4,6 +4,7 @@ from datetime import time
 import re
 from typing import Any
 
+from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.const import ATTR_DEVICE_ID, ATTR_TIME
 from homeassistant.core import (
     HomeAssistant,
@@ -18,6 +19,7 @@ from homeassistant.helpers.service import async_get_device_and_config_entry
 from homeassistant.util import dt as dt_util, slugify
 import voluptuous as vol
 
+from .common.permissions import async_check_permission
 from .common.reset_action import async_register_reset_action
 from .common.typed_input import in_any_case, key, whole_number
 from .const import DOMAIN, FAMILY
@@ -95,11 +97,12 @@ def async_setup_services(hass: HomeAssistant) -> None:
     )
 
 
-def _coordinator(call: ServiceCall) -> SdaCoordinator:
-    _, entry = async_get_device_and_config_entry(
+async def _async_coordinator(call: ServiceCall, permission: str) -> SdaCoordinator:
+    device, entry = async_get_device_and_config_entry(
         call.hass, DOMAIN, call.data[ATTR_DEVICE_ID]
     )
     coordinator: SdaCoordinator = entry.runtime_data
+    await async_check_permission(call, device.id, permission)
     return coordinator
 
 
@@ -107,7 +110,7 @@ async def _async_set_sleep(call: ServiceCall) -> None:
     minutes = whole_number(
         DOMAIN, call.data[_ATTR_MINUTES], MAX_SLEEP_MINUTES, "minutes"
     )
-    coordinator = _coordinator(call)
+    coordinator = await _async_coordinator(call, POLICY_CONTROL)
     with coordinator.translated_errors():
         await coordinator.client.settings.set_sleep(
             minutes=minutes, enabled=call.data[_ATTR_ENABLED]
@@ -116,7 +119,7 @@ async def _async_set_sleep(call: ServiceCall) -> None:
 
 async def _async_set_timer(call: ServiceCall) -> None:
     at = _time_of_day(call.data[ATTR_TIME])
-    coordinator = _coordinator(call)
+    coordinator = await _async_coordinator(call, POLICY_CONTROL)
     with coordinator.translated_errors():
         await coordinator.client.settings.set_timer(
             Feature(call.data[_ATTR_TIMER]),
@@ -126,7 +129,7 @@ async def _async_set_timer(call: ServiceCall) -> None:
 
 
 async def _async_get_event_log(call: ServiceCall) -> ServiceResponse:
-    coordinator = _coordinator(call)
+    coordinator = await _async_coordinator(call, POLICY_READ)
     with coordinator.translated_errors():
         events = await coordinator.client.settings.read_events()
     zone = dt_util.get_default_time_zone()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.core import (
     ServiceCall,
     SupportsResponse,
@@ -29,6 +30,11 @@ class Action:
     needs_confirmation: bool = False
     # Whether it also works on the models that are only read.
     suits_read_only: bool = False
+
+    @property
+    def permission(self) -> str:
+        """Return what a caller needs. Only an action that just answers is a read."""
+        return POLICY_READ if self.response is SupportsResponse.ONLY else POLICY_CONTROL
 
 
 guarded = partial(Action, is_for_admins=True, needs_confirmation=True)
