@@ -17,15 +17,18 @@ blueprint:
           filter:
             - integration: power_conditioner_sda
               domain: binary_sensor
+              device_class: problem
             - integration: power_conditioner_acf
               domain: binary_sensor
+              device_class: problem
             - integration: kron_konect
               domain: binary_sensor
+              device_class: problem
     notify_actions:
       name: How to tell you
       description: >-
-        The actions can use `message`, which is in Home Assistant's language, and
-        `problem`, which is false once it is over.
+        The actions can use `message`, and `problem`, which is false once it is over.
+        Put several phones in a "Run in parallel" block, or one that fails stops the rest.
       default:
         - action: persistent_notification.create
           data:
@@ -40,6 +43,29 @@ max: 200
 
 variables:
   sensors: !input sensors
+  chosen: "{{ [sensors] if sensors is string else sensors }}"
+  occasion: "{{ trigger.id | default('start') }}"
+  sensor: "{{ trigger.entity_id | default(none) }}"
+  cause_names:
+    phase_fault: "Phase missing or reversed"
+    math_error: "Calculation error"
+    over_range: "Voltage or current out of range"
+    bad_restart: "Irregular restart"
+    clock_battery: "Clock battery low"
+    memory_fault: "Mass memory fault"
+    synchronizing: "Synchronizing"
+    frequency_out_of_range: "Frequency out of range"
+    firmware_protection: "Firmware protection active"
+    wireless_module: "Wireless module fault"
+    ethernet_module: "Ethernet module fault"
+    access_point_timeout: "Access point timed out"
+    wrong_password: "Wrong password"
+    access_point_not_found: "Access point not found"
+    connection_failed: "Connection failed"
+    broker_refused_login: "Broker refused the login"
+    publishing_failed: "Publishing failed"
+    no_internet: "No internet"
+    unknown_error: "Unknown error"
 
 triggers:
   - trigger: state
@@ -48,62 +74,199 @@ triggers:
     id: began
   - trigger: state
     entity_id: !input sensors
-    from: "on"
-    to: "off"
-    id: ended
+    attribute: causes
+    id: new_cause
   - trigger: state
     entity_id: !input sensors
     from: "on"
-    to: [unavailable, unknown]
-    id: lost_during_problem
+    id: ended
   - trigger: state
     entity_id: !input sensors
     to: unavailable
     for:
       minutes: 5
     id: silent
-  # A problem that began during a restart changes no state.
   - trigger: homeassistant
     event: start
     id: start
+  - trigger: event
+    event_type: automation_reloaded
+    id: start
+  - trigger: homeassistant
+    event: start
+    id: silent_at_start
+  - trigger: event
+    event_type: automation_reloaded
+    id: silent_at_start
+
+conditions:
+  # The saving of another automation is no reason to tell again.
+  - >-
+    {{ trigger.platform != 'event'
+       or now() - as_datetime(this.last_changed) < timedelta(seconds=10) }}
+  # One cause, such as a low battery, can keep a meter's sensor on for months.
+  - >-
+    {{ occasion != 'new_cause' or trigger.from_state is not none
+       and trigger.from_state.state == 'on' and (state_attr(sensor, 'causes') or [])
+       | reject('in', trigger.from_state.attributes.get('causes', [])) | list != [] }}
 
 actions:
-  - if: "{{ trigger.id == 'silent' }}"
+  - if: "{{ occasion in ('silent', 'silent_at_start') }}"
     then:
-      - action: persistent_notification.create
-        data:
-          # One for all the sensors of a device.
-          notification_id: "mains_alert_{{ device_id(trigger.entity_id) }}"
-          message: >-
-            {{ (device_name(trigger.entity_id) or trigger.entity_id) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}
-            stopped answering at
-            {{ as_local(trigger.to_state.last_changed).strftime('%H:%M') }}.
-            Until it is back, its problems cannot be seen.
-      - stop: Nothing is known of a problem
-  - if: "{{ trigger.id == 'lost_during_problem' }}"
-    then:
-      - wait_template: "{{ has_value(trigger.entity_id) }}"
-      - if: "{{ is_state(trigger.entity_id, 'on') }}"
-        then:
-          - stop: The problem goes on, which another run tells
-  - repeat:
-      for_each: >-
-        {{ ([sensors] if sensors is string else sensors) | select('is_state', 'on') | list
-           if trigger.id == 'start' else [trigger.entity_id] }}
-      sequence:
-        - variables:
-            problem: "{{ trigger.id in ('began', 'start') }}"
-            message: "{{ states[repeat.item].name }}: {{ state_translated(repeat.item) }}"
-        - variables:
-            handed_over: false
-        - continue_on_error: true
+      - variables:
+          silent: "{{ [sensor] if sensor else chosen | reject('has_value') | list }}"
+      - wait_template: "{{ silent | reject('has_value') | list == [] }}"
+        timeout: "{{ 0 if sensor else 300 }}"
+      - variables:
+          # A device's first sensor speaks for it, unless another still has a value.
+          names: >-
+            {% set found = namespace(names={}) %}
+            {% for item in silent | reject('has_value') %}
+            {% set kin = device_entities(device_id(item) or '') | select('match', 'binary_sensor') | list %}
+            {% if not kin or kin | select('has_value') | list %}
+            {% set found.names = dict(found.names, **{item: state_attr(item, 'friendly_name') or item}) %}
+            {% elif item == chosen | select('in', kin) | first %}
+            {% set found.names = dict(found.names, **{item: device_name(item)}) %}
+            {% endif %}
+            {% endfor %}
+            {{ found.names }}
+          silent: "{{ names | list }}"
+      - repeat:
+          for_each: "{{ silent }}"
           sequence:
-            - sequence: !input notify_actions
-            - variables:
-                handed_over: true
-        - if: "{{ not handed_over }}"
-          then:
             - action: persistent_notification.create
               data:
+                notification_id: "mains_alert_{{ device_id(repeat.item) or repeat.item }}"
                 message: >-
-                  {{ (message) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}
+                  {{ (names[repeat.item]) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}
+                  {% if sensor %}stopped answering at
+                  {{ as_local(trigger.to_state.last_changed).strftime('%H:%M') }}.
+                  {%- else %}does not answer.{% endif %}
+                  Until it is back, its problems cannot be seen.
+      - repeat:
+          while: "{{ silent != [] }}"
+          sequence:
+            - wait_template: "{{ silent | select('has_value') | list != [] }}"
+            - repeat:
+                for_each: "{{ silent | select('has_value') | list }}"
+                sequence:
+                  - variables:
+                      silent: "{{ silent | reject('eq', repeat.item) | list }}"
+                  - action: persistent_notification.create
+                    data:
+                      notification_id: "mains_alert_{{ device_id(repeat.item) or repeat.item }}"
+                      message: >-
+                        {{ (names[repeat.item]) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}
+                        answers again.
+      - stop: Nothing is known of a problem
+  # A problem that pauses, or is out of sight for a while, is still the same one. Runs
+  # share no variable, so an event stops the run that would tell of it again.
+  - if: "{{ occasion == 'ended' }}"
+    then:
+      - repeat:
+          sequence:
+            - wait_template: >-
+                {{ is_state(sensor, 'off') or is_state(sensor, 'on') }}
+            - wait_template: "{{ not is_state(sensor, 'off') }}"
+              timeout: 30
+          until: >-
+            {{ not wait.completed or is_state(sensor, 'on') }}
+      - if: "{{ wait.completed }}"
+        then:
+          - variables:
+              goes_on: "{{ this.entity_id }} {{ sensor }} {{ states[sensor].context.id }}"
+          - if: >-
+              {{ (state_attr(sensor, 'causes') or [])
+                 | reject('in', trigger.from_state.attributes.get('causes', [])) | list == [] }}
+            then:
+              - delay: 1
+              - event: mains_alert_goes_on
+                event_data:
+                  problem: "{{ goes_on }}"
+          - stop: The problem goes on
+  - variables:
+      problem: "{{ occasion != 'ended' }}"
+      subjects: "{{ [sensor] if sensor else chosen | select('is_state', 'on') | list }}"
+  # The rest of the same poll follows in a moment.
+  - delay: 0.1
+  - variables:
+      mains: >-
+        {{ device_entities(device_id(sensor or '') or '') | select('match', 'sensor')
+           | select('is_state', ['overvoltage', 'undervoltage']) | list | map('states') | list }}
+      message: >-
+        {% for item in subjects %}
+        {%- set causes = state_attr(item, 'causes') or [] %}
+        {%- set mains = device_entities(device_id(item) or '') | select('match', 'sensor')
+            | select('is_state', ['overvoltage', 'undervoltage']) | list %}
+        {{- '\n' if not loop.first }}{{ states[item].name }}: {{ state_translated(item) }}
+        {%- for cause in causes %}. {{ cause_names.get(cause, cause) }}{% endfor %}
+        {%- if problem and mains %}. Mains: {{ state_translated(mains[0]) }}{% endif %}
+        {%- endfor %}
+  - if: "{{ occasion == 'began' }}"
+    then:
+      - wait_for_trigger:
+          - trigger: event
+            event_type: mains_alert_goes_on
+            event_data:
+              problem: "{{ this.entity_id }} {{ sensor }} {{ trigger.to_state.context.id }}"
+        timeout: 2
+      - if: "{{ wait.completed }}"
+        then:
+          - stop: It has been told
+  - repeat:
+      while: "{{ subjects != [] }}"
+      sequence:
+        - variables:
+            handed_over: false
+        # An action that no longer exists ends its branch, whatever continue_on_error says.
+        - parallel:
+            - continue_on_error: true
+              sequence:
+                - sequence: !input notify_actions
+                - variables:
+                    handed_over: true
+                - action: persistent_notification.dismiss
+                  data:
+                    notification_id: "{{ context.id }}"
+            - sequence:
+                - repeat:
+                    while: "{{ not handed_over and repeat.index <= 15 }}"
+                    sequence:
+                      - delay: 1
+                - condition: template
+                  value_template: "{{ not handed_over }}"
+                - action: persistent_notification.create
+                  data:
+                    notification_id: "{{ context.id }}"
+                    title: The automation's actions failed, or have not ended
+                    message: >-
+                      {{ (message) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}
+        - if: "{{ not (problem and mains) }}"
+          then:
+            - stop: It has been told
+        # The sensor stays on while the mains swing from over to under.
+        - repeat:
+            sequence:
+              - wait_template: >-
+                  {{ is_state(sensor, 'off') or device_entities(device_id(sensor) or '') | select('match', 'sensor')
+                     | select('is_state', ['overvoltage', 'undervoltage']) | list | reject('is_state', mains) | list != [] }}
+              - wait_template: "{{ not is_state(sensor, 'off') }}"
+                timeout: 30
+            until: >-
+              {{ not wait.completed or device_entities(device_id(sensor) or '') | select('match', 'sensor')
+                 | select('is_state', ['overvoltage', 'undervoltage']) | list | reject('is_state', mains) | list != [] }}
+        - variables:
+            subjects: "{{ subjects if wait.completed else [] }}"
+        - variables:
+            mains: >-
+              {{ device_entities(device_id(sensor or '') or '') | select('match', 'sensor')
+                 | select('is_state', ['overvoltage', 'undervoltage']) | list | map('states') | list }}
+            message: >-
+              {% for item in subjects %}
+              {%- set causes = state_attr(item, 'causes') or [] %}
+              {%- set mains = device_entities(device_id(item) or '') | select('match', 'sensor')
+                  | select('is_state', ['overvoltage', 'undervoltage']) | list %}
+              {{- '\n' if not loop.first }}{{ states[item].name }}: {{ state_translated(item) }}
+              {%- for cause in causes %}. {{ cause_names.get(cause, cause) }}{% endfor %}
+              {%- if problem and mains %}. Mains: {{ state_translated(mains[0]) }}{% endif %}
+              {%- endfor %}

@@ -39,8 +39,13 @@ blueprint:
         - action: persistent_notification.create
           data:
             message: >-
+              {{ (device_name(meter)) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}:
+              {% if not export.records %}there is no record of {{ month }}.{% else -%}
               <a href="{{ export.url }}" target="_blank">Download the
-              {{ export.records }} records of {{ month }}</a>
+              {{ export.records }} records of {{ month }}</a>.{% endif %}
+              {%- if export.bad_checksums %} With a wrong checksum: {{ export.bad_checksums }}.{% endif %}
+              {%- if 'stopped_at' in export %} Records may be missing: a fault in the
+              meter's memory ended the read.{% endif %}
       selector:
         action:
 
@@ -75,6 +80,9 @@ actions:
       sequence:
         - delay:
             minutes: "{{ 0 if repeat.first else 10 }}"
+        # Without an enabled meter, the action may not even exist.
+        - condition: template
+          value_template: "{{ device_entities(meter) != [] }}"
         - action: kron_konect.export_mass_memory
           data:
             device_id: !input meter
@@ -95,15 +103,32 @@ actions:
         error: true
   - variables:
       handed_over: false
-  - continue_on_error: true
-    sequence:
-      - sequence: !input export_actions
-      - variables:
-          handed_over: true
-  - if: "{{ not handed_over }}"
-    then:
-      - action: persistent_notification.create
-        data:
-          message: >-
-            <a href="{{ export.url }}" target="_blank">Download the
-            {{ export.records }} records of {{ month }}</a>
+  # An action that no longer exists ends its branch, whatever continue_on_error says.
+  - parallel:
+      - continue_on_error: true
+        sequence:
+          - sequence: !input export_actions
+          - variables:
+              handed_over: true
+          - action: persistent_notification.dismiss
+            data:
+              notification_id: "{{ context.id }}"
+      - sequence:
+          - repeat:
+              while: "{{ not handed_over and repeat.index <= 15 }}"
+              sequence:
+                - delay: 1
+          - condition: template
+            value_template: "{{ not handed_over }}"
+          - action: persistent_notification.create
+            data:
+              notification_id: "{{ context.id }}"
+              title: The automation's actions failed, or have not ended
+              message: >-
+                {{ (device_name(meter)) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}:
+                {% if not export.records %}there is no record of {{ month }}.{% else -%}
+                <a href="{{ export.url }}" target="_blank">Download the
+                {{ export.records }} records of {{ month }}</a>.{% endif %}
+                {%- if export.bad_checksums %} With a wrong checksum: {{ export.bad_checksums }}.{% endif %}
+                {%- if 'stopped_at' in export %} Records may be missing: a fault in the
+                meter's memory ended the read.{% endif %}

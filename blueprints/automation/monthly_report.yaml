@@ -38,7 +38,9 @@ blueprint:
           data:
             message: >-
               {{ (device_name(meter)) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}:
-              <a href="{{ report.url }}" target="_blank">open the report of {{ month }}</a>
+              <a href="{{ report.url }}" target="_blank">open the report of {{ month }}</a>.
+              {%- if 'may_lack_records' in report %} It may be incomplete: the meter's
+              memory could not be read.{% endif %}
       selector:
         action:
 
@@ -73,6 +75,9 @@ actions:
       sequence:
         - delay:
             minutes: "{{ 0 if repeat.first else 10 }}"
+        # Without an enabled meter, the action may not even exist.
+        - condition: template
+          value_template: "{{ device_entities(meter) != [] }}"
         - action: kron_konect.create_report
           data:
             device_id: !input meter
@@ -93,15 +98,29 @@ actions:
         error: true
   - variables:
       handed_over: false
-  - continue_on_error: true
-    sequence:
-      - sequence: !input report_actions
-      - variables:
-          handed_over: true
-  - if: "{{ not handed_over }}"
-    then:
-      - action: persistent_notification.create
-        data:
-          message: >-
-            {{ (device_name(meter)) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}:
-            <a href="{{ report.url }}" target="_blank">open the report of {{ month }}</a>
+  # An action that no longer exists ends its branch, whatever continue_on_error says.
+  - parallel:
+      - continue_on_error: true
+        sequence:
+          - sequence: !input report_actions
+          - variables:
+              handed_over: true
+          - action: persistent_notification.dismiss
+            data:
+              notification_id: "{{ context.id }}"
+      - sequence:
+          - repeat:
+              while: "{{ not handed_over and repeat.index <= 15 }}"
+              sequence:
+                - delay: 1
+          - condition: template
+            value_template: "{{ not handed_over }}"
+          - action: persistent_notification.create
+            data:
+              notification_id: "{{ context.id }}"
+              title: The automation's actions failed, or have not ended
+              message: >-
+                {{ (device_name(meter)) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}:
+                <a href="{{ report.url }}" target="_blank">open the report of {{ month }}</a>.
+                {%- if 'may_lack_records' in report %} It may be incomplete: the meter's
+                memory could not be read.{% endif %}

@@ -83,7 +83,7 @@ blueprint:
       selector:
         action:
 
-# A hang that starts during a cool-down waits its turn.
+# A run follows a hang to its end. The next one only looks whether there is another.
 mode: queued
 max: 2
 max_exceeded: silent
@@ -94,84 +94,130 @@ variables:
   well_state: "{{ 'on' if hung_state == 'off' else 'off' }}"
   outlet: !input outlet
   tries: !input tries
-  cycles: 0
+  # The seconds that are left of the cool-down.
+  rest: 0
 
 triggers:
   - trigger: state
     entity_id: !input sensor
     to: !input hung_state
-    for: !input hung_for
-  # A hang that outlasts a restart changes no state.
+  - trigger: state
+    entity_id: !input outlet
+    to: "on"
+  # A hang that is there already changes no state.
   - trigger: homeassistant
     event: start
+    id: start
+  - trigger: event
+    event_type: automation_reloaded
+    id: start
+  - trigger: template
+    value_template: "{{ this is mapping and is_state(this.entity_id, 'on') }}"
     id: start
 
 conditions:
   - "{{ is_state(sensor, hung_state) }}"
-  # A sensor that was only unavailable during the tries reports the same hang.
-  - >-
-    {{ not this.attributes.current
-       or (trigger.from_state is defined and trigger.from_state
-           and trigger.from_state.state == well_state) }}
 
 actions:
-  - if: "{{ trigger.id is defined and trigger.id == 'start' }}"
-    then:
-      - wait_template: "{{ is_state(sensor, well_state) }}"
-        timeout: !input hung_for
-      - if: "{{ wait.completed }}"
-        then:
-          - stop: The device responds
-  - repeat:
-      count: !input tries
-      sequence:
-        # The conditioner may be behind the very router that is starting again.
-        - wait_template: >-
-            {{ is_state(sensor, well_state) or (has_value(sensor) and has_value(outlet)) }}
-          timeout: !input cool_down
-        - if: "{{ is_state(sensor, well_state) or is_state(outlet, 'off') }}"
-          then:
-            - stop: The device responds, or its outlet is switched off
-        - condition: template
-          value_template: "{{ wait.completed }}"
-        - continue_on_error: true
-          sequence:
-            - action: >-
-                {{ 'power_conditioner_sda.reset_block'
-                   if outlet in integration_entities('power_conditioner_sda')
-                   else 'power_conditioner_acf.reset_bank' }}
-              target:
-                entity_id: !input outlet
-              data:
-                seconds: !input off_seconds
-            - variables:
-                cycles: "{{ cycles + 1 }}"
-        # Also after a failure: the reset may have begun, and cut off its own reply.
-        - delay:
-            seconds: !input off_seconds
-        # Or the next try could take the reset for someone's switching off.
-        - wait_template: "{{ not is_state(outlet, 'off') }}"
-          timeout:
-            minutes: 1
-        - wait_template: "{{ is_state(sensor, well_state) }}"
-          timeout: !input cool_down
-        - if: "{{ wait.completed }}"
-          then:
-            - delay: "{{ wait.remaining }}"
-            - stop: The device responds again
+  # Gives the duration in seconds, however it was written.
+  - wait_template: "{{ true }}"
+    timeout: !input hung_for
   - variables:
-      handed_over: false
-  - continue_on_error: true
-    sequence:
-      - sequence: !input give_up_actions
-      - variables:
-          handed_over: true
-  - if: "{{ not handed_over }}"
-    then:
-      - action: persistent_notification.create
-        data:
-          message: >-
-            {{ (state_attr(sensor, 'friendly_name') or sensor) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}
-            did not recover after {{ cycles }} power cycle{{ 's' if cycles != 1 }}.
-            {% if cycles < tries %}Of {{ tries | int }} tries, {{ tries | int - cycles }}
-            failed: the conditioner did not confirm, or the sensor was unavailable.{% endif %}
+      hung_for: "{{ wait.remaining }}"
+  - repeat:
+      until: "{{ not is_over }}"
+      sequence:
+        - variables:
+            left: "{{ hung_for }}"
+            cycles: 0
+            is_over: false
+        # Waits out the hang and the cool-down together. An unavailable sensor only
+        # pauses the count of the hang.
+        - repeat:
+            until: "{{ found == 'hung' and not wait.completed }}"
+            sequence:
+              - variables:
+                  found: >-
+                    {{ 'well' if is_state(sensor, well_state) or is_state(outlet, 'off')
+                       else 'hung' if has_value(sensor) else 'unknown' }}
+                  span: "{{ {'well': rest, 'hung': [left, rest] | max, 'unknown': 3600}[found] }}"
+              - if: "{{ found == 'well' and not rest }}"
+                then:
+                  - stop: The device responds, or its outlet is switched off
+              - wait_template: >-
+                  {{ found != ('well' if is_state(sensor, well_state) or is_state(outlet, 'off')
+                     else 'hung' if has_value(sensor) else 'unknown') }}
+                timeout: "{{ span | round(3) }}"
+              - variables:
+                  spent: "{{ (span - wait.remaining) | round(3) }}"
+                  rest: "{{ [rest - spent, 0] | max | round(3) }}"
+                  left: >-
+                    {{ {'well': hung_for, 'hung': [left - spent, 0] | max, 'unknown': left}[found]
+                       | round(3) }}
+        - repeat:
+            while: "{{ not is_over and repeat.index <= tries }}"
+            sequence:
+              # The conditioner may be behind the very router that is starting again.
+              - wait_template: >-
+                  {{ is_state(sensor, well_state) or (has_value(sensor) and has_value(outlet)) }}
+                timeout: !input cool_down
+              - variables:
+                  is_over: "{{ is_state(sensor, well_state) or is_state(outlet, 'off') }}"
+              - condition: template
+                value_template: "{{ wait.completed and not is_over }}"
+              - continue_on_error: true
+                sequence:
+                  - action: >-
+                      {{ 'power_conditioner_sda.reset_block'
+                         if outlet in integration_entities('power_conditioner_sda')
+                         else 'power_conditioner_acf.reset_bank' }}
+                    target:
+                      entity_id: !input outlet
+                    data:
+                      seconds: !input off_seconds
+                  - variables:
+                      cycles: "{{ cycles + 1 }}"
+              # Also after a failure: the reset may have begun, and cut off its own reply.
+              - delay:
+                  seconds: !input off_seconds
+              # Or the next try could take the reset for someone's switching off.
+              - wait_template: "{{ not is_state(outlet, 'off') }}"
+                timeout:
+                  minutes: 1
+              - wait_template: "{{ is_state(sensor, well_state) }}"
+                timeout: !input cool_down
+              - variables:
+                  is_over: "{{ wait.completed }}"
+                  rest: "{{ wait.remaining | round(3) }}"
+  - parallel:
+      # Holds back the next run, which would begin the tries again.
+      - wait_template: "{{ is_state(sensor, well_state) }}"
+      - sequence:
+          - variables:
+              handed_over: false
+          # An action that no longer exists ends its branch, whatever continue_on_error says.
+          - parallel:
+              - continue_on_error: true
+                sequence:
+                  - sequence: !input give_up_actions
+                  - variables:
+                      handed_over: true
+                  - action: persistent_notification.dismiss
+                    data:
+                      notification_id: "{{ context.id }}"
+              - sequence:
+                  - repeat:
+                      while: "{{ not handed_over and repeat.index <= 15 }}"
+                      sequence:
+                        - delay: 1
+                  - condition: template
+                    value_template: "{{ not handed_over }}"
+                  - action: persistent_notification.create
+                    data:
+                      notification_id: "{{ context.id }}"
+                      title: The automation's actions failed, or have not ended
+                      message: >-
+                        {{ (state_attr(sensor, 'friendly_name') or sensor) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}
+                        did not recover after {{ cycles }} power cycle{{ 's' if cycles != 1 }}.
+                        {% if cycles < tries %}Of {{ tries | int }} tries, {{ tries | int - cycles }}
+                        failed: the conditioner did not confirm, or the sensor was unavailable.{% endif %}

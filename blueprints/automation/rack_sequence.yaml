@@ -4,7 +4,7 @@ blueprint:
   description: >-
     Follows a toggle: turns the outlets on one by one, and off in the opposite order.
     List the sources first and the amplifiers last. If an outlet fails, the sequence
-    stops there, and a notification says so.
+    stops there, and a notification says so. An outlet that is kept on is skipped.
   domain: automation
   source_url: https://github.com/OWNER/ha-power-devices/blob/main/blueprints/automation/rack_sequence.yaml
   homeassistant:
@@ -68,7 +68,8 @@ actions:
         continue_on_timeout: false
   - variables:
       wanted: "{{ states(control) }}"
-      order: "{{ outlets if wanted == 'on' else outlets | reverse | list }}"
+      kept: "{{ outlets | select('is_state_attr', 'keep_on', true) | list }}"
+      order: "{{ outlets if wanted == 'on' else outlets | reject('in', kept) | reverse | list }}"
   # To go on now would move outlets long after anyone asked, so it only tells.
   - if: "{{ trigger.id == 'start' }}"
     then:
@@ -78,11 +79,21 @@ actions:
         then:
           - action: persistent_notification.create
             data:
+              notification_id: "rack_sequence_{{ control }}"
               message: >-
                 Home Assistant has restarted, and the rack is only partly {{ wanted }}.
                 The next outlet in its sequence is
                 {{ (state_attr(order[done | count], 'friendly_name') or order[done | count]) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}.
       - stop: A restart moves nothing
+  - if: "{{ wanted == 'off' and kept != [] }}"
+    then:
+      - action: persistent_notification.create
+        data:
+          notification_id: "rack_sequence_kept_{{ control }}"
+          message: >-
+            The rack's power-down skips what is set to be kept on:
+            {% for outlet in kept %}{{ (state_attr(outlet, 'friendly_name') or outlet) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}
+            {{- '.' if loop.last else ', ' }}{% endfor %}
   - repeat:
       for_each: "{{ order }}"
       sequence:
@@ -100,14 +111,21 @@ actions:
             - action: switch.turn_{{ wanted }}
               target:
                 entity_id: "{{ repeat.item }}"
+            # A conditioner takes the command even while bad mains keep the outlet off.
+            - wait_template: "{{ is_state(repeat.item, wanted) }}"
+              timeout: 30
             - variables:
-                switched: true
+                switched: "{{ wait.completed }}"
         - if: "{{ not switched }}"
           then:
             - action: persistent_notification.create
               data:
+                notification_id: "rack_sequence_{{ control }}"
                 message: >-
                   The rack's sequence stopped: it could not switch {{ wanted }}
                   {{ (state_attr(repeat.item, 'friendly_name') or repeat.item) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}.
             - stop: An outlet is unavailable, or did not switch
               error: true
+  - action: persistent_notification.dismiss
+    data:
+      notification_id: "rack_sequence_{{ control }}"

@@ -6,6 +6,7 @@ A file whose name starts with _ holds parts for the others.
 """
 
 import argparse
+import json
 from pathlib import Path
 import re
 import sys
@@ -16,6 +17,8 @@ ROOT = Path(__file__).resolve().parents[2]
 ORIGINALS = ROOT / "originals/blueprints"
 # In the order of the two texts.
 FOLDERS = ("blueprints/automation", "blueprints/automation/pt-BR")
+LANGUAGES = ("en", "pt-BR")
+TRANSLATIONS = ROOT / "custom_components/kron_konect/translations"
 TEXTS = re.compile(r"<<(?!<)((?:(?!>>).)*?)\s+//\s+(.*?)>>", re.DOTALL)
 
 
@@ -43,13 +46,25 @@ def templates(language: int) -> jinja2.Environment:
     )
 
 
+def meter_causes(language: int) -> dict[str, str]:
+    """Return the names of a meter's faults, which no template can look up."""
+    texts = json.loads((TRANSLATIONS / f"{LANGUAGES[language]}.json").read_bytes())
+    return {
+        cause: name
+        for sensor in texts["entity"]["binary_sensor"].values()
+        if (causes := sensor.get("state_attributes", {}).get("causes"))
+        for cause, name in causes["state"].items()
+    }
+
+
 def blueprints() -> dict[Path, str]:
     """Return what each blueprint file must hold."""
     files = {}
     for language, folder in enumerate(FOLDERS):
         for original in sorted(ORIGINALS.glob("[!_]*.jinja")):
             path = f"{folder}/{original.stem}"
-            text = templates(language).get_template(original.name).render(path=path)
+            template = templates(language).get_template(original.name)
+            text = template.render(path=path, meter_causes=meter_causes(language))
             source = original.relative_to(ROOT).as_posix()
             first_line = f"# Made from {source}, by scripts/make-blueprints.\n"
             files[ROOT / path] = first_line + text

@@ -2,6 +2,7 @@
 
 import asyncio
 
+from homeassistant.components import persistent_notification
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 
 SDA, ACF, KONECT = "power_conditioner_sda", "power_conditioner_acf", "kron_konect"
@@ -19,3 +20,8 @@ async def restart(hass, meanwhile=lambda: None):
     await minutes(1)
     await hass.services.async_call("automation", "turn_on", {"entity_id": "all"}, True)
     hass.bus.async_fire(EVENT_HOMEASSISTANT_STARTED)
+
+
+def shown(hass):
+    """Return the messages of the notifications that are there now."""
+    return [n["message"] for n in hass.data[persistent_notification.DOMAIN].values()]

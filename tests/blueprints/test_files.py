@@ -46,7 +46,8 @@ def test_it_has_its_inputs_and_an_import_link(name, folder, page):
 
 
 def test_the_check_finds_a_file_that_drifted(tmp_path):
-    for folder in ("blueprints", "originals/blueprints", "scripts/lib"):
+    words = "custom_components/kron_konect/translations"
+    for folder in ("blueprints", "originals/blueprints", "scripts/lib", words):
         shutil.copytree(ROOT / folder, tmp_path / folder)
 
     def make(*arguments):

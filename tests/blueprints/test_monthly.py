@@ -168,3 +168,38 @@ async def test_the_report_waits_for_a_meter_that_is_away(
     reports = Path(hass.config.cache_path()).rglob("*.html")
     (page,) = (report.read_text() for report in reports if report.name in message)
     assert ("could not be read" in page) is is_unread
+    assert ("may be incomplete" in message) is is_unread
+
+
+async def test_the_export_says_that_a_fault_cut_it_short(
+    monthly, notifications, freezer
+):
+    meter = await monthly("monthly_export", "2027-01-01T05:59")
+    for minute in (15, 30):
+        meter.logger.log(datetime.fromisoformat(f"2027-01-01T00:{minute}"))
+    meter.memory.fault_at = 5
+
+    await pass_six_o_clock(freezer)
+
+    assert "Records may be missing" in notifications[-1]
+
+
+async def test_an_empty_export_is_not_offered(monthly, notifications, freezer):
+    await monthly("monthly_export", "2027-03-01T05:59")
+
+    await pass_six_o_clock(freezer)
+
+    assert notifications == ["Konect 21000: there is no record of 2027-02."]
+
+
+async def test_it_tells_of_a_meter_that_was_removed(
+    automate, notifications, set_time, freezer
+):
+    set_time("2027-01-01T05:59")
+    await automate("monthly_report", meter="gone")
+
+    await pass_six_o_clock(freezer)
+    await minutes(55)
+
+    (message,) = notifications
+    assert "the report of 2026-12 could not be made" in message

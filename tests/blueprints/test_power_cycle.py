@@ -175,3 +175,80 @@ async def test_it_posts_its_message_if_the_owners_actions_fail(
     await minutes(15)
 
     assert notifications == [r"\*\[a\](b)\* \<i\> não voltou depois de 1 reset."]
+
+
+@pytest.mark.parametrize("blink", ["unavailable", "unknown"])
+async def test_a_blink_does_not_start_the_wait_again(hass, router_outlet, blink):
+    for _ in range(3):
+        await ping(hass, "off", 0.9)
+        await ping(hass, blink, 0.1)
+    assert router_outlet.resets == 0
+
+    await ping(hass, "off", 0.5)
+    assert router_outlet.resets == 1
+
+
+async def test_a_blink_does_not_start_the_tries_again(hass, router_outlet):
+    await ping(hass, "off", 45)
+    await ping(hass, "unavailable", 1)
+    await ping(hass, "off", 45)
+    assert router_outlet.resets == 3
+
+    await ping(hass, "on", 1)
+    await ping(hass, "off", 4)
+    assert router_outlet.resets == 4
+
+
+async def test_a_hang_after_a_blink_in_the_cool_down_is_cycled(hass, router_outlet):
+    await ping(hass, "off", 4)
+    await ping(hass, "on", 1)
+    await ping(hass, "unavailable", 1)
+    await ping(hass, "off", 8)
+
+    assert router_outlet.resets == 2
+
+
+@pytest.mark.parametrize("hung_for", [{"minutes": 2}, "00:02:00", 120])
+async def test_it_cycles_what_hangs_when_it_is_saved(
+    hass, conditioner, automate, hung_for
+):
+    _, outlet, entity_id = conditioner
+    await ping(hass, "off", 1)
+
+    await automate("power_cycle", sensor=PING, outlet=entity_id, hung_for=hung_for)
+
+    await minutes(1.9)
+    assert outlet.resets == 0
+    await minutes(0.2)
+    assert outlet.resets == 1
+
+
+async def test_it_cycles_what_hangs_when_it_is_turned_on(hass, router_outlet):
+    await hass.services.async_call("automation", "turn_off", {"entity_id": "all"}, True)
+    await ping(hass, "off", 1)
+
+    await hass.services.async_call("automation", "turn_on", {"entity_id": "all"}, True)
+    await minutes(4)
+
+    assert router_outlet.resets == 1
+
+
+@pytest.mark.parametrize("at_start", ["off", "unknown", "unavailable"])
+async def test_it_cycles_what_hangs_at_the_start(hass, router_outlet, at_start):
+    await restart(hass, lambda: hass.states.async_set(PING, at_start))
+    await minutes(0.5)
+
+    await ping(hass, "off", 3.5)
+
+    assert router_outlet.resets == 1
+
+
+async def test_it_cycles_what_does_not_start_with_its_outlet(hass, router_outlet):
+    router_outlet.on = False
+    await ping(hass, "off", 10)
+
+    router_outlet.on = True
+    await minutes(2.9)
+    assert router_outlet.resets == 0
+    await minutes(1)
+    assert router_outlet.resets == 1

@@ -8,7 +8,7 @@ from power_lab.simulators import (
     AcfSimulator,
     SdaSimulator,
 )
-from tests.blueprints.support import ACF, MINUTE, SDA, minutes, restart
+from tests.blueprints.support import ACF, MINUTE, SDA, minutes, restart, shown
 
 TOGGLE = "input_boolean.rack"
 STOPPED = "The rack's sequence stopped: it could not switch on ACF Bank 1."
@@ -93,3 +93,57 @@ async def test_a_restart_at_rest_says_nothing(hass, rack, notifications):
 
     assert await watch(rack[0]) == ["000"] * 3
     assert notifications == []
+
+
+async def test_a_whole_sequence_takes_back_that_one_stopped(hass, rack):
+    rack[1].power_off()
+    await minutes(1)
+    hass.states.async_set(TOGGLE, "on")
+    await minutes(1)
+    assert shown(hass) == [STOPPED]
+
+    rack[1].power_on()
+    await minutes(1)
+    hass.states.async_set(TOGGLE, "off")
+    await minutes(1)
+    assert shown(hass) == []
+
+
+@pytest.fixture(params=[SDA, ACF])
+async def kept_rack(request, hass, add, automate):
+    """Sequence four outlets that are on. The second and the last are kept on."""
+    is_sda = request.param == SDA
+    device = SdaSimulator(moving=False) if is_sda else AcfSimulator(moving=False)
+    word, outlets = ("block", device.blocks) if is_sda else ("bank", device.banks)
+    entities = await add(request.param, device, keep_on=["2", "4"])
+    hass.states.async_set(TOGGLE, "on")
+    order = [entities[f"{word}_{number}"].entity_id for number in outlets]
+    await automate("rack_sequence", control=TOGGLE, outlets=order, pause=10)
+    return outlets.values(), "SDA Block" if is_sda else "ACF Bank"
+
+
+async def test_it_skips_kept_outlets_and_says_so(hass, kept_rack, notifications):
+    outlets, name = kept_rack
+
+    hass.states.async_set(TOGGLE, "off")
+
+    assert await watch(outlets) == ["1101", "0101", "0101"]
+    assert notifications == [
+        f"The rack's power-down skips what is set to be kept on: {name} 2, {name} 4."
+    ]
+
+
+@pytest.mark.parametrize(("seconds", "is_halfway"), [(5, True), (30, False)])
+async def test_a_restart_allows_for_kept_outlets(
+    hass, kept_rack, notifications, seconds, is_halfway
+):
+    hass.states.async_set(TOGGLE, "off")
+    await asyncio.sleep(seconds)
+
+    await restart(hass)
+    await minutes(1)
+
+    ending = f"sequence is {kept_rack[1]} 1."
+    assert [message.endswith(ending) for message in notifications[1:]] == (
+        [True] * is_halfway
+    )

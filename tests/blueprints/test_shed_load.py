@@ -3,7 +3,7 @@
 import pytest
 
 from power_lab.simulators import KonectMeter, RtuBus
-from tests.blueprints.support import KONECT, minutes, restart
+from tests.blueprints.support import KONECT, minutes, restart, shown
 
 ACTIVE_POWER = 30035
 WRITE_COIL = 5
@@ -54,7 +54,9 @@ async def test_it_keeps_its_hysteresis_and_its_rest(site, notifications):
     assert (len(site.meter.writes), notifications) == (4, [])
 
 
-async def test_it_tries_again_when_the_output_does_not_switch(site, notifications):
+async def test_it_tries_again_when_the_output_does_not_switch(
+    hass, site, notifications
+):
     site.meter.faults.add("request_lost", match=WRITE_COIL, rate=1)
     assert await site.is_connected_after(3, 3100)
     (message,) = notifications
@@ -62,6 +64,7 @@ async def test_it_tries_again_when_the_output_does_not_switch(site, notification
 
     site.meter.faults.clear()
     assert not await site.is_connected_after(1, 3100)
+    assert shown(hass) == []
 
 
 async def test_it_tells_of_a_silent_meter_and_goes_on_later(site, notifications):
@@ -89,3 +92,43 @@ async def test_it_sheds_at_once_after_a_restart(hass, site):
     await restart(hass, lambda: site.meter.pin(ACTIVE_POWER, 3100))
 
     assert not await site.is_connected_after(0.1, 3100)
+
+
+@pytest.mark.parametrize("watts", [2000, 2900])
+async def test_it_takes_back_that_it_is_paused(hass, site, watts):
+    site.meter.power_off()
+    await minutes(7)
+    assert len(shown(hass)) == 1
+
+    site.meter.power_on()
+    site.meter.outputs[1] = site.running
+    assert await site.is_connected_after(2, watts)
+    assert shown(hass) == []
+
+
+async def test_it_does_not_blame_the_meter_for_one_reading(site, notifications):
+    assert await site.is_connected_after(7, float("nan"))
+
+    (message,) = notifications
+    assert "until this sensor has a value: Konect 21000 Active power" in message
+
+
+@pytest.mark.parametrize(("watts", "was_connected"), [(3100, True), (2000, False)])
+async def test_saving_it_sheds_a_load_and_connects_none(
+    add, automate, watts, was_connected
+):
+    site = Site(running=True)
+    site.meter.outputs[1] = was_connected
+    site.meter.pin(ACTIVE_POWER, watts)
+    entities = await add(KONECT, RtuBus(site.meter))
+    await minutes(1)
+
+    await automate(
+        "shed_load",
+        sensor=entities["active_power"].entity_id,
+        output=entities["output_1"].entity_id,
+        limit=3000,
+        hysteresis=500,
+    )
+
+    assert not await site.is_connected_after(1, watts)

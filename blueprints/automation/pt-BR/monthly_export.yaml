@@ -39,8 +39,13 @@ blueprint:
         - action: persistent_notification.create
           data:
             message: >-
+              {{ (device_name(meter)) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}:
+              {% if not export.records %}não há nenhum registro de {{ month }}.{% else -%}
               <a href="{{ export.url }}" target="_blank">Baixar os
-              {{ export.records }} registros de {{ month }}</a>
+              {{ export.records }} registros de {{ month }}</a>.{% endif %}
+              {%- if export.bad_checksums %} Com checksum incorreto: {{ export.bad_checksums }}.{% endif %}
+              {%- if 'stopped_at' in export %} Podem faltar registros: uma falha na
+              memória do medidor interrompeu a leitura.{% endif %}
       selector:
         action:
 
@@ -75,6 +80,9 @@ actions:
       sequence:
         - delay:
             minutes: "{{ 0 if repeat.first else 10 }}"
+        # Without an enabled meter, the action may not even exist.
+        - condition: template
+          value_template: "{{ device_entities(meter) != [] }}"
         - action: kron_konect.export_mass_memory
           data:
             device_id: !input meter
@@ -95,15 +103,32 @@ actions:
         error: true
   - variables:
       handed_over: false
-  - continue_on_error: true
-    sequence:
-      - sequence: !input export_actions
-      - variables:
-          handed_over: true
-  - if: "{{ not handed_over }}"
-    then:
-      - action: persistent_notification.create
-        data:
-          message: >-
-            <a href="{{ export.url }}" target="_blank">Baixar os
-            {{ export.records }} registros de {{ month }}</a>
+  # An action that no longer exists ends its branch, whatever continue_on_error says.
+  - parallel:
+      - continue_on_error: true
+        sequence:
+          - sequence: !input export_actions
+          - variables:
+              handed_over: true
+          - action: persistent_notification.dismiss
+            data:
+              notification_id: "{{ context.id }}"
+      - sequence:
+          - repeat:
+              while: "{{ not handed_over and repeat.index <= 15 }}"
+              sequence:
+                - delay: 1
+          - condition: template
+            value_template: "{{ not handed_over }}"
+          - action: persistent_notification.create
+            data:
+              notification_id: "{{ context.id }}"
+              title: As ações da automação falharam, ou não terminaram
+              message: >-
+                {{ (device_name(meter)) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}:
+                {% if not export.records %}não há nenhum registro de {{ month }}.{% else -%}
+                <a href="{{ export.url }}" target="_blank">Baixar os
+                {{ export.records }} registros de {{ month }}</a>.{% endif %}
+                {%- if export.bad_checksums %} Com checksum incorreto: {{ export.bad_checksums }}.{% endif %}
+                {%- if 'stopped_at' in export %} Podem faltar registros: uma falha na
+                memória do medidor interrompeu a leitura.{% endif %}

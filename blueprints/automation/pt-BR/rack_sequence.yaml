@@ -4,7 +4,7 @@ blueprint:
   description: >-
     Segue um interruptor: liga as tomadas uma a uma e as desliga na ordem inversa.
     Coloque as fontes primeiro e os amplificadores por último. Se uma tomada falhar, a
-    sequência para nela, e uma notificação avisa.
+    sequência para nela, e uma notificação avisa. Uma tomada sempre ligada é pulada.
   domain: automation
   source_url: https://github.com/OWNER/ha-power-devices/blob/main/blueprints/automation/pt-BR/rack_sequence.yaml
   homeassistant:
@@ -68,7 +68,8 @@ actions:
         continue_on_timeout: false
   - variables:
       wanted: "{{ states(control) }}"
-      order: "{{ outlets if wanted == 'on' else outlets | reverse | list }}"
+      kept: "{{ outlets | select('is_state_attr', 'keep_on', true) | list }}"
+      order: "{{ outlets if wanted == 'on' else outlets | reject('in', kept) | reverse | list }}"
   # To go on now would move outlets long after anyone asked, so it only tells.
   - if: "{{ trigger.id == 'start' }}"
     then:
@@ -78,12 +79,22 @@ actions:
         then:
           - action: persistent_notification.create
             data:
+              notification_id: "rack_sequence_{{ control }}"
               message: >-
                 O Home Assistant reiniciou, e só uma parte do rack está
                 {{ 'ligada' if wanted == 'on' else 'desligada' }}.
                 A próxima tomada da sequência é
                 {{ (state_attr(order[done | count], 'friendly_name') or order[done | count]) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}.
       - stop: A restart moves nothing
+  - if: "{{ wanted == 'off' and kept != [] }}"
+    then:
+      - action: persistent_notification.create
+        data:
+          notification_id: "rack_sequence_kept_{{ control }}"
+          message: >-
+            O desligamento do rack pula o que está marcado para ficar sempre ligado:
+            {% for outlet in kept %}{{ (state_attr(outlet, 'friendly_name') or outlet) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}
+            {{- '.' if loop.last else ', ' }}{% endfor %}
   - repeat:
       for_each: "{{ order }}"
       sequence:
@@ -101,15 +112,22 @@ actions:
             - action: switch.turn_{{ wanted }}
               target:
                 entity_id: "{{ repeat.item }}"
+            # A conditioner takes the command even while bad mains keep the outlet off.
+            - wait_template: "{{ is_state(repeat.item, wanted) }}"
+              timeout: 30
             - variables:
-                switched: true
+                switched: "{{ wait.completed }}"
         - if: "{{ not switched }}"
           then:
             - action: persistent_notification.create
               data:
+                notification_id: "rack_sequence_{{ control }}"
                 message: >-
                   A sequência do rack parou: não foi possível
                   {{ 'ligar' if wanted == 'on' else 'desligar' }}
                   {{ (state_attr(repeat.item, 'friendly_name') or repeat.item) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}.
             - stop: An outlet is unavailable, or did not switch
               error: true
+  - action: persistent_notification.dismiss
+    data:
+      notification_id: "rack_sequence_{{ control }}"

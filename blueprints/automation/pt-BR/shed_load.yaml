@@ -88,6 +88,18 @@ triggers:
     value_template: "{{ not (has_value(sensor) and has_value(output)) }}"
     for:
       minutes: 5
+  - trigger: template
+    value_template: "{{ has_value(sensor) and has_value(output) }}"
+  - trigger: event
+    event_type: automation_reloaded
+    id: armed
+  - trigger: template
+    value_template: "{{ this is mapping and is_state(this.entity_id, 'on') }}"
+    id: armed
+
+# Saving an automation connects no load.
+conditions:
+  - "{{ trigger.id != 'armed' or (has_value(sensor) and has_value(output) and states(sensor) | float > limit) }}"
 
 actions:
   # Nobody knows for how long the load has rested.
@@ -109,6 +121,11 @@ actions:
             - action: switch.turn_{{ wanted }}
               target:
                 entity_id: !input output
+            - if: "{{ failures > 3 }}"
+              then:
+                - action: persistent_notification.dismiss
+                  data:
+                    notification_id: "shed_load_{{ output }}"
             - variables:
                 failures: 0
         - if: "{{ failures == 3 }}"
@@ -131,5 +148,11 @@ actions:
         data:
           notification_id: "shed_load_{{ output }}"
           message: >-
-            O corte de carga está parado até que o medidor volte a responder:
-            {{ (state_attr(output, 'friendly_name') or output) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}.
+            {% if has_value(output) %}O corte de carga está parado até que este sensor tenha um valor:
+            {{ (state_attr(sensor, 'friendly_name') or sensor) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}.
+            {%- else %}O corte de carga está parado até que o medidor volte a responder:
+            {{ (state_attr(output, 'friendly_name') or output) | regex_replace('([][\\\\`*_<>&~])', '\\\\\\1') }}.{% endif %}
+    else:
+      - action: persistent_notification.dismiss
+        data:
+          notification_id: "shed_load_{{ output }}"
