@@ -4,7 +4,7 @@ from contextlib import AsyncExitStack, suppress
 from pathlib import Path
 
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
-from homeassistant.core import Event, HomeAssistant
+from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.typing import ConfigType
@@ -13,10 +13,11 @@ from homeassistant.util.hass_dict import HassKey
 from .backup import backup_gate
 from .common.dashboard import async_setup_dashboard
 from .const import DOMAIN
-from .coordinator import KonectCoordinator, KonectEntry, Runtime, explain_outage
+from .coordinator import KonectCoordinator, KonectEntry, Runtime
+from .device._recall import recall_identity
 from .device.meter import Meter
+from .device.models import Identity
 from .device.quantities import Hardware
-from .device.unit import Unit
 from .device.wire.errors import LinkError
 from .energy_dashboard.manager import watch_double_counting
 from .helpers import translated_errors
@@ -57,7 +58,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
-    """Set up a meter. Nothing is written to it."""
+    """Set up a meter, also one that is away. Nothing is written to it."""
     serial_number = int(entry.unique_id or 0)
     # Home Assistant runs this after a failed set-up too, which frees the port.
     resources = AsyncExitStack()
@@ -66,11 +67,14 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
         unit = await resources.enter_async_context(
             open_unit(hass, entry.data, serial_number)
         )
-        await _identify(hass, entry, unit)
 
     meter = Meter(unit)
     coordinator = KonectCoordinator(hass, entry, meter)
-    await coordinator.async_config_entry_first_refresh()
+    if remembered := _remembered_identity(hass, entry):
+        unit.assume(remembered)
+        await coordinator.async_refresh()
+    else:
+        await _meet(hass, entry, coordinator)
     path = Path(hass.config.path(DOMAIN, f"{serial_number}.db"))
     history = History(hass, entry, meter.memory, Archive(path, backup_gate(hass)))
     entry.runtime_data = Runtime(meter, coordinator, history, Spectrum(meter))
@@ -84,7 +88,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
     entry.async_on_unload(hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, release))
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     await watch_double_counting(hass)
-    entry.async_create_background_task(hass, _probe_hardware(hass, entry), "probe")
+    _probe_once_it_answers(hass, entry)
     if not unit.identity.model.is_read_only:
         Schedule(hass, entry, coordinator, history, meter).start()
     return True
@@ -101,20 +105,27 @@ async def async_remove_entry(hass: HomeAssistant, entry: KonectEntry) -> None:
         clear_issue(hass, entry, issue)
 
 
-async def _identify(hass: HomeAssistant, entry: KonectEntry, unit: Unit) -> None:
-    """Find out who answers. A reload waits for this, so it gives up on silence soon.
+def _remembered_identity(hass: HomeAssistant, entry: KonectEntry) -> Identity | None:
+    """Return what the meter was when it last answered, which decides its entities."""
+    device = dr.async_get(hass).async_get_device_by_identifier(
+        (DOMAIN, str(entry.unique_id)), entry.entry_id
+    )
+    if not (device and device.model and device.sw_version):
+        return None
+    return recall_identity(int(entry.unique_id or 0), device.model, device.sw_version)
 
-    It waits for a slow gateway only if the link is known to have one, or when Home
-    Assistant tries again by itself.
-    """
+
+async def _meet(
+    hass: HomeAssistant, entry: KonectEntry, coordinator: KonectCoordinator
+) -> None:
+    """Read a meter for the first time. Until it answers, there is nothing to show."""
     failed_at, now = hass.data.setdefault(_FAILED_AT, {}), hass.loop.time()
-    is_retry = now - failed_at.pop(entry.entry_id, now) > _SOONEST_RETRY
+    # Nobody is kept waiting when Home Assistant tries again by itself.
+    coordinator.is_patient |= now - failed_at.pop(entry.entry_id, now) > _SOONEST_RETRY
     try:
-        await unit.identify(attempts=2 if is_retry or unit.bus.habits.deaf_for else 1)
-        await unit.find_firmware()
-    except LinkError as err:
+        await coordinator.async_config_entry_first_refresh()
+    except ConfigEntryNotReady:
         failed_at[entry.entry_id] = hass.loop.time()
-        explain_outage(hass, entry, err)
         raise
 
 
@@ -126,6 +137,29 @@ def _keep_erase_time(
     serial_number = meter.unit.identity.serial_number
     memory.erased_at = times.pop(serial_number, memory.erased_at)
     resources.callback(lambda: times.update({serial_number: memory.erased_at}))
+
+
+@callback
+def _probe_once_it_answers(hass: HomeAssistant, entry: KonectEntry) -> None:
+    """Finish the set-up, or redo it if the entities were made for another firmware."""
+    coordinator, unit = entry.runtime_data.coordinator, entry.runtime_data.meter.unit
+    assumed, is_done = unit.identity, False
+
+    @callback
+    def check() -> None:
+        nonlocal is_done
+        if is_done or not coordinator.has_answered:
+            return
+        is_done, found = True, unit.identity
+        if (found.model, found.firmware) == (assumed.model, assumed.firmware):
+            probe = _probe_hardware(hass, entry)
+            entry.async_create_background_task(hass, probe, "probe", eager_start=False)
+        else:
+            hass.config_entries.async_schedule_reload(entry.entry_id)
+
+    if not coordinator.has_answered:
+        entry.async_on_unload(coordinator.async_add_listener(check))
+    check()
 
 
 async def _probe_hardware(hass: HomeAssistant, entry: KonectEntry) -> None:

@@ -137,6 +137,7 @@ BUTTONS = (
         translation_key="export_history",
         entity_category=None,
         entity_registry_enabled_default=True,
+        needs_meter=False,
         press_fn=_export_everything,
     ),
     KonectButtonDescription(

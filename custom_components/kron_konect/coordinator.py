@@ -59,7 +59,7 @@ type KonectEntry = ConfigEntry[Runtime]
 
 
 @callback
-def explain_outage(hass: HomeAssistant, entry: ConfigEntry, error: LinkError) -> None:
+def _explain_outage(hass: HomeAssistant, entry: ConfigEntry, error: LinkError) -> None:
     """Raise the repair for an error whose cause the owner can remove."""
     if isinstance(error, WrongMeterError):
         raise_issue(hass, entry, Issue.WRONG_METER, {"found": str(error)})
@@ -88,7 +88,12 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
             update_interval=timedelta(seconds=self._interval),
         )
         self.meter = meter
-        self.default_keys: frozenset[str] = frozenset()
+        self.data = {}
+        self.default_keys = default_keys(None)
+        # Whether any poll has succeeded. Until then the identity may be from memory.
+        self.has_answered = False
+        # Whether to wait for a slow gateway. A reload should give up on silence soon.
+        self.is_patient = bool(meter.unit.bus.habits.deaf_for)
         self.failures = 0
         # When each value in the data was read, by the loop's clock.
         self.read_at: Mapping[str, float] = {}
@@ -113,38 +118,40 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
         self._resets_sent.update(counters_reset_by(counter))
         await self.async_refresh()
 
-    @override
-    async def _async_setup(self) -> None:
+    async def _get_acquainted(self) -> None:
+        """Find out who answers, and how it is wired."""
+        unit, is_patient, self.is_patient = self.meter.unit, self.is_patient, True
+        await unit.identify(attempts=2 if is_patient else 1)
+        identity = await unit.find_firmware()
         # Another model may not say how it is wired.
-        may_refuse = (
-            [RefusedError] if self.meter.unit.identity.model.is_read_only else []
-        )
-        wiring = {}
-        with translated_errors(UpdateFailed), suppress(*may_refuse):
+        may_refuse = [RefusedError] if identity.model.is_read_only else []
+        with suppress(*may_refuse):
             wiring = await self.meter.settings.read(_WIRING, Priority.POLL)
-        self.default_keys = default_keys(wiring.get("type"))
+            self.default_keys = default_keys(wiring["type"])
 
     @override
     async def _async_update_data(self) -> Mapping[str, Value]:
         poller = self.meter.poller
-        is_first = self.data is None
-        wanted = set(self._first_keys() if is_first else self.async_contexts())
+        is_first = not self.has_answered
         if resets := frozenset(self._resets_sent):
             poller.expire()
         started_at = self.hass.loop.time()
         with translated_errors(UpdateFailed):
             try:
+                if is_first:
+                    await self._get_acquainted()
+                wanted = set(self._first_keys() if is_first else self.async_contexts())
                 await poller.poll(wanted, dt_util.get_default_time_zone())
             except LinkError as err:
                 is_tolerated = self._count_failure(err) and not is_first
                 self._plan_retry(self.hass.loop.time() - started_at)
                 if is_tolerated:
                     return self.data
-                explain_outage(self.hass, self.config_entry, err)
+                _explain_outage(self.hass, self.config_entry, err)
                 # What was read before an outage must not come back as if it were new.
                 poller.forget()
                 raise
-        self.failures = 0
+        self.failures, self.has_answered = 0, True
         self.update_interval = timedelta(seconds=self._interval)
         self._report_issues(wanted)
         self.read_at = dict(poller.read_at)

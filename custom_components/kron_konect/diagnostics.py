@@ -25,16 +25,19 @@ async def async_get_config_entry_diagnostics(
     # Before the dump's own frames push them out.
     last_frames = habits.log.describe()
     meter: dict[str, Any] = dict.fromkeys(_METER_KEYS)
+    # The key alone, as the message may name the host.
+    error = entry.error_reason_translation_key
     if entry.state is ConfigEntryState.LOADED:
         meter = await _describe_meter(entry.runtime_data)
+        if not (coordinator := entry.runtime_data.coordinator).has_answered:
+            error = getattr(coordinator.last_exception, "translation_key", None)
     return {
         "data": async_redact_data(
             entry.data, {CONF_HOST, CONF_DEVICE if is_url else ""}
         ),
         "options": dict(entry.options),
         "state": entry.state.value,
-        # The key alone, as the message may name the host.
-        "set_up_error": entry.error_reason_translation_key,
+        "set_up_error": error,
         "bus": dict(habits.counters),
         "learned": habits.describe(),
         "last_frames": last_frames,

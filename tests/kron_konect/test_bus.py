@@ -118,9 +118,8 @@ async def test_a_meter_swapped_between_two_slow_polls(bare):
 async def test_another_meter_at_set_up(rig):
     rig.meter.serial_number = 21999
     await rig.hass.config_entries.async_reload(rig.entry.entry_id)
-    assert rig.entry.state is ConfigEntryState.SETUP_RETRY
+    assert rig.state("voltage_l1") == "unavailable"
     assert rig.issue("wrong_meter")
-    assert not rig.server.in_use
 
 
 @every_transport

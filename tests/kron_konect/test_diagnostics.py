@@ -41,13 +41,13 @@ async def test_diagnostics_of_a_silent_meter(hass, hass_client, rig):
 
 
 @every_transport
-async def test_diagnostics_of_an_entry_that_could_not_load(hass, hass_client, bare):
+async def test_diagnostics_of_a_meter_that_is_off_at_start(hass, hass_client, bare):
     bare.server.quirks.echo = True
     rig = await bare.add()
     rig.meter.power_off()
     await hass.config_entries.async_reload(rig.entry.entry_id)
     report = await get_diagnostics_for_config_entry(hass, hass_client, rig.entry)
-    assert (report["state"], report["set_up_error"]) == ("setup_retry", "no_answer")
+    assert (report["state"], report["set_up_error"]) == ("loaded", "no_answer")
     assert report["learned"]["echo"]
     assert report["bus"]["timeouts"] > 0
     assert "no_answer" in json.dumps(report["last_frames"][-1])

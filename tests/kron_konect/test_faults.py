@@ -119,7 +119,7 @@ async def test_a_socket_that_is_dropped_or_vanishes_is_replaced(rig):
     assert getattr(rig.server, "open_sockets", 1) == 1
 
 
-async def test_a_meter_that_is_off_at_start(bare):
+async def test_a_meter_that_has_never_answered(bare):
     bare.meter.power_off()
     await bare.add()
     await asyncio.sleep(0.01)
@@ -206,10 +206,10 @@ async def test_a_peer_that_never_stops_sending(rig):
     assert states == ["127.0", "unavailable", "127.0"]
 
 
-async def test_a_gateway_that_says_the_meter_is_silent(rig):
-    rig.meter.faults.add("replaced", match=17, data=b"\x91\x0b", times=math.inf)
-    await rig.hass.config_entries.async_reload(rig.entry.entry_id)
-    assert rig.entry.error_reason_translation_key == "no_answer"
+async def test_a_gateway_that_says_the_meter_is_silent(bare):
+    bare.meter.faults.add("replaced", match=17, data=b"\x91\x0b", times=math.inf)
+    await bare.add()
+    assert bare.entry.error_reason_translation_key == "no_answer"
 
 
 async def test_a_caller_that_gives_up_leaves_no_reply_for_the_next(build):

@@ -30,7 +30,7 @@ from .models import (
 )
 from .other_clients import Shape
 from .plan import other_ways_to_read
-from .quantities import QUANTITIES
+from .quantities import FIRMWARE_6_7, QUANTITIES
 from .wire.errors import (
     ConnectionLostError,
     LinkClosedError,
@@ -70,6 +70,14 @@ class Unit:
         self._silence = Silence()
         self._closed = False
 
+    def assume(self, identity: Identity) -> None:
+        """Go by what the meter said last time, until it answers.
+
+        Its serial number is still asked for before anything else is sent.
+        """
+        self.identity, self._model = identity, identity.model
+        self._is_firmware_decimal = identity.firmware >= FIRMWARE_6_7
+
     def close(self) -> None:
         """Send nothing more, not even what is already waiting for its turn."""
         self._closed = True
@@ -101,6 +109,7 @@ class Unit:
 
     async def find_firmware(self) -> Identity:
         """Settle whether an identified meter gives its firmware in BCD or decimal."""
+        is_decimal = False
         if is_firmware_in_doubt(self._firmware_byte) and not self._model.is_read_only:
             # Twice, since only "no such register" is sure to be more than bad luck.
             for _ in range(2):
@@ -110,9 +119,10 @@ class Unit:
                     break
                 except RefusedError:
                     continue
-                self._is_firmware_decimal = True
-                self.identity = replace(self.identity, firmware=self._firmware)
+                is_decimal = True
                 break
+        self._is_firmware_decimal = is_decimal
+        self.identity = replace(self.identity, firmware=self._firmware)
         return self.identity
 
     async def read(self, request: Request, priority: Priority) -> bytes:

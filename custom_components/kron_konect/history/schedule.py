@@ -14,7 +14,7 @@ from ..const import CONF_SYNC_HISTORY
 from ..device.meter import Meter
 from ..device.wire.errors import LinkError
 from ..issues import Issue, raise_issue
-from .errors import ArchiveDamagedError, ArchiveError, CancelledJobError
+from .errors import ArchiveDamagedError, ArchiveError, CancelledJobError, HistoryError
 from .live_totals import keep_live_totals
 from .sync import History
 
@@ -62,6 +62,10 @@ class Schedule:
         if not entry.options.get(CONF_SYNC_HISTORY, True):
             entry.async_create_background_task(self._hass, self._load(), "load history")
             return
+        self._was_available = self._coordinator.last_update_success
+        if not self._was_available:
+            job = self._load(publish=True)
+            entry.async_create_background_task(self._hass, job, "load history")
         entry.async_on_unload(self._coordinator.async_add_listener(self._on_poll))
         entry.async_on_unload(
             async_track_utc_time_change(
@@ -95,10 +99,12 @@ class Schedule:
             self._cancel_retry()
             self._cancel_retry = None
 
-    async def _load(self) -> None:
-        # A repair has been raised.
-        with suppress(ArchiveError):
+    async def _load(self, *, publish: bool = False) -> None:
+        """Do what needs no meter. A bad archive raises its own repair."""
+        with suppress(HistoryError):
             await self._history.load()
+            if publish:
+                await self._history.update_statistics()
 
     async def _sync(self) -> None:
         added = self._history.reader.added
