@@ -252,3 +252,18 @@ async def test_it_cycles_what_does_not_start_with_its_outlet(hass, router_outlet
     assert router_outlet.resets == 0
     await minutes(1)
     assert router_outlet.resets == 1
+
+
+@pytest.mark.parametrize(
+    ("hung_state", "resets"), [("off", 0), ("off_or_unavailable", 1)]
+)
+async def test_a_sensor_that_never_loads_is_a_hang_if_the_owner_says_so(
+    hass, conditioner, automate, hung_state, resets
+):
+    _, outlet, entity_id = conditioner
+    await automate("power_cycle", sensor=PING, outlet=entity_id, hung_state=hung_state)
+
+    await restart(hass, lambda: hass.states.async_set(PING, "unavailable"))
+    await minutes(4)
+
+    assert outlet.resets == resets

@@ -25,6 +25,8 @@ blueprint:
           options:
             - value: "off"
               label: Desligado ou desconectado, como num ping
+            - value: off_or_unavailable
+              label: Desligado ou indisponível, como num sensor da integração do próprio aparelho
             - value: "on"
               label: Ligado ou problema
     outlet:
@@ -91,7 +93,8 @@ max_exceeded: silent
 variables:
   sensor: !input sensor
   hung_state: !input hung_state
-  well_state: "{{ 'on' if hung_state == 'off' else 'off' }}"
+  hung_states: "{{ hung_state.split('_or_') }}"
+  well_state: "{{ 'off' if hung_state == 'on' else 'on' }}"
   outlet: !input outlet
   tries: !input tries
   # The seconds that are left of the cool-down.
@@ -100,7 +103,7 @@ variables:
 triggers:
   - trigger: state
     entity_id: !input sensor
-    to: !input hung_state
+    to: ["on", "off", unavailable]
   - trigger: state
     entity_id: !input outlet
     to: "on"
@@ -116,7 +119,7 @@ triggers:
     id: start
 
 conditions:
-  - "{{ is_state(sensor, hung_state) }}"
+  - "{{ is_state(sensor, hung_states) }}"
 
 actions:
   # Gives the duration in seconds, however it was written.
@@ -139,14 +142,14 @@ actions:
               - variables:
                   found: >-
                     {{ 'well' if is_state(sensor, well_state) or is_state(outlet, 'off')
-                       else 'hung' if has_value(sensor) else 'unknown' }}
+                       else 'hung' if is_state(sensor, hung_states) else 'unknown' }}
                   span: "{{ {'well': rest, 'hung': [left, rest] | max, 'unknown': 3600}[found] }}"
               - if: "{{ found == 'well' and not rest }}"
                 then:
                   - stop: The device responds, or its outlet is switched off
               - wait_template: >-
                   {{ found != ('well' if is_state(sensor, well_state) or is_state(outlet, 'off')
-                     else 'hung' if has_value(sensor) else 'unknown') }}
+                     else 'hung' if is_state(sensor, hung_states) else 'unknown') }}
                 timeout: "{{ span | round(3) }}"
               - variables:
                   spent: "{{ (span - wait.remaining) | round(3) }}"
@@ -159,7 +162,8 @@ actions:
             sequence:
               # The conditioner may be behind the very router that is starting again.
               - wait_template: >-
-                  {{ is_state(sensor, well_state) or (has_value(sensor) and has_value(outlet)) }}
+                  {{ is_state(sensor, well_state)
+                     or is_state(sensor, hung_states) and has_value(outlet) }}
                 timeout: !input cool_down
               - variables:
                   is_over: "{{ is_state(sensor, well_state) or is_state(outlet, 'off') }}"
