@@ -7,10 +7,16 @@
 
 const TYPE = "power-devices";
 const METER = "kron_konect";
-const PLATFORMS = [METER, "power_conditioner_sda", "power_conditioner_acf"];
+// By integration, the sensors that must all say so before all is well.
+const FAULT_SENSORS = {
+  [METER]: ["problem"],
+  power_conditioner_sda: ["mains_problem"],
+  power_conditioner_acf: ["mains_problem", "ground_fault", "wiring_fault"],
+};
+const SDA_BLOCKS = 4;
 // With more devices than this, the overview is compact and takes the place of the tabs.
 const FEW_DEVICES = 6;
-// Nothing announces a new statistic, or the first state of an entity just enabled.
+// Nothing announces a new statistic or title, or the first state of an entity just enabled.
 const LOOK_AGAIN_MS = 20_000;
 const MORE_INFO = { action: "more-info" };
 const NO_VALUE = ["unknown", "unavailable"];
@@ -37,9 +43,12 @@ const TEXTS = {
   overview: ["Overview", "Visão geral"],
   allWell: ["All is well", "Tudo em ordem"],
   noProblem: [
-    "Every device answers, and none reports a problem",
+    "All answer, and none reports a problem",
     "Todos respondem, e nenhum indica problema",
   ],
+  noneKnown: ["No problem is known", "Nenhum problema conhecido"],
+  unwatched: ["A fault sensor is disabled or missing", "Há sensor de falha desativado ou ausente"],
+  keptButOff: ["Is off, though set to stay on", "Desligado, mas deveria ficar ligado"],
   noAnswer: ["Does not answer", "Não responde"],
   powerNow: ["Power now", "Consumo agora"],
   mains: ["Mains", "Rede elétrica"],
@@ -51,6 +60,10 @@ const TEXTS = {
   voltageToday: ["Voltage, last 24 hours", "Tensão nas últimas 24 horas"],
   reset: ["Reset", "Reset"],
   resetting: ["Resetting…", "Em reset…"],
+  keptOn: ["Kept on", "Sempre ligado"],
+  someOn: ["Some are on", "Alguns estão ligados"],
+  allOn: ["Switch all on", "Ligar todos"],
+  allOff: ["Switch all off", "Desligar todos"],
   switchOn: ["Switch on", "Ligar"],
   switchOff: ["Switch off", "Desligar"],
   askOn: ["Switch on {name}?", "Ligar {name}?"],
@@ -151,11 +164,14 @@ const channelOf = (key) => (key.match(/(?<![a-z])l?\d+/g) ?? []).join("-").toUpp
 /** One meter or conditioner, with its entities by key: the end of the unique id. */
 class Device {
   entities = new Map();
+  // With those that the owner has hidden. They get no card, but what they say counts.
+  all = [];
   statistics = new Set();
 
-  constructor(registered, entry) {
+  constructor(registered, entry, title) {
     this.id = registered.id;
-    this.name = registered.name_by_user || registered.name || "";
+    this.name = registered.name_by_user || title || registered.name || "";
+    this.faultKeys = FAULT_SENSORS[entry.platform];
     this.isMeter = entry.platform === METER;
     this.statisticPrefix = `${entry.platform}:${entry.unique_id.split("_")[0]}_`;
   }
@@ -180,7 +196,11 @@ class Device {
   }
 
   get outlets() {
-    return this.where(({ key }) => /^(block|bank)_\d+$/.test(key));
+    return this.where(({ isOutlet }) => isOutlet);
+  }
+
+  evenIfHidden(key) {
+    return this.all.find((entity) => entity.key === key);
   }
 
   /** The phase voltages or, on a meter without a neutral, those between phases. */
@@ -191,7 +211,8 @@ class Device {
 
   /** An entity that is unavailable just when the device does not answer. */
   get pulse() {
-    return [...this.pick("active_power", "mains"), ...this.voltages, ...this.outlets][0];
+    const keys = ["active_power", "mains", ...perPhase("voltage"), "voltage", ...this.faultKeys];
+    return present(keys.map((key) => this.evenIfHidden(key)))[0];
   }
 }
 
@@ -201,7 +222,7 @@ const registryEntries = new WeakMap();
 async function fetchEntries(hass) {
   if (!registryEntries.has(hass.entities)) {
     const ids = Object.values(hass.entities)
-      .filter(({ platform }) => PLATFORMS.includes(platform))
+      .filter(({ platform }) => platform in FAULT_SENSORS)
       .map(({ entity_id }) => entity_id);
     const found = await hass.callWS({
       type: "config/entity_registry/get_entries",
@@ -210,6 +231,14 @@ async function fetchEntries(hass) {
     registryEntries.set(hass.entities, present(Object.values(found)));
   }
   return registryEntries.get(hass.entities);
+}
+
+/** By id. Renaming an integration's entry does not rename its device. */
+async function fetchTitles(hass) {
+  const found = await Promise.all(
+    Object.keys(FAULT_SENSORS).map((domain) => hass.callWS({ type: "config_entries/get", domain })),
+  );
+  return new Map(found.flat().map(({ entry_id, title }) => [entry_id, title]));
 }
 
 function describeEntity(hass, localize, entry) {
@@ -229,6 +258,7 @@ function describeEntity(hass, localize, entry) {
     domain,
     category: entry.entity_category,
     isProblem: entry.original_device_class === "problem",
+    isOutlet: /^(block|bank)_\d+$/.test(key),
     givenName: entry.name,
     name: entry.name || shortName || fullName,
     fullName,
@@ -257,18 +287,23 @@ async function addStatistics(hass, meters) {
 
 /** The devices that this user may see: meters first, then by name. */
 async function findDevices(hass) {
-  const [entries, localize] = await Promise.all([
+  const [entries, titles, localize] = await Promise.all([
     fetchEntries(hass),
+    fetchTitles(hass),
     hass.loadBackendTranslation("entity"),
   ]);
   const byText = new Intl.Collator(hass.language, { numeric: true }).compare;
   const byId = new Map();
   for (const entry of [...entries].sort((a, b) => byText(a.unique_id, b.unique_id))) {
     const registered = hass.devices[entry.device_id];
-    if (!registered || !hass.states[entry.entity_id] || entry.hidden_by === "user") continue;
-    if (!byId.has(registered.id)) byId.set(registered.id, new Device(registered, entry));
+    if (!registered || !hass.states[entry.entity_id]) continue;
+    if (!byId.has(registered.id)) {
+      byId.set(registered.id, new Device(registered, entry, titles.get(entry.config_entry_id)));
+    }
     const entity = describeEntity(hass, localize, entry);
-    byId.get(registered.id).entities.set(entity.key, entity);
+    const device = byId.get(registered.id);
+    device.all.push(entity);
+    if (entry.hidden_by !== "user") device.entities.set(entity.key, entity);
   }
   const devices = [...byId.values()];
   await addStatistics(hass, devices.filter(({ isMeter }) => isMeter));
@@ -280,6 +315,10 @@ async function findDevices(hass) {
 const present = (items) => items.flat(Infinity).filter(Boolean);
 const is = (entity, state) => ({ condition: "state", entity: entity.id, state });
 const isNot = (entity, state) => ({ condition: "state", entity: entity.id, state_not: state });
+const has = (entity, attribute) => ({ ...is(entity, "true"), attribute });
+const any = (conditions) => ({ condition: "or", conditions });
+const all = (conditions) => ({ condition: "and", conditions });
+const none = (conditions) => ({ condition: "not", conditions: [any(conditions)] });
 const goTo = (path) => ({ action: "navigate", navigation_path: path });
 const devicePage = ({ id }) => `/config/devices/device/${id}`;
 const onTap = (action) => ({ tap_action: action, icon_tap_action: action });
@@ -294,15 +333,48 @@ const perform = (action, entity, confirmation) => ({
   ...(confirmation && { confirmation }),
 });
 
-const tile = (entity, options) => entity && { type: "tile", ...row(entity), ...options };
-
-const pressTile = (button, options, confirmation) =>
-  button &&
-  tile(button, {
-    hide_state: true,
-    ...onTap(perform("button.press", button, confirmation)),
-    ...options,
+/** Of these pairs of a condition and a card, shows the first whose condition holds. */
+const firstOf = (...choices) =>
+  choices.map(([when, card], index) => {
+    const earlier = choices.slice(0, index).map(([condition]) => condition);
+    return { ...card, visibility: present([when, index && none(earlier)]) };
   });
+const OTHERWISE = undefined;
+
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = "500 14px Roboto, sans-serif";
+
+/** A tile cuts its name short. This is whether it need not, on a phone 360 px wide. */
+const fits = (name, columns) => ruler.measureText(name).width <= 29 * columns - 72;
+
+/** The first of these widths that holds each of the names, or else the last. */
+const widthFor = (names, choices = [6, 12]) =>
+  choices.find((columns) => names.every((name) => fits(name, columns))) ?? choices.at(-1);
+
+const tile = (entity, options) =>
+  entity && {
+    type: "tile",
+    ...row(entity),
+    ...width(widthFor([options?.name ?? entity.name])),
+    ...options,
+  };
+
+/** Looks like a tile, with a second line of our own. */
+const notice = (label, description, icon, color, options) => ({
+  type: "shortcut",
+  label,
+  description,
+  icon,
+  color,
+  ...width(12),
+  ...options,
+});
+
+/** An action skips an unavailable entity with no error, so then nothing is offered. */
+const whenAway = (entity, options) => [
+  is(entity, "unavailable"),
+  tile(entity, { ...options, ...onTap(MORE_INFO) }),
+];
 
 const list = (entities) =>
   entities.length && { type: "entities", entities: entities.map(row), grid_options: FULL_WIDTH };
@@ -311,7 +383,7 @@ const glance = (cells, columns = cells.length) =>
   cells.length && { type: "glance", show_icon: false, entities: cells, columns };
 
 /** A value in large figures, to be read from across the room. */
-const figure = (entity, options) => entity && { type: "entity", ...row(entity), ...options };
+const figure = (entity, options) => tile(entity, { type: "entity", ...options });
 
 const chart = (series, options) => {
   const entities = series.filter(({ entity }) => entity);
@@ -390,41 +462,51 @@ class Dashboard {
 
   // -- What is wrong --
 
-  /** Each trouble that a device can have: a condition, and the card that shows it. */
+  /** A card for each trouble that a device can have, visible while it has it. */
   troubles(device, options) {
-    const { pulse } = device;
+    const { text } = this;
+    const { pulse, name } = device;
+    const answers = pulse && isNot(pulse, "unavailable");
     const silence = pulse && {
-      when: is(pulse, "unavailable"),
-      card: {
-        type: "shortcut",
-        label: device.name,
-        description: this.text.noAnswer,
-        icon: "mdi:lan-disconnect",
-        color: "orange",
-      },
+      ...notice(name, text.noAnswer, "mdi:lan-disconnect", "orange"),
+      visibility: [is(pulse, "unavailable")],
     };
-    const problems = device
-      .where(({ isProblem }) => isProblem)
-      .map((problem) => ({
-        when: is(problem, "on"),
-        card: this.problemTile(device, problem),
+    const problems = device.all
+      .filter(({ isProblem }) => isProblem)
+      .map((problem) => [
+        this.problemTile(device, problem, "red", [is(problem, "on")]),
+        device.faultKeys.includes(problem.key) &&
+          this.problemTile(device, problem, "orange", [is(problem, NO_VALUE), answers]),
+      ]);
+    const keptButOff = device.all
+      .filter(({ isOutlet }) => isOutlet)
+      .map((outlet) => ({
+        ...notice(this.nameIn(device, outlet.name), text.keptButOff, "mdi:lock-alert", "red"),
+        visibility: [is(outlet, "off"), has(outlet, "keep_on"), none([has(outlet, "resetting")])],
       }));
-    return present([silence, problems]).map(({ when, card }) => ({
-      ...card,
-      ...width(12),
-      ...options,
-      visibility: [when],
-    }));
+    return present([silence, problems, keptButOff]).map((card) => ({ ...card, ...options }));
   }
 
-  problemTile(device, problem) {
+  /** A name after that of its device, if there is room for both. */
+  nameIn(device, name) {
+    const both = `${device.name}: ${name}`;
+    return fits(both, 12) ? both : name;
+  }
+
+  problemTile(device, problem, color, visibility) {
     // The mains sensor says which problem it is, and so do a meter's causes.
-    const mains = problem.key === "mains_problem" && device.get("mains");
+    const mains = problem.key === "mains_problem" && device.evenIfHidden("mains");
+    const name = this.nameIn(device, problem.fullName);
     return tile(mains || problem, {
-      name: `${device.name}: ${problem.fullName}`,
+      name,
       icon: "mdi:alert",
-      color: "red",
-      state_content: device.isMeter ? "causes" : "state",
+      color,
+      state_content: present([
+        device.isMeter && color === "red" ? "causes" : "state",
+        name === problem.fullName && "device_name",
+      ]),
+      ...width(12),
+      visibility,
     });
   }
 
@@ -462,15 +544,16 @@ class Dashboard {
     const troubles = this.devices.flatMap((device) =>
       this.troubles(device, { tap_action: this.open(device) }),
     );
-    const conditions = troubles.flatMap(({ visibility }) => visibility);
-    const allWell = troubles.length && {
-      type: "shortcut",
-      label: this.text.allWell,
-      description: this.text.noProblem,
-      icon: "mdi:check-circle",
-      color: "green",
+    const { text } = this;
+    const isWatched = this.devices.every((device) =>
+      device.faultKeys.every((key) => device.evenIfHidden(key)),
+    );
+    const allWell = {
+      ...(isWatched
+        ? notice(text.allWell, text.noProblem, "mdi:check-circle", "green")
+        : notice(text.noneKnown, text.unwatched, "mdi:help-circle", "grey")),
       grid_options: FULL_WIDTH,
-      visibility: [{ condition: "not", conditions: [{ condition: "or", conditions }] }],
+      visibility: troubles.length ? [none(troubles.map(({ visibility }) => all(visibility)))] : [],
     };
     return section([allWell, troubles], 3);
   }
@@ -483,13 +566,12 @@ class Dashboard {
       return figure(power, { name: device.name, tap_action: link.tap_action });
     }
     if (power) return tile(power, { color: "amber", ...link });
-    const currents = this.outletCurrents(device).map((card) => ({
-      ...card,
+    const currents = this.outletCurrents(device, (name) => ({
       ...link,
-      name: `${device.name}: ${card.name}`,
+      name: this.nameIn(device, name),
     }));
     if (currents.length || !this.isCompact || device.voltages.length) return currents;
-    return { type: "shortcut", label: device.name, icon: "mdi:flash", tap_action: link.tap_action };
+    return notice(device.name, undefined, "mdi:flash", undefined, { tap_action: link.tap_action });
   }
 
   mainsSummary(device) {
@@ -507,9 +589,10 @@ class Dashboard {
   }
 
   outletSummary(device) {
+    const columns = widthFor(device.outlets.map(({ name }) => name));
     return this.deviceGroup(
       device,
-      device.outlets.map((outlet) => this.switchTiles(outlet)),
+      device.outlets.map((outlet) => this.outletTiles(device, outlet, columns)),
     );
   }
 
@@ -529,7 +612,7 @@ class Dashboard {
 
   deviceView(device) {
     const troubles = section(this.troubles(device), 3);
-    const conditions = troubles && troubles.cards.flatMap(({ visibility }) => visibility);
+    const conditions = troubles && troubles.cards.map(({ visibility }) => all(visibility));
     const sections = device.isMeter ? this.meterSections(device) : this.rackSections(device);
     return {
       title: device.name,
@@ -538,7 +621,7 @@ class Dashboard {
       type: "sections",
       max_columns: 3,
       sections: present([
-        troubles && { ...troubles, visibility: [{ condition: "or", conditions }] },
+        troubles && { ...troubles, visibility: [any(conditions)] },
         sections,
       ]),
     };
@@ -550,36 +633,32 @@ class Dashboard {
     return { title: question.replace("{name}", () => entity.name), text, confirm_text: answer };
   }
 
-  /**
-   * One tile while a switch is on, and another while it is not. Each names its action,
-   * since a toggle would do the opposite if the state changed during the question.
-   */
-  switchTiles(entity, { offWarning = this.text.losesPower, onWarning, columns = 6 } = {}) {
-    if (!entity) return [];
+  /** A toggle would do the opposite if the state changed during the question. */
+  turn(entity, state, warning) {
     const { askOn, askOff, switchOn, switchOff } = this.text;
-    const beforeOff = this.ask(askOff, entity, offWarning, switchOff);
-    const beforeOn = onWarning && this.ask(askOn, entity, onWarning, switchOn);
+    const [question, answer] = state === "on" ? [askOn, switchOn] : [askOff, switchOff];
+    const confirmation = warning && this.ask(question, entity, warning, answer);
+    return perform(`switch.turn_${state}`, entity, confirmation);
+  }
+
+  /** The choices for firstOf: a tile that switches off, and one that switches on. */
+  switchChoices(entity, size, offWarning, onWarning) {
+    const look = { color: "green", hold_action: MORE_INFO, ...size };
     return [
-      [is, perform("switch.turn_off", entity, beforeOff)],
-      [isNot, perform("switch.turn_on", entity, beforeOn)],
-    ].map(([condition, action]) =>
-      tile(entity, {
-        color: "green",
-        ...width(columns),
-        ...onTap(action),
-        hold_action: MORE_INFO,
-        visibility: [condition(entity, "on")],
-      }),
-    );
+      whenAway(entity, size),
+      [is(entity, "on"), tile(entity, { ...look, ...onTap(this.turn(entity, "off", offWarning)) })],
+      [OTHERWISE, tile(entity, { ...look, ...onTap(this.turn(entity, "on", onWarning)) })],
+    ];
   }
 
   // -- A conditioner --
 
   rackSections(device) {
     const { text } = this;
+    const columns = widthFor(device.outlets.map(({ name }) => name), [7, 10, 12]);
     const outlets = [
-      device.outlets.map((outlet) => this.outletRow(device, outlet)),
-      this.switchTiles(device.get("master"), { onWarning: text.powersAll, columns: 12 }),
+      device.outlets.map((outlet) => this.outletRow(device, outlet, columns)),
+      this.masterCards(device),
     ];
     const mains = [
       tile(device.get("mains"), width(12)),
@@ -596,12 +675,14 @@ class Dashboard {
       ["sleep", "sleep_time"],
       ["power_on_timer", "power_on_time"],
       ["power_off_timer", "power_off_time"],
-    ].flatMap(([timer, time]) =>
-      present([
-        tile(device.get(timer), { icon_tap_action: MORE_INFO, ...width(7) }),
-        tile(device.get(time), width(5)),
-      ]),
-    );
+    ].flatMap((keys) => {
+      const [timer, time] = keys.map((key) => device.get(key));
+      const isOneRow = timer && time && fits(timer.name, 7) && fits(time.name, 5);
+      return present([
+        tile(timer, { icon_tap_action: MORE_INFO, ...width(isOneRow ? 7 : 12) }),
+        tile(time, width(isOneRow ? 5 : 12)),
+      ]);
+    });
     const voltage = device.get("voltage");
     const curve = this.hasHistory &&
       voltage && { type: "history-graph", entities: [row(voltage)], ...height(4) };
@@ -623,34 +704,78 @@ class Dashboard {
     return { badges: this.isAdmin ? [badge] : [] };
   }
 
-  outletRow(device, outlet) {
+  outletTiles(device, outlet, columns) {
+    const { text } = this;
+    const size = width(columns);
+    const details = { ...size, tap_action: { ...MORE_INFO, entity: outlet.id } };
+    // An SDA of the first releases has this sensor, and no attribute.
+    const sensor = device.evenIfHidden(`${outlet.key}_resetting`);
+    return firstOf(
+      [
+        any(present([has(outlet, "resetting"), sensor && is(sensor, "on")])),
+        notice(outlet.name, text.resetting, "mdi:timer-sand", "orange", details),
+      ],
+      [
+        all([has(outlet, "keep_on"), is(outlet, "on")]),
+        notice(outlet.name, text.keptOn, "mdi:lock", "green", details),
+      ],
+      ...this.switchChoices(outlet, size, text.losesPower),
+    );
+  }
+
+  /** An outlet and its reset. They fill their rows, so that no reset is beside another outlet. */
+  outletRow(device, outlet, columns) {
     const { text } = this;
     const reset = device.get(`${outlet.key}_reset`);
-    const resetting = reset && device.get(`${outlet.key}_resetting`);
+    if (!reset) return this.outletTiles(device, outlet, 12);
     const question = this.ask(text.askReset, outlet, text.losesPowerBriefly, text.reset);
+    const press = onTap(perform("button.press", reset, question));
+    const rest = 12 - columns || 12;
+    const look = { name: text.reset, ...width(rest) };
+    if (!fits(text.reset, rest)) {
+      Object.assign(look, { type: "button", show_name: false, icon_height: "24px" });
+      look.grid_options.rows = look.grid_options.min_rows = 1;
+    }
     return [
-      this.switchTiles(outlet, { columns: reset ? 7 : 12 }),
-      pressTile(
-        reset,
-        { name: text.reset, ...width(5), visibility: resetting ? [isNot(resetting, "on")] : [] },
-        question,
-      ),
-      resetting &&
-        tile(resetting, {
-          name: text.resetting,
-          icon: "mdi:timer-sand",
-          color: "orange",
-          hide_state: true,
-          ...width(5),
-          visibility: [is(resetting, "on")],
-        }),
+      this.outletTiles(device, outlet, columns),
+      firstOf(whenAway(reset, look), [
+        OTHERWISE,
+        tile(reset, { ...look, hide_state: true, ...press }),
+      ]),
     ];
   }
 
-  outletCurrents(device) {
+  /** The master switch is on while any block is, so its state is not that of all blocks. */
+  masterCards(device) {
+    const { text } = this;
+    const master = device.get("master");
+    if (!master) return [];
+    const blocks = device.all.filter(({ isOutlet }) => isOutlet);
+    // A disabled block may be off.
+    const isPartly = blocks.length < SDA_BLOCKS ? [] : [any(blocks.map((b) => isNot(b, "on")))];
+    const isFree = blocks.length ? [none(blocks.map((block) => has(block, "keep_on")))] : [];
+    const command = (label, icon, action, visibility) =>
+      notice(label, undefined, icon, undefined, { ...width(6), tap_action: action, visibility });
+    return [
+      firstOf(
+        [all([is(master, "on"), ...isPartly]), notice(master.name, text.someOn, "mdi:power", "amber")],
+        [OTHERWISE, tile(master, { color: "green", ...width(12), ...onTap({ action: "none" }) })],
+      ),
+      command(text.allOn, "mdi:power-plug", this.turn(master, "on", text.powersAll), [
+        isNot(master, "unavailable"),
+        ...isPartly,
+      ]),
+      command(text.allOff, "mdi:power-plug-off", this.turn(master, "off", text.losesPower), [
+        is(master, "on"),
+        ...isFree,
+      ]),
+    ];
+  }
+
+  outletCurrents(device, options = (name) => ({ name })) {
     return present(
       device.outlets.map(({ key, name }) =>
-        tile(device.get(`${key}_current`), { name, color: "amber" }),
+        tile(device.get(`${key}_current`), { color: "amber", ...options(name) }),
       ),
     );
   }
@@ -674,10 +799,10 @@ class Dashboard {
         .map((entity) => tile(entity)),
     ];
     // With a normally closed contactor, it is switching on that cuts the power.
-    const warnings = { offWarning: text.movesContact, onWarning: text.movesContact };
+    const warnings = [text.movesContact, text.movesContact];
     const outputs = meter
       .where(({ domain }) => domain === "switch")
-      .map((output) => this.switchTiles(output, warnings));
+      .map((output) => firstOf(...this.switchChoices(output, {}, ...warnings)));
     const spectrum = meter.get("harmonics");
     const harmonics = spectrum && {
       type: "picture-entity",
@@ -796,7 +921,9 @@ class Dashboard {
         ...width(12),
       }),
       tile(timeLeft, whileReading),
-      pressTile(meter.get("cancel_sync"), whileReading),
+      meter.pick("cancel_sync").map((cancel) =>
+        tile(cancel, { hide_state: true, ...onTap(perform("button.press", cancel)), ...whileReading }),
+      ),
       meter.pick("newest_record", "memory_used").map((entity) => tile(entity)),
       this.fileCard(meter.get("create_report"), "mdi:file-chart-outline"),
       this.fileCard(meter.get("export_history"), "mdi:file-download-outline"),
@@ -805,16 +932,12 @@ class Dashboard {
 
   /** A button that makes a file. A tile could not say where the file is to be found. */
   fileCard(button, icon) {
-    return (
-      button && {
-        type: "shortcut",
-        label: button.name,
-        description: this.text.linkFollows,
-        icon,
-        tap_action: perform("button.press", button),
-        ...width(12),
-      }
-    );
+    if (!button) return [];
+    const press = { tap_action: perform("button.press", button) };
+    return firstOf(whenAway(button, { icon, ...width(12) }), [
+      OTHERWISE,
+      notice(button.name, this.text.linkFollows, icon, undefined, press),
+    ]);
   }
 }
 
