@@ -5,6 +5,10 @@ What the script draws is tested in tests/live.
 
 from itertools import permutations
 import json
+import re
+import runpy
+import shutil
+from urllib.parse import urljoin
 
 from homeassistant.components.frontend import DATA_EXTRA_MODULE_URL
 from homeassistant.loader import DATA_CUSTOM_COMPONENTS, Integration
@@ -38,6 +42,45 @@ async def test_each_integration_serves_it_alone(
     script = INTEGRATIONS / domain / "common/dashboard.js"
     assert await response.read() == script.read_bytes()
     assert response.content_type == "text/javascript"
+
+
+@pytest.mark.parametrize("domain", DOMAINS)
+async def test_every_module_is_imported_from_under_the_scripts_address(
+    hass, hass_client_no_auth, domain
+):
+    await set_up(hass, "frontend", domain)
+    client = await hass_client_no_auth()
+    (script,) = hass.data[DATA_EXTRA_MODULE_URL].urls
+
+    base, served, wanted = urljoin(script, "."), {}, {script}
+    while wanted:
+        response = await client.get(url := wanted.pop())
+        assert response.content_type == "text/javascript"
+        served[url] = await response.text()
+        imports = re.findall(r'\bfrom "(.*)";', served[url])
+        wanted |= {urljoin(url, name) for name in imports} - served.keys()
+
+    folder = INTEGRATIONS / domain / "common"
+    assert served == {
+        base + file.relative_to(folder).as_posix(): file.read_text("utf-8")
+        for file in folder.rglob("*.js")
+    }
+    assert (await client.get(f"{base}dashboard.py")).status == 404
+
+
+@pytest.mark.parametrize("changed", ["dashboard.js", "frontend/words.js"])
+async def test_a_change_of_any_module_changes_the_address(hass, tmp_path, changed):
+    domain = DOMAINS[0]
+    await set_up(hass, "frontend", domain)
+    _, before = hass.data.pop("power_devices_dashboard")
+    upgraded = shutil.copytree(INTEGRATIONS / domain / "common", tmp_path / "common")
+    (upgraded / changed).write_text("// Another release")
+
+    runpy.run_path(upgraded / "dashboard.py")["async_setup_dashboard"](hass, domain)
+    await hass.async_block_till_done()
+
+    (after,) = hass.data[DATA_EXTRA_MODULE_URL].urls - {before}
+    assert urljoin(after, ".") != urljoin(before, ".")
 
 
 async def test_three_of_one_release_serve_it_once(hass):

@@ -1,5 +1,5 @@
 # Copy of originals/dashboard/dashboard.py, by scripts/sync-shared.
-"""Gives the frontend the dashboard strategy in dashboard.js."""
+"""Gives the frontend the dashboard strategy: dashboard.js and its modules."""
 
 from hashlib import sha256
 from pathlib import Path
@@ -13,6 +13,7 @@ from homeassistant.setup import async_when_setup
 from homeassistant.util.hass_dict import HassKey
 
 _SCRIPT = Path(__file__).with_suffix(".js")
+_MODULES = _SCRIPT.with_name("frontend")
 # The integration version and the address of the script in use. Integrations of
 # different releases share this key, so its form must never change.
 _CHOSEN: HassKey[tuple[Any, str]] = HassKey("power_devices_dashboard")
@@ -23,15 +24,21 @@ def async_setup_dashboard(hass: HomeAssistant, domain: str) -> None:
     """Serve the strategy once there is a frontend, which may be never."""
 
     async def serve(hass: HomeAssistant, _: str) -> None:
-        script = await hass.async_add_executor_job(_SCRIPT.read_bytes)
-        # Browsers keep the file, so a changed file needs another address.
-        url = f"/{domain}/dashboard-{sha256(script).hexdigest()[:12]}.js"
+        # Browsers keep the files, so a change of any needs another address. Imports
+        # are relative, and so each module is under the same one.
+        base = f"/{domain}/dashboard-{await hass.async_add_executor_job(_digest)}"
         await hass.http.async_register_static_paths(
-            [StaticPathConfig(url, str(_SCRIPT))]
+            [StaticPathConfig(f"{base}/{p.name}", str(p)) for p in (_SCRIPT, _MODULES)]
         )
-        _offer(hass, async_get_loaded_integration(hass, domain).version, url)
+        version = async_get_loaded_integration(hass, domain).version
+        _offer(hass, version, f"{base}/{_SCRIPT.name}")
 
     async_when_setup(hass, frontend.DOMAIN, serve)
+
+
+def _digest() -> str:
+    files = (_SCRIPT, *sorted(_MODULES.rglob("*.js")))
+    return sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 
 
 def _offer(hass: HomeAssistant, version: Any, url: str) -> None:
