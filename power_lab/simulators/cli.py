@@ -229,7 +229,9 @@ def _prepare(args: argparse.Namespace) -> tuple[PtyServer | TcpServer, str]:
     options = {"line_speed": args.line_speed, "quirks": quirks}
     if serial:
         return PtyServer(endpoint, args.path, **options), description
-    return TcpServer(endpoint, args.port or 0, **options), description
+    # A gateway keeps its speed when a meter behind it takes another.
+    line = endpoint.meters[0].line if isinstance(endpoint, RtuBus) else None
+    return TcpServer(endpoint, args.port or 0, line=line, **options), description
 
 
 async def run(args: argparse.Namespace) -> int:

@@ -26,8 +26,9 @@ async def build(hass, enable_custom_integrations, transport):
         meter = KonectMeter(**{"moving": False, "zone": ZoneInfo(ZONE), **options})
         bus = None if transport == "tcp" else RtuBus(meter)
         kind = PtyServer if transport == "serial" else TcpServer
+        gateway = {"line": meter.line} if transport == "rtu_over_tcp" else {}
         server = await servers.enter_async_context(
-            kind(bus or ModbusTcp(meter), line_speed=line_speed)
+            kind(bus or ModbusTcp(meter), line_speed=line_speed, **gateway)
         )
         return Rig(hass, transport, meter, server, bus)
 

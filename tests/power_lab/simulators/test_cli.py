@@ -43,6 +43,20 @@ async def test_serves_until_ctrl_c(open_wire, capsys, command, request_frame, re
     assert await serving == 0
 
 
+async def test_a_gateway_does_not_follow_a_meter_s_speed(open_wire, capsys):
+    serving = asyncio.create_task(run("konect --transport rtu_over_tcp --days 0"))
+    await asyncio.sleep(0.1)
+    port = re.search(r"Serving on \S+:(\d+)", capsys.readouterr().out)[1]
+    wire = open_wire(TcpServer(None, int(port)))
+    # 19200 bit/s, and a restart.
+    for request in (rtu_frame(254, "06 0006 0009"), rtu_frame(254, "05 0005 FF00")):
+        assert await wire.ask(request) == request
+        await asyncio.sleep(10)
+    assert await wire.ask(rtu_frame(254, "07")) == b""
+    signal.raise_signal(signal.SIGINT)
+    assert await serving == 0
+
+
 @pytest.mark.parametrize(
     ("command", "message"),
     [
