@@ -20,13 +20,14 @@ from .device.models import Identity
 from .device.quantities import Hardware
 from .device.wire.errors import LinkError
 from .energy_dashboard.manager import watch_double_counting
-from .helpers import translated_errors
+from .helpers import dismiss, translated_errors
 from .history.archive.access import Archive
 from .history.outputs.downloads import ExportView
 from .history.schedule import Schedule
 from .history.sync import History
 from .issues import Issue, clear_issue
 from .link.buses import open_unit
+from .link.relocation import show_moves
 from .presentation.spectrum import Spectrum
 from .services import async_setup_services
 
@@ -60,6 +61,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
     """Set up a meter, also one that is away. Nothing is written to it."""
     serial_number = int(entry.unique_id or 0)
+    await show_moves(hass, entry)
     # Home Assistant runs this after a failed set-up too, which frees the port.
     resources = AsyncExitStack()
     entry.async_on_unload(resources.aclose)
@@ -100,7 +102,8 @@ async def async_unload_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: KonectEntry) -> None:
-    """Drop a removed meter's repairs. Its archive and statistics stay."""
+    """Drop a removed meter's repairs. Its archive, statistics and moves stay."""
+    dismiss(hass, entry, "restart")
     for issue in Issue:
         clear_issue(hass, entry, issue)
 

@@ -24,8 +24,8 @@ from .entity import MeterEntity, is_read_only
 from .helpers import notify, translate, translated_errors
 from .history.outputs.export import export
 from .history.span import Span
-from .link.discovery import is_known, scan_and_offer
-from .link.relocation import restart_and_follow
+from .link.discovery import scan_and_tell
+from .link.following import restart
 
 PARALLEL_UPDATES = 0
 
@@ -69,20 +69,6 @@ async def _report_last_month(hass: HomeAssistant, entry: KonectEntry) -> None:
     await notify(hass, entry, "report", lines)
 
 
-async def _scan_bus(hass: HomeAssistant, entry: KonectEntry) -> None:
-    lines = [
-        await translate(
-            hass,
-            "common.scan_known" if is_known(hass, meter) else "common.scan_new",
-            name=f"{meter.model.name} {meter.serial_number}",
-            unit_id=meter.unit_id,
-        )
-        for meter in await scan_and_offer(hass, entry)
-    ]
-    count = await translate(hass, "common.scan_done", count=len(lines))
-    await notify(hass, entry, "scan", [count, "\n".join(lines)])
-
-
 @dataclass(frozen=True, kw_only=True)
 class KonectButtonDescription(ButtonEntityDescription):
     """A button, and what it does."""
@@ -99,7 +85,7 @@ BUTTONS = (
         key="restart",
         device_class=ButtonDeviceClass.RESTART,
         entity_registry_enabled_default=True,
-        press_fn=restart_and_follow,
+        press_fn=restart,
     ),
     KonectButtonDescription(
         key="set_clock",
@@ -130,7 +116,7 @@ BUTTONS = (
         translation_key="scan_bus",
         entity_registry_enabled_default=True,
         is_for_every_model=True,
-        press_fn=_scan_bus,
+        press_fn=scan_and_tell,
     ),
     KonectButtonDescription(
         key="export_history",

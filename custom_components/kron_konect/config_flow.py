@@ -1,14 +1,14 @@
 """The config flow: adds a meter, by hand or by discovery, or reconfigures it."""
 
 import asyncio
-from collections.abc import AsyncIterator, Mapping
-from contextlib import asynccontextmanager
+from collections.abc import Mapping
 from itertools import product
 from typing import Any, override
 
 from homeassistant.config_entries import (
     SOURCE_IGNORE,
     SOURCE_RECONFIGURE,
+    SOURCE_USER,
     ConfigEntry,
     ConfigEntryState,
     ConfigFlow,
@@ -32,12 +32,18 @@ from .const import (
 from .device.errors import (
     GarbledAnswerError,
     InvalidInputError,
+    LineConflictError,
     SecondClientError,
     UnsupportedModelError,
 )
 from .device.models import Identity, Model
 from .device.settings_table import BAUDRATES, FRAMINGS
-from .device.wire.errors import DeviceError, NoAnswerError, WrongDeviceError
+from .device.wire.errors import (
+    DeviceError,
+    NoAnswerError,
+    PortUnusableError,
+    WrongDeviceError,
+)
 from .device.wire.turns import Priority
 from .energy_dashboard.manager import add_meter
 from .energy_dashboard.preferences import Role
@@ -51,7 +57,8 @@ from .flows.options_flow import KonectOptionsFlow
 from .helpers import error_text, notify, translate, translated_errors
 from .link import discovery
 from .link.buses import open_unit
-from .link.relocation import clear_moves
+from .link.places import entries_on_link, is_answering, line_of, paused, sets_the_line
+from .link.relocation import note_found
 
 # All entries that share a port must have the same.
 _LINE_SETTINGS = (CONF_TYPE, CONF_BAUDRATE, CONF_FRAMING)
@@ -80,7 +87,8 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
     def __init__(self) -> None:
         """Start with an empty form."""
         self._data: dict[str, Any] = {}
-        self._search: asyncio.Task[bool] | None = None
+        self._search: asyncio.Task[DeviceError | None] | None = None
+        self._search_error: DeviceError | None = None
 
     @staticmethod
     @callback
@@ -174,9 +182,9 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             return self.async_show_progress(
                 step_id="search", progress_action="search", progress_task=self._search
             )
-        found, self._search = self._search.result(), None
+        self._search_error, self._search = self._search.result(), None
         return self.async_show_progress_done(
-            next_step_id="found" if found else "not_found"
+            next_step_id="not_found" if self._search_error else "found"
         )
 
     async def async_step_found(
@@ -188,18 +196,28 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
     async def async_step_not_found(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Go back to the form."""
-        return self._show_form(Transport.SERIAL, {"base": "not_found"})
+        """Go back to the form, with what kept the search from finding the meter."""
+        error = self._search_error
+        if error is None or _is_silence(error):
+            return self._show_form(Transport.SERIAL, {"base": "not_found"})
+        return await self._show_error(Transport.SERIAL, error)
 
     async def async_step_history(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Say what was found, and ask about its history and the Energy dashboard."""
         is_read_only = self._model.is_read_only
-        if user_input is None:
+        is_offer = self.source != SOURCE_USER
+        # An offer can be weeks old.
+        is_gone = user_input is not None and is_offer and not await self._is_there()
+        if user_input is None or is_gone:
+            schema = _READ_ONLY_SCHEMA if is_read_only else _HISTORY_SCHEMA
             return self.async_show_form(
                 step_id="read_only" if is_read_only else "history",
-                data_schema=_READ_ONLY_SCHEMA if is_read_only else _HISTORY_SCHEMA,
+                data_schema=self.add_suggested_values_to_schema(schema, user_input)
+                if is_gone
+                else schema,
+                errors={"base": "gone"} if is_gone else None,
                 description_placeholders=self._placeholders(),
             )
         self._role = user_input[_ENERGY_ROLE]
@@ -244,8 +262,9 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         self._data = {**user_input, CONF_TYPE: transport.value}
         try:
             self._data = await parse_connection(self.hass, self._data)
-            async with self._port_freed():
+            async with paused(self.hass, await self._in_the_way()):
                 identity = await self._identify(self._data)
+            await self._check_line(identity)
         except InvalidInputError as err:
             errors = {err.placeholders["name"]: err.reason}
             return self._show_form(transport, errors, err.placeholders)
@@ -269,10 +288,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
     async def _show_error(
         self, transport: Transport, error: DeviceError
     ) -> ConfigFlowResult:
-        is_silent = isinstance(error, NoAnswerError) and not isinstance(
-            error, SecondClientError
-        )
-        if transport is Transport.SERIAL and is_silent:
+        if transport is Transport.SERIAL and _is_silence(error):
             return await self.async_step_no_answer()
         is_foreign = isinstance(error, GarbledAnswerError)
         reason = WrongDeviceError.reason if is_foreign else error.reason
@@ -283,16 +299,20 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         await self.async_set_unique_id(str(serial_number), raise_on_progress=False)
         self._abort_if_unique_id_configured()
         found = self.context["title_placeholders"] = self._placeholders()
-        same = {"unique_id": self.unique_id, "source": self.source}
-        for flow in self._async_in_progress(match_context=same):
-            if flow["context"].get("title_placeholders") != found:
-                self.hass.config_entries.flow.async_abort(flow["flow_id"])
-        await self.async_set_unique_id(self.unique_id)
+        for flow in self._async_in_progress(
+            match_context={"unique_id": self.unique_id}
+        ):
+            # A form that someone has left open shows no card.
+            if not (offered := flow["context"].get("title_placeholders")):
+                continue
+            if offered == found or flow["context"]["source"] != self.source:
+                return self.async_abort(reason="already_in_progress")
+            self.hass.config_entries.flow.async_abort(flow["flow_id"])
         return await self.async_step_history()
 
     async def _move_entry(self, entry: ConfigEntry, reason: str) -> ConfigFlowResult:
         """Point an entry at the place where its meter has just answered."""
-        await clear_moves(self.hass, entry)
+        await note_found(self.hass, entry, self._data)
         self.hass.config_entries.async_update_entry(entry, data=self._data)
         self.hass.config_entries.async_schedule_reload(entry.entry_id)
         return self.async_abort(
@@ -327,32 +347,48 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             description_placeholders=placeholders,
         )
 
-    @asynccontextmanager
-    async def _port_freed(self, *, always: bool = False) -> AsyncIterator[None]:
-        """Unload the entry being reconfigured while its port is tried another way."""
-        entries = self.hass.config_entries
-        entry = entries.async_get_entry(self.context.get("entry_id", ""))
-        if not entry or not (
-            always
-            or any(entry.data.get(key) != self._data.get(key) for key in _LINE_SETTINGS)
-        ):
-            yield
-            return
-        await entries.async_unload(entry.entry_id)
+    async def _in_the_way(self, *, always: bool = False) -> list[ConfigEntry]:
+        """Return the entries that can let go of a port which is tried another way.
+
+        They are the one being reconfigured, and those whose meter is silent anyway.
+        """
+        own = self.hass.config_entries.async_get_entry(self.context.get("entry_id", ""))
+        others = await entries_on_link(self.hass, self._data)
+        return [
+            entry
+            for entry in (
+                *([own] if own else ()),
+                *(e for e in others if e is not own and not is_answering(e)),
+            )
+            if always
+            or any(entry.data.get(k) != self._data.get(k) for k in _LINE_SETTINGS)
+        ]
+
+    async def _check_line(self, identity: Identity) -> None:
+        """Raise if the entry of a silent meter would keep the port from this one."""
+        if sets_the_line(self._data):
+            serial_number = str(identity.serial_number)
+            for other in await entries_on_link(
+                self.hass, self._data, but=serial_number
+            ):
+                if (line := line_of(other.data)) != line_of(self._data):
+                    raise LineConflictError(" ".join(map(str, line.values())))
+
+    async def _is_there(self) -> bool:
         try:
-            yield
-        finally:
-            # Awaited, so that it cannot take the port from under a later step.
-            await entries.async_reload(entry.entry_id)
+            identity = await self._identify(self._data)
+        except DeviceError:
+            return False
+        return str(identity.serial_number) == self.unique_id
 
     async def _identify(self, data: dict[str, Any], attempts: int = 2) -> Identity:
         async with open_unit(self.hass, data) as unit:
             return await unit.identify(Priority.COMMAND, attempts=attempts)
 
-    async def _find_line(self) -> bool:
-        """Keep the first speed and framing that answer; return whether any did."""
-        lines = list(product(BAUDRATES, FRAMINGS))
-        async with self._port_freed(always=True):
+    async def _find_line(self) -> DeviceError | None:
+        """Keep the first speed and framing that answer, or return why none did."""
+        lines, cause = list(product(BAUDRATES, FRAMINGS)), None
+        async with paused(self.hass, await self._in_the_way(always=True)):
             for done, (baudrate, framing) in enumerate(lines):
                 self.async_update_progress(done / len(lines))
                 data = {**self._data, CONF_BAUDRATE: baudrate, CONF_FRAMING: framing}
@@ -360,8 +396,16 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
                     await self._identify(data, attempts=1)
                 except UnsupportedModelError:
                     pass  # The line is right, and the next step names the model.
-                except DeviceError:
+                except DeviceError as err:
+                    # A line that could not be tried says nothing of the meter. An
+                    # adapter that lacks a framing could not reach it there anyway.
+                    if not _is_silence(err) and not isinstance(err, PortUnusableError):
+                        cause = err
                     continue
                 self._data = data
-                return True
-        return False
+                return None
+        return cause or NoAnswerError()
+
+
+def _is_silence(error: DeviceError) -> bool:
+    return isinstance(error, NoAnswerError) and not isinstance(error, SecondClientError)

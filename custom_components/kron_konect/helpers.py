@@ -1,6 +1,6 @@
 """Translated errors, texts and notifications."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from homeassistant.components import persistent_notification
@@ -10,9 +10,11 @@ from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers.translation import async_get_translations
 
 from .const import DOMAIN
-from .device.errors import InvalidInputError
+from .device.errors import InvalidInputError, NotAppliedError
+from .device.settings_table import SETTINGS
 from .device.wire.errors import DeviceError
 from .history.errors import HistoryError
+from .presentation.labels import field_labels
 
 
 @contextmanager
@@ -43,10 +45,23 @@ async def translate(hass: HomeAssistant, key: str, /, **placeholders: object) ->
     return texts[f"component.{DOMAIN}.{key}"].format_map(placeholders)
 
 
-async def error_text(hass: HomeAssistant, error: HomeAssistantError) -> str:
-    """Return a translated error's message. str() would give it in English."""
+async def error_text(
+    hass: HomeAssistant,
+    error: HomeAssistantError,
+    labels: Mapping[str, str] | None = None,
+) -> str:
+    """Return a translated error's message. str() would give it in English.
+
+    It names fields by their labels: a form's own, or else those of the settings.
+    """
+    labels = {**await field_labels(hass, "logger", *SETTINGS), **(labels or {})}
+    details = dict(error.translation_placeholders or {})
+    is_list = error.translation_key == NotAppliedError.reason
+    for name in details.keys() & ({"detail"} if is_list else {"name", "other"}):
+        keys = details[name].split(", ")
+        details[name] = ", ".join(labels.get(key, key) for key in keys)
     key = f"exceptions.{error.translation_key}.message"
-    return await translate(hass, key, **(error.translation_placeholders or {}))
+    return await translate(hass, key, **details)
 
 
 async def notify(
@@ -54,8 +69,15 @@ async def notify(
 ) -> None:
     """Post a notification about a meter, in place of the last one on this topic."""
     title = await translate(hass, f"common.{topic}_title", serial=entry.unique_id)
+    post(hass, entry, topic, title, "\n\n".join(paragraphs))
+
+
+def post(
+    hass: HomeAssistant, entry: ConfigEntry, topic: str, title: str, message: str
+) -> None:
+    """Post a notification whose title is already translated."""
     persistent_notification.async_create(
-        hass, "\n\n".join(paragraphs), title, _notification_id(entry, topic)
+        hass, message, title, _notification_id(entry, topic)
     )
 
 

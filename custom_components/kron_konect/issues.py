@@ -84,6 +84,12 @@ def raise_issue(
 
 
 @callback
+def has_issue(hass: HomeAssistant, entry: ConfigEntry, issue: Issue) -> bool:
+    """Return whether a repair is raised."""
+    return bool(ir.async_get(hass).async_get_issue(DOMAIN, issue_id(entry, issue)))
+
+
+@callback
 def clear_issue(hass: HomeAssistant, entry: ConfigEntry, issue: Issue) -> None:
     """Drop a repair, if it is there."""
     ir.async_delete_issue(hass, DOMAIN, issue_id(entry, issue))

@@ -18,14 +18,18 @@ from homeassistant.helpers import issue_registry as ir
 from .const import DOMAIN
 from .coordinator import KonectEntry
 from .energy_dashboard.manager import add_meter
+from .flows.logger_effects import describe_changes, describe_loss
 from .helpers import error_text, translate, translated_errors
 from .history.logger_setup import (
     LoggerChange,
+    changed_feeds,
     configure_logging,
+    make_plan,
     propose_energy_logging,
 )
 from .issues import Issue, IssueData, issue_id as id_of
-from .link.relocation import restart_and_follow
+from .link.following import NotFoundError, follow
+from .presentation.labels import texts_under
 from .storage import async_get_pending
 
 
@@ -83,6 +87,41 @@ class _FixFlow(RepairsFlow, ABC):
         return None
 
 
+class _SlowFixFlow(_FixFlow, ABC):
+    """Shows progress while it fixes. Closing the dialog does not stop the fix."""
+
+    _task: asyncio.Task[RepairsFlowResult | None]
+    _progress: asyncio.Task[object]
+
+    @override
+    async def _submit(self) -> RepairsFlowResult:
+        self._task = self.hass.async_create_task(
+            self._attempt(self._fix), eager_start=False
+        )
+        self._progress = self.hass.async_create_task(
+            asyncio.wait([self._task]), eager_start=False
+        )
+        return await self.async_step_configure()
+
+    async def async_step_configure(
+        self, user_input: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        """Wait for the fix."""
+        if self._task.done():
+            return self.async_show_progress_done(next_step_id="finish")
+        return self.async_show_progress(
+            step_id="configure",
+            progress_action="configure",
+            progress_task=self._progress,
+        )
+
+    async def async_step_finish(
+        self, user_input: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        """Report the outcome."""
+        return self._task.result() or self.async_create_entry(data={})
+
+
 class SetClockFlow(_FixFlow):
     """Sets the meter's clock."""
 
@@ -91,14 +130,38 @@ class SetClockFlow(_FixFlow):
         await self._entry.runtime_data.set_clock()
 
 
-class FollowFlow(_FixFlow):
-    """Restarts the meter, and follows it to its new place."""
+class FollowFlow(_SlowFixFlow):
+    """Restarts the meter, and ends when it has answered at its new place."""
 
     needs_meter = False
+    _missing = ""
 
     @override
     async def _fix(self) -> None:
-        await restart_and_follow(self.hass, self._entry)
+        self._missing = ""
+        try:
+            await follow(self.hass, self._entry)
+        except NotFoundError as err:
+            self._missing = str(err)
+
+    @override
+    async def async_step_finish(
+        self, user_input: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        if self._missing:
+            return await self.async_step_silent()
+        return await super().async_step_finish()
+
+    async def async_step_silent(
+        self, user_input: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        """Say what is left for the owner to do, and then look again."""
+        if user_input is None:
+            return self.async_show_form(
+                step_id="silent",
+                description_placeholders=self._placeholders | {"meters": self._missing},
+            )
+        return await self._submit()
 
 
 class CountOnceFlow(_FixFlow):
@@ -109,54 +172,38 @@ class CountOnceFlow(_FixFlow):
         await add_meter(self.hass, self._entry, None)
 
 
-class LogEnergyFlow(_FixFlow):
+class LogEnergyFlow(_SlowFixFlow):
     """Makes the meter log its energy, once the archive has what that erases."""
 
     _change: LoggerChange
-    _task: asyncio.Task[RepairsFlowResult | None]
 
     @override
     async def _prepare(self) -> None:
-        self._change = await propose_energy_logging(self._entry.runtime_data.history)
-        names = [
-            await translate(self.hass, f"selector.quantity.options.{key}")
-            for key in self._change.keys or ()
-        ]
-        self._placeholders["interval"] = str(self._change.interval)
-        self._placeholders["quantities"] = "\n".join(f"- {name}" for name in names)
+        hass, history = self.hass, self._entry.runtime_data.history
+        self._change = await propose_energy_logging(history)
+        pending = await async_get_pending(hass, self._entry)
+        plan = await make_plan(history.memory, pending, self._change)
+        effects = [await describe_loss(hass, history, plan)]
+        if feeds := ", ".join(await changed_feeds(history.memory, plan)):
+            effects.append(await translate(hass, "common.logger_feeds", feeds=feeds))
+        names = await texts_under(hass, "selector.quantity.options")
+        self._placeholders |= {
+            "interval": str(self._change.interval),
+            "quantities": ", ".join(names[key] for key in self._change.keys or ()),
+            "changes": await describe_changes(hass, history, plan),
+            "loss": "\n\n".join(effects),
+        }
 
     @override
     async def _fix(self) -> None:
         pending = await async_get_pending(self.hass, self._entry)
         await configure_logging(self._entry.runtime_data.history, pending, self._change)
 
-    @override
-    async def _submit(self) -> RepairsFlowResult:
-        self._task = self.hass.async_create_task(
-            self._attempt(self._fix), eager_start=False
-        )
-        return await self.async_step_configure()
-
-    async def async_step_configure(
-        self, user_input: dict[str, Any] | None = None
-    ) -> RepairsFlowResult:
-        """Wait for the archive and the meter."""
-        if self._task.done():
-            return self.async_show_progress_done(next_step_id="finish")
-        return self.async_show_progress(
-            step_id="configure", progress_action="configure", progress_task=self._task
-        )
-
-    async def async_step_finish(
-        self, user_input: dict[str, Any] | None = None
-    ) -> RepairsFlowResult:
-        """Report the outcome."""
-        return self._task.result() or self.async_create_entry(data={})
-
 
 _FLOWS: dict[Issue, type[_FixFlow]] = {
     Issue.CLOCK_DRIFT: SetClockFlow,
     Issue.COUNTED_TWICE: CountOnceFlow,
+    Issue.METER_MAY_MOVE: FollowFlow,
     Issue.METER_MOVING: FollowFlow,
     Issue.NO_ENERGY_LOGGED: LogEnergyFlow,
 }

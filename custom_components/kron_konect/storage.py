@@ -1,12 +1,13 @@
 """Stores the changes to each meter that have begun and are not yet complete.
 
 A meter shows its stored settings, but not whether it has restarted or has erased its
-memory since they were written. So that is noted here, before the first write.
+memory since they were written. So that is noted here, before the first write. It is
+kept by serial number, since it stays true of a meter whose entry is removed.
 """
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
@@ -19,13 +20,17 @@ from .device.settings_table import Setting
 from .device.wire.turns import Priority
 
 _KEY = f"{DOMAIN}.pending"
-_VERSION = 1
+_VERSION, _MINOR_VERSION = 1, 2
 
 
 @dataclass
 class _Record:
-    # The entry's data that changes when the meter restarts.
+    # The speed, framing, address or host that the meter has after a restart.
     move: dict[str, Any] = field(default_factory=dict)
+    # The line that it leaves, behind a gateway, where the entry does not say.
+    old_line: dict[str, Any] = field(default_factory=dict)
+    # New settings that may cut the link, and that do not tell where it will be.
+    warning: dict[str, Any] = field(default_factory=dict)
     # The settings that wait for a restart, each as "group.name".
     restart_for: list[str] = field(default_factory=list)
     # Whether a new list for the logger may lack the erase that must follow it.
@@ -34,12 +39,27 @@ class _Record:
     old_list: list[int] | None = None
 
 
+type _Stored = dict[str, dict[str, Any]]
+
+
+class _Store(Store[_Stored]):
+    @override
+    async def _async_migrate_func(
+        self, old_major_version: int, old_minor_version: int, old_data: _Stored
+    ) -> _Stored:
+        """Version 1.1 kept the records by entry id."""
+        find = self.hass.config_entries.async_get_entry
+        return {
+            str(entry.unique_id) if (entry := find(key)) else key: record
+            for key, record in old_data.items()
+        }
+
+
 class _File:
-    """The records of all entries, by entry id."""
+    """The records of all meters, by serial number."""
 
     def __init__(self, hass: HomeAssistant) -> None:
-        self._entries = hass.config_entries
-        self._store = Store[dict[str, dict[str, Any]]](hass, _VERSION, _KEY)
+        self._store = _Store(hass, _VERSION, _KEY, minor_version=_MINOR_VERSION)
         self.records: dict[str, _Record] = {}
 
     async def load(self) -> None:
@@ -49,9 +69,9 @@ class _File:
     async def save(self) -> None:
         await self._store.async_save(
             {
-                entry_id: asdict(record)
-                for entry_id, record in self.records.items()
-                if record != _Record() and self._entries.async_get_entry(entry_id)
+                serial_number: asdict(record)
+                for serial_number, record in self.records.items()
+                if record != _Record()
             }
         )
 
@@ -59,19 +79,45 @@ class _File:
 class PendingChanges:
     """What is still to be done for one meter."""
 
-    def __init__(self, file: _File, entry_id: str) -> None:
+    def __init__(self, file: _File, serial_number: str) -> None:
         """Use async_get_pending instead."""
         self._file = file
-        self._record = file.records.setdefault(entry_id, _Record())
+        self._record = file.records.setdefault(serial_number, _Record())
 
     @property
     def move(self) -> Mapping[str, Any]:
-        """Return the entry's data that changes when the meter restarts."""
+        """Return where the meter is after a restart, as far as that changes."""
         return self._record.move
 
-    async def set_move(self, move: Mapping[str, Any]) -> None:
+    @property
+    def old_line(self) -> Mapping[str, Any]:
+        """Return the speed and framing that the move leaves behind, if known."""
+        return self._record.old_line
+
+    @property
+    def warning(self) -> Mapping[str, Any]:
+        """Return the new settings that an entry cannot follow by itself."""
+        return self._record.warning
+
+    @property
+    def needs_restart(self) -> bool:
+        """Return whether anything was changed after the last restart from here."""
+        return bool(self._record.restart_for)
+
+    async def set_move(
+        self, move: Mapping[str, Any], old_line: Mapping[str, Any] | None = None
+    ) -> None:
         """Note where the meter will be. An empty move means that it stays."""
-        await self._update(move=dict(move))
+        await self._update(move=dict(move), old_line=dict(old_line or {}))
+
+    async def set_warning(self, settings: Mapping[str, Any]) -> None:
+        """Note the settings that may cut the link."""
+        await self._update(warning=dict(settings))
+
+    async def note_secret(self, group: str, name: str) -> None:
+        """Note that a secret, which cannot be compared, waits for a restart."""
+        waiting = {*self._record.restart_for, f"{group}.{name}"}
+        await self._update(restart_for=sorted(waiting))
 
     async def write_settings(
         self,
@@ -96,7 +142,7 @@ class PendingChanges:
 
     async def note_restart(self) -> None:
         """Note that all stored settings are now in force."""
-        await self._update(restart_for=[])
+        await self._update(restart_for=[], old_line={})
 
     def needs_erase(self, codes: tuple[int, ...]) -> bool:
         """Return whether the logger's present list still lacks its erase."""
@@ -126,4 +172,4 @@ async def _async_get_file(hass: HomeAssistant) -> _File:
 
 async def async_get_pending(hass: HomeAssistant, entry: ConfigEntry) -> PendingChanges:
     """Return what is still to be done for an entry's meter."""
-    return PendingChanges(await _async_get_file(hass), entry.entry_id)
+    return PendingChanges(await _async_get_file(hass), str(entry.unique_id))

@@ -177,7 +177,12 @@ class Rig:
 
     async def fix(self, name):
         """Submit a repair's flow, and return how it ends."""
-        flows, step = await self.start_fix(name)
+        _, step = await self.start_fix(name)
+        return await self.go_on(step)
+
+    async def go_on(self, step):
+        """Submit a repair's form, and return what comes after any progress."""
+        flows = repairs_flow_manager(self.hass)
         if step["type"] == "form":
             step = await flows.async_configure(step["flow_id"], {})
         if step["type"] == "progress":

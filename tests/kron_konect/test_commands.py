@@ -93,6 +93,12 @@ async def test_a_restart_need_not_be_echoed(build, seconds):
     assert (rig.meter.restarts, voltages) == (1, ["127.0"])
 
 
+async def test_a_restart_from_which_the_meter_does_not_return_is_an_error(rig):
+    rig.meter.restart_seconds = 600
+    with fails_with("no_answer"):
+        await rig.use("restart", "press")
+
+
 async def test_a_restart_that_was_lost_is_an_error(bare):
     await bare.add(enable=["button.restart"])
     bare.meter.faults.add("request_lost", match=5)

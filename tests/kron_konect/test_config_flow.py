@@ -212,6 +212,35 @@ async def test_a_second_speed_on_one_port_is_refused(rig):
     assert step["description_placeholders"]["detail"] == "9600 8N2"
 
 
+async def test_a_search_says_that_another_entry_holds_the_port(hass, rig):
+    step = await search(hass, await submit(rig.neighbour(21001, 7, baudrate=19200)))
+    assert step["errors"] == {"base": "line_conflict"}
+    assert step["description_placeholders"]["detail"] == "9600 8N2"
+    assert rig.state("voltage_l1") == "127.0"
+
+
+async def test_a_search_says_that_the_port_has_gone(hass, bare):
+    menu = await submit(bare, unit_id=9)
+    bare.server.unplug()
+    assert (await search(hass, menu))["errors"] == {"base": "port_missing"}
+
+
+@pytest.mark.parametrize("by_search", [False, True])
+async def test_a_silent_entry_lets_go_of_the_port(hass, rig, by_search):
+    rig.meter.settings[40007] |= 1
+    rig.meter.apply_settings()
+    await rig.poll(5)
+    stranger = rig.neighbour(21001, 7, baudrate=19200)
+    step = await submit(stranger, baudrate=19200)
+    assert step["errors"] == {"base": "line_conflict"}
+
+    step = await submit(stranger, unit_id=254, baudrate=9600 if by_search else 19200)
+    step = await search(hass, step) if by_search else step
+    await rig.settle()
+    assert step["reason"] == "already_configured"
+    assert (rig.entry.data["baudrate"], rig.state("voltage_l1")) == (19200, "127.0")
+
+
 async def test_reconfiguring_keeps_the_entities(hass, rig):
     entities = {key: entity.id for key, entity in rig.entities().items()}
     assert suggestions(await open_form(rig)) == rig.form | {"baudrate": "9600"}

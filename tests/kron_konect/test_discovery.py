@@ -6,6 +6,7 @@ Every announcement is made up, and points at loopback.
 import asyncio
 from contextlib import AsyncExitStack
 from fnmatch import fnmatch
+import re
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
@@ -153,7 +154,40 @@ async def test_the_button_says_what_it_found_and_an_ignored_meter_stays_so(hass,
     await rig.use("scan_bus", "press")
     await rig.settle()
     assert not offers(hass)
+    assert "Konect 21002, address 7: ignored" in notices(hass)
     assert (await submit(new))["step_id"] == "history"
+
+
+async def test_the_button_shows_its_progress(hass, rig):
+    scan, seen = asyncio.create_task(rig.use("scan_bus", "press")), []
+    while not scan.done():
+        await asyncio.sleep(1)
+        seen += re.findall(r"(\d+) %", notices(hass))
+    assert list(dict.fromkeys(seen))[:10] == [str(n) for n in range(0, 100, 10)]
+    assert "%" not in notices(hass)
+
+
+async def test_each_meter_that_is_found_has_a_card_or_a_reason(hass, rig):
+    left_open = await submit(rig.neighbour(21001, 1))
+    rig.neighbour(21002, 2)
+    moved = await rig.neighbour(21003, 3).add()
+    moved.meter.unit_id = 4
+    await rig.use("scan_bus", "press")
+    await rig.settle()
+    hass.config_entries.flow.async_abort(left_open["flow_id"])
+    assert offers(hass).keys() == {"Konect 21001", "Konect 21002"}
+    assert "21003, address 4: already added, at another address" in notices(hass)
+
+
+async def test_an_old_offer_is_checked_before_it_is_taken(hass, rig):
+    new = rig.neighbour(21001, 1)
+    await rig.act("scan_bus")
+    await rig.settle()
+    new.meter.power_off()
+    step = await answer(hass, offers(hass)["Konect 21001"], {})
+    assert step["errors"] == {"base": "gone"}
+    new.meter.power_on()
+    assert (await answer(hass, step, {}))["type"] == "create_entry"
 
 
 async def test_adding_a_meter_again_moves_its_entry(hass, rig):

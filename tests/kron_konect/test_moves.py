@@ -78,7 +78,7 @@ async def test_an_unconfirmed_address_is_told(rig):
     with fails_with("outcome_unknown"):
         await rig.act("set_address", unit_id=7, confirm=True)
     assert rig.entry.data["unit_id"] == 254
-    assert told(rig, "meter_may_move") == ["unit_id: 7"]
+    assert told(rig, "meter_may_move") == ["Modbus address: 7"]
 
 
 @pytest.mark.parametrize(
@@ -88,7 +88,7 @@ async def test_the_entry_follows_a_new_speed(bare, way):
     rig = await bare.add(enable=["button.restart"])
     await change(rig, "serial", baudrate=19200)
     await change(rig, "serial", framing="8N1")
-    assert told(rig, "meter_moving") == ["baudrate: 19200", "framing: 8N1"]
+    assert told(rig, "meter_moving") == ["Speed: 19200", "Framing: 8N1"]
     assert rig.issue("meter_moving").is_persistent
     assert rig.entry.data["baudrate"] == 9600
 
@@ -130,15 +130,7 @@ async def test_a_write_after_which_the_meter_is_silent_is_assumed_to_move_it(rig
     )
     with fails_with("no_answer"):
         await change(rig, "serial", baudrate=19200)
-    assert told(rig, "meter_moving") == ["baudrate: 19200"]
-
-
-@pytest.mark.parametrize("transport", ["rtu_over_tcp"])
-async def test_a_gateway_must_be_told_a_new_speed(rig):
-    await change(rig, "serial", baudrate=19200)
-    assert told(rig, "meter_may_move") == ["baudrate: 19200", "framing: 8N2"]
-    assert (await rig.fix("meter_may_move"))["type"] == "create_entry"
-    assert not rig.issue("meter_may_move")
+    assert told(rig, "meter_moving") == ["Speed: 19200"]
 
 
 @TCP
@@ -153,23 +145,23 @@ async def test_a_new_ip_address_is_planned(rig):
     rig.meter.settings.put(43101, IPv4Address("127.0.0.1"))
     await change(rig, "ethernet", ip_address="127.0.0.2")
     await change(rig, "ethernet", ip_address="127.0.0.3")
-    assert told(rig, "meter_moving") == ["host: 127.0.0.3"]
+    assert told(rig, "meter_moving") == ["Host: 127.0.0.3"]
     await change(rig, "ethernet", dhcp=True)
     assert not rig.issue("meter_moving")
-    assert told(rig, "meter_may_move") == ["dhcp: True"]
+    assert told(rig, "meter_may_move") == ["DHCP: on"]
 
 
 @TCP
 async def test_an_ssid_stays_text(rig):
     await change(rig, "wifi", ssid="[x](//y) <b>`")
-    assert "ssid: [x](//y) <b>`" in told(rig, "meter_may_move")
+    assert "Network name (SSID): [x](//y) <b>`" in told(rig, "meter_may_move")
 
 
 async def test_factory_reset_on_a_serial_port(build):
     rig = await (await build(unit_id=7, baudrate=19200)).add(data={"baudrate": 19200})
     await rig.act("factory_reset", confirm=True)
     assert rig.written() == ["05 00 59 FF 00"]
-    assert told(rig, "meter_moving") == ["baudrate: 9600", "unit_id: 254"]
+    assert told(rig, "meter_moving") == ["Speed: 9600", "Modbus address: 254"]
     await rig.fix("meter_moving")
     await assert_back(rig)
 
@@ -177,8 +169,8 @@ async def test_factory_reset_on_a_serial_port(build):
 @pytest.mark.parametrize(
     ("transport", "place"),
     [
-        ("tcp", ["host: 10.0.0.1", "port: 502", "unit_id: 255"]),
-        ("rtu_over_tcp", ["baudrate: 9600", "framing: 8N2", "unit_id: 254"]),
+        ("tcp", ["Host: 10.0.0.1", "Port: 502", "Modbus address: 255"]),
+        ("rtu_over_tcp", ["Speed: 9600", "Framing: 8N2", "Modbus address: 254"]),
     ],
 )
 async def test_factory_reset_on_the_network_is_told_even_if_unconfirmed(rig, place):
@@ -213,4 +205,4 @@ async def test_an_unload_just_after_a_move_was_sent_still_tells(
     await rig.unload()
     with fails_with("outcome_unknown"):
         await job
-    assert told(rig, issue) == [f"unit_id: {rig.meter.unit_id}"]
+    assert told(rig, issue) == [f"Modbus address: {rig.meter.unit_id}"]

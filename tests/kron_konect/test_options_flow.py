@@ -80,7 +80,8 @@ async def test_secrets_reach_the_meter_and_nothing_else(build, caplog, hass_stor
         ("lora_application_key", "00"),
     ],
 )
-async def test_one_bad_secret_stops_all(rig, field, text):
+async def test_one_bad_secret_stops_all(build, field, text):
+    rig = await (await build(hardware=("wifi", "bluetooth", "lora"))).add()
     step = await choose(rig, set_secrets=True)
     step = await give(rig, step, wifi_password="fine", **{field: text})
     assert step["errors"] == {field: "invalid_secret"}
@@ -89,11 +90,34 @@ async def test_one_bad_secret_stops_all(rig, field, text):
     assert not rig.written()
 
 
-async def test_a_secret_for_absent_hardware(rig):
-    step = await give(
-        rig, await choose(rig, set_secrets=True), lora_application_key=KEY
-    )
-    assert step["errors"] == {"lora_application_key": "secret_not_written"}
+async def test_no_secret_is_asked_for_absent_hardware(rig):
+    step = await choose(rig, set_secrets=True)
+    asked = list(map(str, step["data_schema"].schema))
+    assert asked == ["wifi_password", "bluetooth_password", "mqtt_token"]
+
+
+async def test_a_new_secret_asks_for_a_restart(hass, rig):
+    await give(rig, await choose(rig, set_secrets=True), mqtt_token="hunter2")
+    assert "Press Restart" in str(hass.data["persistent_notification"])
+
+
+@pytest.mark.parametrize("away", ["silent", "off_at_start", "unloaded"])
+@pytest.mark.parametrize(
+    "then", [{"configure": "settings"}, {"configure": "logger"}, {"set_secrets": True}]
+)
+async def test_the_options_are_saved_though_the_meter_is_away(rig, away, then):
+    rig.meter.power_off()
+    if away != "silent":
+        await (rig.unload() if away == "unloaded" else rig.reload())
+    step = await choose(rig, scan_interval=2, energy_price="0,95", **then)
+    assert step.get("reason", step.get("step_id")) in ("not_loaded", "unreadable")
+    assert rig.entry.options == {
+        "scan_interval": 2,
+        "sync_history": False,
+        "energy_price": 0.95,
+    }
+    if away != "unloaded":
+        assert rig.state("tariff_price") == "0.95"
 
 
 async def test_secrets_need_the_meter(rig):

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import math
+from unittest.mock import ANY
 
 from homeassistant.helpers import config_validation as cv
 from probatio import to_field_list
@@ -13,7 +14,7 @@ from custom_components.kron_konect.device.quantities import QUANTITIES
 from custom_components.kron_konect.device.settings_table import SETTINGS
 from power_lab.paths import INTEGRATIONS
 
-from .history.support import ENERGY, VOLTAGE, archived, log
+from .history.support import ENERGY, VOLTAGE, archived, log, sync
 from .test_energy_dashboard import notices
 from .test_options_flow import choose, give
 
@@ -76,6 +77,57 @@ async def test_each_group_shows_the_meter_and_sent_back_writes_nothing(build, fi
         await fetch(rig, step)
         step = await give(rig, step, **values, confirm=True)
         assert step["type"] == "create_entry"
+    assert not rig.written()
+
+
+@pytest.mark.parametrize("absent", ["refused", "unanswered"])
+@pytest.mark.parametrize(
+    ("hardware", "groups"),
+    [
+        ((), []),
+        (("ethernet",), ["ethernet", "time", "mqtt"]),
+        (("lora", "bluetooth"), ["bluetooth", "lora"]),
+        (("solar",), ["solar"]),
+    ],
+)
+async def test_only_fitted_modules_are_offered(build, absent, hardware, groups):
+    rig = await (await build(hardware=hardware, absent=absent)).add()
+    menu = await choose(rig, configure="settings")
+    assert menu["menu_options"] == ["measurement", "serial", *groups, "logger"]
+
+
+async def test_a_meter_that_goes_silent_in_a_form_loses_nothing_typed(rig):
+    step = await open_group(rig, "measurement", scan_interval=5)
+    rig.meter.power_off()
+    step = await give(rig, step, current_ratio="200/5", confirm=True)
+    assert step["errors"] == {"base": "no_answer"}
+    assert rig.entry.options["scan_interval"] == 5
+    rig.meter.power_on()
+    assert (await give(rig, step, **shown(step)))["type"] == "create_entry"
+    assert rig.meter.settings.number(40003) == 40
+
+
+@pytest.mark.parametrize(
+    ("kept", "unread", "said"),
+    [
+        (0, 0, "The memory is empty"),
+        (5, 0, "**5**. The archive already has them all"),
+        # Looking at a new memory archives one record, by which it is known later.
+        (0, 3, "**3**. Already in the archive, which keeps them: **1**"),
+        (5, 3, "**8**. Already in the archive, which keeps them: **5**"),
+        (5, 3, "Not yet copied: **3**"),
+    ],
+)
+async def test_the_logger_says_what_the_archive_has_kept(build, kept, unread, said):
+    rig = await (await build(quantities=[ENERGY])).add()
+    later = log(rig, *range(kept))
+    await sync(rig)
+    log(rig, *range(kept, kept + unread), start=later)
+    step = await choose(rig, configure="logger")
+    step = await give(rig, step, quantities=["voltage_l1"])
+    assert said in step["description_placeholders"]["loss"]
+    changes = step["description_placeholders"]["changes"]
+    assert "No longer logs: Active energy import" in changes
     assert not rig.written()
 
 
@@ -174,7 +226,7 @@ async def test_a_new_speed_is_followed(rig):
     assert rig.entry.data["baudrate"] == 19200
 
 
-@pytest.mark.parametrize("form", ["solar", "logger"])
+@pytest.mark.parametrize("form", ["measurement", "logger"])
 async def test_a_form_that_cannot_be_filled_keeps_the_options(rig, form):
     rig.meter.faults.add("replaced", match=3, data=b"\x83\x02", times=math.inf)
     step = await fetch(rig, await open_group(rig, form, scan_interval=5))
@@ -218,6 +270,8 @@ async def test_the_logger_says_what_is_erased_and_how_long_it_lasts(build):
         ["discard_unread", "confirm"],
     )
     assert step["description_placeholders"] == {
+        "changes": "- Starts to log: Voltage L1\n- The interval goes from 15 to 1 min",
+        "loss": ANY,
         "records": "3",
         "minutes": "1",
         "days": str(174_750 // 1440),

@@ -4,11 +4,16 @@ import asyncio
 import csv
 from datetime import timedelta
 from http import HTTPStatus
+import re
 
 import aiohttp
+from playwright.async_api import expect
 
 from power_lab.simulators import KonectMeter, ModbusTcp, PtyServer, RtuBus, TcpServer
+from power_lab.simulators.line import Line
 from tests.flows import answers_for
+from tests.live.browser import open_page
+from tests.live.pages import check, submit
 from tests.live.support import ZONE, Device, eventually, in_use
 
 KONECT = "kron_konect"
@@ -139,3 +144,64 @@ async def test_three_meters_share_a_port_and_one_leaves(home_assistant, serve):
     assert port.in_use
     await client.remove_entry(third.entry_id)
     await eventually(lambda: port.in_use, False)
+
+
+async def test_a_scan_and_a_new_speed_in_portuguese(home_assistant, serve, tmp_path):
+    instance = await home_assistant(KONECT, language="pt-BR", outages=1)
+    client = await instance.start()
+    meters = [KonectMeter(21000 + n, n, moving=False, zone=ZONE) for n in (1, 2, 3)]
+    meters[0].logger.fill(RECORDS)
+    # Or the meter's own name for MQTT would pass for a key.
+    meters[0].settings.put(43553, "konect")
+    gateway = await serve(TcpServer(RtuBus(*meters), line=meters[0].line))
+    device = await Device.add(client, KONECT, *answers_for(gateway, unit_id=1))
+    page = await serve(open_page(instance.url, client.tokens, language="pt-BR"))
+
+    async def see(text, name):
+        await check(page, text)
+        await asyncio.sleep(0.5)
+        await page.screenshot(path=tmp_path / f"{name}.png")
+
+    async def open_form(name):
+        await page.goto(f"/config/integrations/integration/{KONECT}")
+        await page.get_by_role("button", name="Configurar").first.click()
+        await page.get_by_text("As configurações do medidor").click()
+        await submit(page)
+        await see("Linha serial", "menu")
+        await expect(page.get_by_text("LoRa")).to_have_count(0)
+        await page.locator("step-flow-menu").get_by_text(name).click()
+
+    await page.goto("/config/integrations/dashboard")
+    await check(page, "Kron Konect")
+    await device.operate("button.press", "scan_bus")
+    await expect(page.locator("ha-config-flow-card")).to_have_count(2)
+    await see("Konect 21003", "cards")
+
+    for form in ("Medição", "Wi-Fi", "Data e hora", "MQTT"):
+        await open_form(form)
+        await see("Estes são os valores", form)
+
+    await open_form("Gravação na memória de massa")
+    await page.locator("ha-selector-number input").fill("5")
+    await submit(page)
+    await see("Ainda não copiados", "logger")
+
+    await open_form("Linha serial")
+    await see("atrás de um gateway", "serial")
+    await page.locator("ha-selector-select").first.click()
+    await page.get_by_text("19200 bit/s").click()
+    await page.locator("ha-selector-boolean ha-switch, ha-checkbox").last.click()
+    await submit(page)
+    await check(page, re.compile("sucesso"))
+
+    await page.goto("/config/repairs")
+    await page.locator("ha-list-item-button", has_text="inacessível").click()
+    await see("Velocidade: 19200", "repair")
+    await submit(page)
+    await expect(page.get_by_text("Ajuste agora")).to_be_visible(timeout=120_000)
+    await see("Ajuste agora", "gateway")
+    await device.shows(voltage_l1="unavailable")
+    gateway.line = Line(19200, "8N2")
+    await submit(page)
+    await device.shows(voltage_l1=127)
+    await expect(page.get_by_text("pode ficar inacessível")).to_have_count(0)

@@ -92,7 +92,7 @@ async def _set_address(entry: KonectEntry, call: ServiceCall) -> None:
     try:
         await entry.runtime_data.meter.set_address(unit_id)
     except OutcomeUnknownError, asyncio.CancelledError:
-        relocation.warn_of_move(call.hass, entry, {CONF_UNIT_ID: unit_id})
+        await relocation.warn_of_move(call.hass, entry, {CONF_UNIT_ID: unit_id})
         raise
     relocation.move_entry(call.hass, entry, {CONF_UNIT_ID: unit_id})
 

@@ -342,7 +342,7 @@ class WallTime(Field):
     @property
     @override
     def accepts(self) -> str:
-        return "YYYY-MM-DD HH:MM:SS"
+        return "2026-12-25 14:30:00"
 
     @override
     def parse(self, value: object) -> str:

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from .bus import Bus
@@ -31,8 +32,13 @@ class FoundMeter:
     model: Model
 
 
-async def scan_bus(unit: Unit) -> list[FoundMeter]:
-    """Return the meters on a unit's bus, itself included, in order of address."""
+async def scan_bus(
+    unit: Unit, on_progress: Callable[[float], None] = lambda _: None
+) -> list[FoundMeter]:
+    """Return the meters on a unit's bus, itself included, in order of address.
+
+    The callback gets the share of the addresses that have been asked.
+    """
     bus = unit.bus
     async with bus.scan_lock:
         own = await unit.identify()
@@ -40,7 +46,8 @@ async def scan_bus(unit: Unit) -> list[FoundMeter]:
         found = {
             own.serial_number: FoundMeter(unit.unit_id, own.serial_number, own.model)
         }
-        for unit_id in sorted((await _answering(unit) | known) - {unit.unit_id}):
+        answering = await _answering(unit, on_progress)
+        for unit_id in sorted((answering | known) - {unit.unit_id}):
             unit.check_open()
             try:
                 other = await Unit(bus, unit_id).identify()
@@ -56,7 +63,7 @@ async def scan_bus(unit: Unit) -> list[FoundMeter]:
     return sorted(found.values(), key=lambda meter: meter.unit_id)
 
 
-async def _answering(unit: Unit) -> set[int]:
+async def _answering(unit: Unit, on_progress: Callable[[float], None]) -> set[int]:
     """Return the addresses at which anything answers."""
     bus, loop = unit.bus, asyncio.get_running_loop()
     short = max(_SHORTEST_PATIENCE, _ROUND_TRIPS * bus.round_trip)
@@ -79,6 +86,7 @@ async def _answering(unit: Unit) -> set[int]:
                     patience = short
                 if bus.turns.waiting(Priority.COMMAND) or loop.time() > end:
                     break
+        on_progress(1 - len(left) / len(ADDRESSES))
     await asyncio.sleep(_WAIT_FOR_LATE_REPLIES)
     async with bus.turns.turn(Priority.POLL):
         await bus.settle()

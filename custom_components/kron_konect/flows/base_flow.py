@@ -16,7 +16,10 @@ import voluptuous as vol
 
 from ..const import DOMAIN
 from ..coordinator import Runtime
+from ..device._modules import find_groups
+from ..device.wire.errors import LinkError
 from ..helpers import error_text, notify, translate
+from ..presentation.labels import field_labels
 
 CONFIRM = "confirm"
 
@@ -27,11 +30,30 @@ class OptionsSteps(OptionsFlowWithReload):
     # What the first form gave. It is saved when the flow ends.
     new_options: dict[str, Any]
     _read_error: HomeAssistantError
+    _groups: list[str] | None = None
 
     def check_loaded(self) -> None:
-        """End the flow if the meter is not connected."""
+        """End the flow if the entry is not loaded, with the options saved."""
         if self.config_entry.state is not ConfigEntryState.LOADED:
+            self._save_options()
             raise AbortFlow(reason="not_loaded")
+
+    def _save_options(self) -> bool:
+        """Save what the first form gave; return whether anything changed."""
+        return self.hass.config_entries.async_update_entry(
+            self.config_entry, options=self.new_options
+        )
+
+    async def keep_options(self) -> None:
+        """Put the options in force now: without its meter, the flow may never end."""
+        if self._save_options():
+            await self.hass.config_entries.async_reload(self.config_entry.entry_id)
+
+    async def fitted_groups(self) -> list[str]:
+        """Return the groups of settings that this meter has the hardware for."""
+        if self._groups is None:
+            self._groups = await find_groups(self.runtime.meter.settings)
+        return self._groups
 
     @property
     def runtime(self) -> Runtime:
@@ -63,8 +85,11 @@ class OptionsSteps(OptionsFlowWithReload):
             raise error
         errors, details = {}, dict(placeholders or {})
         if error:
+            if isinstance(error.__cause__, LinkError):
+                await self.keep_options()
+            labels = await field_labels(self.hass, step_id)
             details |= error.translation_placeholders or {}
-            details["error"] = await error_text(self.hass, error)
+            details["error"] = await error_text(self.hass, error, labels)
             name = details.get("name", "")
             place = name if name in fields else "base"
             errors[place] = await self._error_key(error)
@@ -90,6 +115,6 @@ class OptionsSteps(OptionsFlowWithReload):
         return self.finish()
 
     async def show_unreadable(self, error: HomeAssistantError) -> ConfigFlowResult:
-        """Say why the meter was not read. Aborting would lose the new options."""
+        """Say why the meter was not read, and that the options are saved."""
         self._read_error = error
         return await self.show(step_id="unreadable", fields={}, error=error)

@@ -28,6 +28,7 @@ from ..typed_input.text import parse_keys
 from ..typed_input.values import parse_value
 from .base_flow import CONFIRM, OptionsSteps
 from .form_fields import field_for, quantities_field
+from .logger_effects import describe_changes, describe_loss
 
 _CHANGE_FEED = "change_feed"
 _DISCARD_UNREAD = "discard_unread"
@@ -160,10 +161,15 @@ class LoggerSteps(OptionsSteps):
             names.append(_DISCARD_UNREAD)
         else:
             step_id = "logger_keep" if change.interval else "logger_stop"
+        history = self.runtime.history
+        effects = {
+            "changes": await describe_changes(hass, history, plan),
+            "loss": await describe_loss(hass, history, plan),
+        }
         self._question = (
             step_id,
             {vol.Required(name, default=False): bool for name in (*names, CONFIRM)},
-            _figures(await read_outlook(memory, change)),
+            _figures(await read_outlook(memory, change)) | effects,
         )
         return await self._ask_to_confirm()
 

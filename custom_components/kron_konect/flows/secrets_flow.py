@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import (
     TextSelector,
     TextSelectorConfig,
@@ -13,9 +14,10 @@ import voluptuous as vol
 
 from ..device.errors import InvalidInputError
 from ..device.settings import Settings
-from ..device.settings_table import SETTINGS
 from ..device.wire.errors import DeviceError
+from ..helpers import translated_errors
 from ..link.relocation import note_new_wifi_password
+from ..storage import async_get_pending
 from .base_flow import OptionsSteps
 
 _PASSWORD = TextSelector(
@@ -34,10 +36,15 @@ class SecretsSteps(OptionsSteps, ABC):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for the secrets to change. None is ever shown or kept."""
+        try:
+            with translated_errors():
+                groups = await self.fitted_groups()
+        except HomeAssistantError as err:
+            return await self.show_unreadable(err)
         settings = self.runtime.meter.settings
         fields = {
             f"{group}_{name}": (group, name)
-            for group in SETTINGS
+            for group in groups
             for name in settings.available(group, secret=True)
         }
         errors = {}
@@ -66,11 +73,17 @@ class SecretsSteps(OptionsSteps, ABC):
                 errors[field] = "invalid_secret"
         if errors:
             return errors
+        pending = await async_get_pending(self.hass, self.config_entry)
         for field, values in parsed.items():
+            await pending.note_secret(*fields[field])
             try:
                 await settings.write_secrets(fields[field][0], values)
             except DeviceError:
                 errors[field] = "secret_not_written"
         if "wifi_password" in parsed:
-            note_new_wifi_password(self.hass, self.config_entry)
+            await note_new_wifi_password(self.hass, self.config_entry)
+        if len(errors) < len(parsed):
+            await self.ask_for_restart()
+        if errors:
+            await self.keep_options()
         return errors

@@ -14,7 +14,8 @@ import voluptuous as vol
 from ..device.errors import InvalidInputError
 from ..device.fields import Choice, QuantityList
 from ..device.settings_table import SETTINGS
-from ..helpers import translated_errors
+from ..helpers import translate, translated_errors
+from ..link.places import entries_on_link, is_behind_gateway, serial_numbers
 from ..link.relocation import change_settings
 from ..typed_input.text import is_blank
 from ..typed_input.values import parse_settings
@@ -33,8 +34,12 @@ class SettingsSteps(OptionsSteps):
     async def async_step_settings(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Offer the groups that this firmware has."""
-        groups = filter(self.runtime.meter.settings.available, SETTINGS)
+        """Offer the groups that this meter has."""
+        try:
+            with translated_errors():
+                groups = await self.fitted_groups()
+        except HomeAssistantError as err:
+            return await self.show_unreadable(err)
         return self.async_show_menu(
             step_id="settings", menu_options=[*groups, "logger"]
         )
@@ -107,6 +112,8 @@ class SettingsSteps(OptionsSteps):
             )
         fields[vol.Required(CONFIRM, default=False)] = bool
         ranges = {f"{n}_range": s.field.accepts for n, s in SETTINGS[group].items()}
+        if group == "serial":
+            ranges["sharing"] = await self._describe_sharing()
         return await self.show(
             step_id=group,
             fields=fields,
@@ -114,6 +121,16 @@ class SettingsSteps(OptionsSteps):
             error=error,
             placeholders=ranges,
         )
+
+    async def _describe_sharing(self) -> str:
+        """Say what else must change with this meter's speed or framing."""
+        hass, entry, notes = self.hass, self.config_entry, []
+        if others := await entries_on_link(hass, entry.data, but=entry.unique_id):
+            meters = serial_numbers(others)
+            notes.append(await translate(hass, "common.line_shared", meters=meters))
+        if is_behind_gateway(entry.data):
+            notes.append(await translate(hass, "common.line_gateway"))
+        return "\n\n".join(notes)
 
 
 def _is_same(typed: object, shown: object) -> bool:

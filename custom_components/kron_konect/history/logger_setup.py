@@ -9,6 +9,7 @@ from ..device.memory import Logger, MassMemory
 from ..device.records import LONGEST_INTERVAL, record_size
 from ..device.settings_table import LOGGING_MODE
 from ..storage import PendingChanges
+from .copying.copier import Copier
 from .sync import History
 
 _ENERGIES = (
@@ -81,6 +82,18 @@ async def read_outlook(memory: MassMemory, change: LoggerChange) -> Outlook:
     is_logging = 0 < change.interval <= LONGEST_INTERVAL
     interval = change.interval if is_logging else _USUAL_INTERVAL
     return Outlook(control.records, interval, timedelta(minutes=capacity * interval))
+
+
+async def count_archived(history: History) -> tuple[int, int]:
+    """Return how many records the meter holds, and how many of them the archive has."""
+
+    async def count(copier: Copier) -> tuple[int, int]:
+        await copier.find_gaps()
+        lacking = copier.lacking + len(await copier.find_refused())
+        return copier.held, max(len(copier.tracker.window) - lacking, 0)
+
+    async with history.reader.turn():
+        return await history.jobs.run(history.reader.copy(count))
 
 
 async def make_plan(

@@ -14,6 +14,7 @@ from ..const import CONF_SYNC_HISTORY
 from ..device.meter import Meter
 from ..device.wire.errors import LinkError
 from ..issues import Issue, raise_issue
+from ..presentation.labels import texts_under
 from .errors import ArchiveDamagedError, ArchiveError, CancelledJobError, HistoryError
 from .live_totals import keep_live_totals
 from .sync import History
@@ -119,15 +120,19 @@ class Schedule:
                 self._failures = (
                     1 if self._history.reader.added > added else self._failures + 1
                 )
-                self._retry_or_report(f"{err.reason}: {err}")
+                await self._retry_or_report(err)
         else:
             self._failures = 0
 
-    @callback
-    def _retry_or_report(self, detail: str) -> None:
+    async def _retry_or_report(self, error: LinkError | ArchiveError) -> None:
         self._forget_retry()
         if self._failures < _MOST_FAILURES:
             retry = HassJob(self._trigger, cancel_on_shutdown=True)
             self._cancel_retry = async_call_later(self._hass, _RETRY_AFTER, retry)
         else:
-            raise_issue(self._hass, self._entry, Issue.SYNC_FAILING, {"detail": detail})
+            texts = await texts_under(self._hass, f"exceptions.{error.reason}")
+            said = {
+                "error": texts["message"].format(detail=error),
+                "detail": error.reason,
+            }
+            raise_issue(self._hass, self._entry, Issue.SYNC_FAILING, said)

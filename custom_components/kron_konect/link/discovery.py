@@ -1,12 +1,14 @@
 """Finds meters on a bus, and at an address that the network has announced."""
 
-from collections.abc import Mapping
+import asyncio
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
 from homeassistant.config_entries import (
     SOURCE_DHCP,
+    SOURCE_IGNORE,
     SOURCE_INTEGRATION_DISCOVERY,
     ConfigEntry,
 )
@@ -27,22 +29,77 @@ from ..coordinator import KonectEntry
 from ..device.meter import RESTART_TIME
 from ..device.scan import FoundMeter, scan_bus
 from ..device.wire.endpoint import TcpEndpoint
+from ..helpers import dismiss, notify, post, translate
 from .buses import endpoint_of
+from .places import entries_on_link, is_own_port
+
+# An open page of integrations loses one of two cards that come in the same moment.
+_PAUSE_BETWEEN_OFFERS = 1.0
 
 
-async def scan_and_offer(hass: HomeAssistant, entry: KonectEntry) -> list[FoundMeter]:
+async def scan_and_offer(
+    hass: HomeAssistant,
+    entry: KonectEntry,
+    on_progress: Callable[[float], None] = lambda _: None,
+) -> list[FoundMeter]:
     """Return all meters on an entry's link, and offer the new ones as discovered."""
-    meters = await scan_bus(entry.runtime_data.meter.unit)
-    for meter in meters:
-        if not is_known(hass, meter):
-            place = {**entry.data, CONF_UNIT_ID: meter.unit_id}
-            discovery_flow.async_create_flow(
-                hass,
-                DOMAIN,
-                {"source": SOURCE_INTEGRATION_DISCOVERY},
-                {"place": place, "meter": meter},
-            )
+    meters = await scan_bus(entry.runtime_data.meter.unit, on_progress)
+    for index, meter in enumerate(m for m in meters if not _entry_of(hass, m)):
+        if index:
+            await asyncio.sleep(_PAUSE_BETWEEN_OFFERS)
+        place = {**entry.data, CONF_UNIT_ID: meter.unit_id}
+        discovery_flow.async_create_flow(
+            hass,
+            DOMAIN,
+            {"source": SOURCE_INTEGRATION_DISCOVERY},
+            {"place": place, "meter": meter},
+        )
     return meters
+
+
+async def scan_and_tell(hass: HomeAssistant, entry: KonectEntry) -> None:
+    """Scan, with a notification that shows the progress, and then what was found."""
+    title = await translate(hass, "common.scan_running_title", serial=entry.unique_id)
+    text, shown = await translate(hass, "common.scan_running"), -1
+
+    @callback
+    def show(share: float) -> None:
+        nonlocal shown
+        if (percent := 10 * int(10 * share)) > shown:
+            shown = percent
+            post(hass, entry, "scan", title, f"{text} **{percent} %**")
+
+    show(0)
+    try:
+        meters = await scan_and_offer(hass, entry, show)
+    finally:
+        dismiss(hass, entry, "scan")
+    here = [entry, *await entries_on_link(hass, entry.data)]
+    lines = [
+        await translate(
+            hass,
+            _standing(_entry_of(hass, meter), meter, here),
+            name=f"{meter.model.name} {meter.serial_number}",
+            unit_id=meter.unit_id,
+        )
+        for meter in meters
+    ]
+    count = await translate(hass, "common.scan_done", count=len(lines))
+    await notify(hass, entry, "scan", [count, "\n".join(lines)])
+
+
+def _standing(
+    entry: ConfigEntry | None, meter: FoundMeter, here: list[KonectEntry]
+) -> str:
+    """Return the text that says whether a meter has a card, and if not, why."""
+    if not entry:
+        return "common.scan_new"
+    if entry.source == SOURCE_IGNORE:
+        return "common.scan_ignored"
+    if entry.disabled_by:
+        return "common.scan_disabled"
+    is_here = entry in here and entry.data[CONF_UNIT_ID] == meter.unit_id
+    return "common.scan_known" if is_here else "common.scan_elsewhere"
 
 
 class _Repeated(DhcpServiceInfo):
@@ -67,10 +124,10 @@ def announce_again(hass: HomeAssistant, announcement: DhcpServiceInfo) -> None:
 
 
 @callback
-def is_known(hass: HomeAssistant, meter: FoundMeter) -> bool:
-    """Return whether a meter has an entry, or has been ignored."""
+def _entry_of(hass: HomeAssistant, meter: FoundMeter) -> ConfigEntry | None:
+    """Return a meter's entry, which an ignored one has too."""
     entries, unique_id = hass.config_entries, str(meter.serial_number)
-    return entries.async_entry_for_domain_unique_id(DOMAIN, unique_id) is not None
+    return entries.async_entry_for_domain_unique_id(DOMAIN, unique_id)
 
 
 @callback
@@ -100,10 +157,7 @@ async def should_follow(data: Mapping[str, Any], ip_address: str) -> bool:
 
     A host name that already leads to the address is kept.
     """
-    if (
-        data.get(CONF_UNIT_ID) != FACTORY_TCP_UNIT_ID
-        or data[CONF_TYPE] != Transport.TCP
-    ):
+    if not data or not is_own_port(data):
         return False
     announced = TcpEndpoint(ip_address, data[CONF_PORT])
     return str(announced) not in await endpoint_of(data).aliases()

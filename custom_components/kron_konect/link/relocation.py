@@ -1,7 +1,8 @@
-"""Follows a meter whose new settings move it, or tells the owner where it went.
+"""Notes where new settings will move a meter, and shows that as a repair.
 
 Line and network settings apply at the meter's next restart, which may be a power cut
-weeks from now. Until then the new place is a pending change, and a repair shows it.
+weeks from now. Until following.py has found it there, the entry keeps the old place,
+and the new one is a pending change.
 """
 
 import asyncio
@@ -9,7 +10,6 @@ from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import CONF_HOST, CONF_PORT, CONF_TYPE
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
@@ -30,18 +30,12 @@ from ..coordinator import KonectEntry
 from ..device.meter import Command
 from ..device.settings_table import SETTINGS
 from ..device.wire.endpoint import TcpEndpoint
-from ..device.wire.errors import (
-    ConnectionLostError,
-    HostUnreachableError,
-    LinkError,
-    NoAnswerError,
-    OutcomeUnknownError,
-    RefusedConnectionError,
-)
-from ..helpers import dismiss
+from ..device.wire.errors import LinkError, OutcomeUnknownError
 from ..issues import Issue, clear_issue, issue_id, raise_issue
+from ..presentation.labels import list_settings
 from ..storage import PendingChanges, async_get_pending
 from .buses import endpoint_of
+from .places import Place, is_behind_gateway, is_own_port, line_of, sets_the_line
 
 _FACTORY_LINE = {
     CONF_BAUDRATE: FACTORY_BAUDRATE,
@@ -55,12 +49,6 @@ _FACTORY_NETWORK = {
 }
 _WITH_DHCP = ("enabled", "ssid", "dhcp")
 _NETWORK_SETTINGS = (*_WITH_DHCP, "ip_address", "subnet_mask", "gateway")
-_SILENCE = (
-    NoAnswerError,
-    ConnectionLostError,
-    HostUnreachableError,
-    RefusedConnectionError,
-)
 _MOVING_GROUPS = ("serial", "ethernet", "wifi")
 
 
@@ -110,37 +98,42 @@ async def _note_new_settings(
     after: Mapping[str, Any],
 ) -> None:
     """Plan the move if the meter's new place is certain. If it is not, warn."""
-    transport = entry.data[CONF_TYPE]
+    pending = await load_pending(hass, entry)
     changed = {name: value for name, value in after.items() if before[name] != value}
     if group == "serial":
-        line = {CONF_BAUDRATE: after["baudrate"], CONF_FRAMING: after["framing"]}
-        if transport == Transport.SERIAL:
-            await _plan_move(hass, entry, line)
-        elif changed and _is_behind_gateway(entry):
-            warn_of_move(hass, entry, line)
-    elif transport == Transport.TCP and changed.keys() & _NETWORK_SETTINGS:
+        old_line = line_of(entry.data) if sets_the_line(entry.data) else {}
+        old_line = old_line or dict(pending.old_line) or line_of(before)
+        others = {k: v for k, v in pending.move.items() if k not in old_line}
+        if line_of(after) == old_line:
+            await pending.set_move(others)
+            if is_behind_gateway(entry.data) and changed:
+                clear_issue(hass, entry, Issue.METER_MAY_MOVE)
+        else:
+            await pending.set_move(others | line_of(after), old_line)
+        await show_moves(hass, entry)
+    elif entry.data[CONF_TYPE] == Transport.TCP and changed.keys() & _NETWORK_SETTINGS:
         places = {*await endpoint_of(entry.data).aliases()}
-        if planned := (await _load_pending(hass, entry)).move.get(CONF_HOST):
+        if planned := pending.move.get(CONF_HOST):
             places.add(str(TcpEndpoint(str(planned), entry.data[CONF_PORT])))
         was_here = (
             str(TcpEndpoint(before["ip_address"], entry.data[CONF_PORT])) in places
         )
+        move = dict(pending.move)
+        if was_here:
+            move.pop(CONF_HOST, None)
         if was_here and not after["dhcp"] and not changed.keys() & {"enabled", "ssid"}:
-            await _plan_move(hass, entry, {CONF_HOST: after["ip_address"]})
+            move[CONF_HOST] = after["ip_address"]
         else:
-            if was_here:
-                await _set_move(hass, entry, {})
             shown = _WITH_DHCP if after["dhcp"] else _NETWORK_SETTINGS
-            warn_of_move(
-                hass, entry, {name: after[name] for name in shown if name in after}
-            )
+            await pending.set_warning({k: after[k] for k in shown if k in after})
+        await pending.set_move(move, pending.old_line)
+        await show_moves(hass, entry)
 
 
-@callback
-def note_new_wifi_password(hass: HomeAssistant, entry: KonectEntry) -> None:
+async def note_new_wifi_password(hass: HomeAssistant, entry: KonectEntry) -> None:
     """Warn that a meter reached over Wi-Fi depends on the password just set."""
     if entry.data[CONF_TYPE] == Transport.TCP:
-        warn_of_move(hass, entry, {"wifi_password": "***"})
+        await warn_of_move(hass, entry, {"wifi_password": "***"})
 
 
 async def factory_reset(hass: HomeAssistant, entry: KonectEntry) -> None:
@@ -160,63 +153,88 @@ async def factory_reset(hass: HomeAssistant, entry: KonectEntry) -> None:
 
 async def _note_factory_reset(hass: HomeAssistant, entry: KonectEntry) -> None:
     await clear_moves(hass, entry)
-    if entry.data[CONF_TYPE] == Transport.SERIAL:
-        await _plan_move(hass, entry, _FACTORY_LINE)
+    if is_own_port(entry.data):
+        await warn_of_move(hass, entry, _FACTORY_NETWORK)
     else:
-        warn_of_move(
-            hass,
-            entry,
-            _FACTORY_LINE if _is_behind_gateway(entry) else _FACTORY_NETWORK,
-        )
+        await (await load_pending(hass, entry)).set_move(_FACTORY_LINE)
+        await show_moves(hass, entry)
 
 
-async def restart_and_follow(hass: HomeAssistant, entry: KonectEntry) -> None:
-    """Restart the meter, and move the entry to where it will then be."""
-    pending = await _load_pending(hass, entry)
-    move = pending.move
-    if entry.state is ConfigEntryState.LOADED:
-        # A meter that is already silent here has restarted by itself.
-        with suppress(*(_SILENCE if move else ())):
-            await entry.runtime_data.meter.send_and_restart(
-                Command.RESTART, moves=bool(move)
-            )
-    if move:
-        move_entry(hass, entry, move)
-        await _set_move(hass, entry, {})
-    await pending.note_restart()
-    dismiss(hass, entry, "restart")
+def planned_move(entry: KonectEntry, pending: PendingChanges) -> dict[str, Any]:
+    """Return the part of a meter's move that matters on its entry's link."""
+    data: Mapping[str, object] = entry.data
+
+    def matters(name: str, value: object) -> bool:
+        if name == CONF_HOST:
+            return data[CONF_TYPE] == Transport.TCP and data[name] != value
+        # A gateway's speed is not in the entry, so only a restart tells if it fits.
+        return is_behind_gateway(data) or (sets_the_line(data) and data[name] != value)
+
+    return {name: new for name, new in pending.move.items() if matters(name, new)}
 
 
 @callback
-def move_entry(
-    hass: HomeAssistant, entry: KonectEntry, move: Mapping[str, Any]
-) -> None:
-    """Point the entry at the meter's new place."""
+def move_entry(hass: HomeAssistant, entry: KonectEntry, move: Place) -> None:
+    """Point the entry at the place where its meter has answered."""
     hass.config_entries.async_update_entry(entry, data={**entry.data, **move})
     hass.config_entries.async_schedule_reload(entry.entry_id)
 
 
-@callback
-def warn_of_move(
-    hass: HomeAssistant, entry: KonectEntry, settings: Mapping[str, Any]
-) -> None:
+async def note_found(hass: HomeAssistant, entry: KonectEntry, place: Place) -> None:
+    """Forget the moves that are over, now that a meter has answered at a place.
+
+    At the old place, or on another link, it may have its restart still to come.
+    """
+    pending = await load_pending(hass, entry)
+    move = {k: v for k, v in pending.move.items() if k != CONF_HOST}
+    is_elsewhere = (
+        entry.data[CONF_UNIT_ID] != place[CONF_UNIT_ID]
+        or not await endpoint_of(entry.data).aliases()
+        & await endpoint_of(place).aliases()
+    )
+    if is_elsewhere:
+        await pending.set_move(move, pending.old_line)
+        await pending.set_warning({})
+    clear_issue(hass, entry, Issue.METER_MAY_MOVE)
+
+
+async def warn_of_move(hass: HomeAssistant, entry: KonectEntry, new: Place) -> None:
     """Tell the owner of settings that the entry cannot follow by itself."""
-    raise_issue(hass, entry, Issue.METER_MAY_MOVE, _describe(settings))
+    pending = await load_pending(hass, entry)
+    await pending.set_warning({**pending.warning, **new})
+    await show_moves(hass, entry)
 
 
 async def clear_moves(hass: HomeAssistant, entry: KonectEntry) -> None:
     """Forget where the meter was to go, and drop the repairs about that."""
-    await _set_move(hass, entry, {})
+    pending = await async_get_pending(hass, entry)
+    await pending.set_move({})
+    await pending.set_warning({})
+    clear_issue(hass, entry, Issue.METER_MOVING)
     clear_issue(hass, entry, Issue.METER_MAY_MOVE)
 
 
-def _is_behind_gateway(entry: KonectEntry) -> bool:
-    """Return whether requests reach the meter's RS-485 port by way of the network."""
-    is_own_port = entry.data[CONF_UNIT_ID] == FACTORY_TCP_UNIT_ID
-    return entry.data[CONF_TYPE] == Transport.RTU_OVER_TCP or not is_own_port
+async def show_moves(hass: HomeAssistant, entry: KonectEntry) -> None:
+    """Raise the repairs for what is pending, also for a meter that is added again."""
+    pending = await load_pending(hass, entry)
+    move, warning = planned_move(entry, pending), dict(pending.warning)
+    if is_behind_gateway(entry.data):
+        move, warning = {}, move | warning
+    elif not move and (sets_the_line(entry.data) or not line_of(pending.move)):
+        # The entry is at the new place.
+        await pending.set_move({})
+    for issue, settings in (
+        (Issue.METER_MOVING, move),
+        (Issue.METER_MAY_MOVE, warning),
+    ):
+        if settings:
+            listed = await list_settings(hass, settings)
+            raise_issue(hass, entry, issue, {"settings": listed})
+    if not move:
+        clear_issue(hass, entry, Issue.METER_MOVING)
 
 
-async def _load_pending(hass: HomeAssistant, entry: KonectEntry) -> PendingChanges:
+async def load_pending(hass: HomeAssistant, entry: KonectEntry) -> PendingChanges:
     """Return the pending changes, with a move that version 0.1.0 left in its repair."""
     pending = await async_get_pending(hass, entry)
     issue = ir.async_get(hass).async_get_issue(
@@ -224,34 +242,7 @@ async def _load_pending(hass: HomeAssistant, entry: KonectEntry) -> PendingChang
     )
     data = issue.data if issue and issue.data else {}
     if move := {name: value for name, value in data.items() if name in entry.data}:
-        await _set_move(hass, entry, move)
-    return pending
-
-
-async def _plan_move(
-    hass: HomeAssistant, entry: KonectEntry, place: Mapping[str, Any]
-) -> None:
-    """Add to the planned move, and keep only what differs from the entry's data."""
-    place = {**(await _load_pending(hass, entry)).move, **place}
-    move = {name: value for name, value in place.items() if entry.data[name] != value}
-    await _set_move(hass, entry, move)
-
-
-async def _set_move(
-    hass: HomeAssistant, entry: KonectEntry, move: Mapping[str, Any]
-) -> None:
-    """Store the planned move, and show it as a repair."""
-    await (await async_get_pending(hass, entry)).set_move(move)
-    if move:
-        raise_issue(hass, entry, Issue.METER_MOVING, _describe(move))
-    else:
+        await pending.set_move(move)
         clear_issue(hass, entry, Issue.METER_MOVING)
-
-
-def _describe(settings: Mapping[str, Any]) -> dict[str, str]:
-    """List settings as an indented code block, in which an SSID is only text."""
-    lines = (
-        "".join(filter(str.isprintable, f"    {name}: {value}"))
-        for name, value in settings.items()
-    )
-    return {"settings": "\n".join(lines)}
+        await show_moves(hass, entry)
+    return pending

@@ -175,6 +175,7 @@ async def test_a_meter_that_logs_no_energy_is_offered_a_fix(
     flows, step = await rig.start_fix("no_energy_logged")
     assert step["description_placeholders"]["interval"] == str(interval)
     assert "Active energy import" in step["description_placeholders"]["quantities"]
+    loss = step["description_placeholders"]["loss"]
     assert not rig.written()
     flows.async_abort(step["flow_id"])
 
@@ -184,6 +185,7 @@ async def test_a_meter_that_logs_no_energy_is_offered_a_fix(
         quantities,
     )
     assert archived(rig) == before
+    assert ("erases from the meter: **2**" in loss) == (rig.meter.memory.count == 0)
     await sync(rig)
     assert not rig.issue("no_energy_logged")
 
