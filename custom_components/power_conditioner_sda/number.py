@@ -56,11 +56,11 @@ class SleepTimeNumber(ConditionerEntity[SdaCoordinator], NumberEntity):
     def native_value(self) -> int | None:
         """Return the minutes."""
         sleep = self.coordinator.data.settings.sleep
-        return sleep.minutes if sleep else None
+        return self.coordinator.queued(SLEEP_TIME.key, sleep.minutes if sleep else None)
 
     @override
     async def async_set_native_value(self, value: float) -> None:
         """Set the minutes, leaving the countdown on or off."""
         minutes = whole_number(DOMAIN, value, MAX_SLEEP_MINUTES, "minutes")
-        with self.coordinator.translated_errors():
-            await self.coordinator.client.settings.set_sleep(minutes=minutes)
+        command = self.coordinator.client.settings.set_sleep(minutes=minutes)
+        await self.coordinator.async_command(command, {SLEEP_TIME.key: minutes})

@@ -34,7 +34,9 @@ rules:
   config-entry-unloading: done
   docs-configuration-parameters: done
   docs-installation-parameters: done
-  entity-unavailable: done
+  entity-unavailable:
+    status: done
+    comment: The reset buttons stay available, so that a press in an outage raises an error.
   integration-owner:
     status: todo
     comment: The code owner in the manifest is a placeholder until the repository is published.

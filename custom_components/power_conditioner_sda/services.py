@@ -111,21 +111,21 @@ async def _async_set_sleep(call: ServiceCall) -> None:
         DOMAIN, call.data[_ATTR_MINUTES], MAX_SLEEP_MINUTES, "minutes"
     )
     coordinator = await _async_coordinator(call, POLICY_CONTROL)
-    with coordinator.translated_errors():
-        await coordinator.client.settings.set_sleep(
-            minutes=minutes, enabled=call.data[_ATTR_ENABLED]
-        )
+    enabled = call.data[_ATTR_ENABLED]
+    await coordinator.async_command(
+        coordinator.client.settings.set_sleep(minutes=minutes, enabled=enabled),
+        {"sleep_time": minutes, "sleep": enabled},
+    )
 
 
 async def _async_set_timer(call: ServiceCall) -> None:
     at = _time_of_day(call.data[ATTR_TIME])
     coordinator = await _async_coordinator(call, POLICY_CONTROL)
-    with coordinator.translated_errors():
-        await coordinator.client.settings.set_timer(
-            Feature(call.data[_ATTR_TIMER]),
-            at=at,
-            enabled=call.data[_ATTR_ENABLED],
-        )
+    timer, enabled = Feature(call.data[_ATTR_TIMER]), call.data[_ATTR_ENABLED]
+    await coordinator.async_command(
+        coordinator.client.settings.set_timer(timer, at=at, enabled=enabled),
+        {f"{timer}_timer": enabled},
+    )
 
 
 async def _async_get_event_log(call: ServiceCall) -> ServiceResponse:

@@ -2,11 +2,14 @@
 
 import asyncio
 from collections import deque
+from dataclasses import dataclass, field
 from typing import Any, override
 
 from homeassistant.components.switch import SwitchDeviceClass
 from homeassistant.const import (
     ATTR_DOMAIN,
+    ATTR_ENTITY_ID,
+    ATTR_SERVICE_DATA,
     EVENT_CALL_SERVICE,
     EntityCategory,
     Platform,
@@ -21,6 +24,7 @@ from .common.switch import (
     OutletSwitch,
     WriteOnlySwitch,
 )
+from .const import FAMILY
 from .coordinator import SdaConfigEntry, SdaCoordinator
 from .device.client import Client
 from .device.models import OUTLETS, TIMERS, BlockState, Feature, Sleep, State, Timer
@@ -95,7 +99,7 @@ async def async_setup_entry(
     """Set up the switches."""
     coordinator = entry.runtime_data
     async_add_when_found(
-        coordinator, async_add_entities, BlockSwitch, map(_block, OUTLETS)
+        coordinator, async_add_entities, OutletSwitch, map(_block, OUTLETS)
     )
     async_add_when_found(coordinator, async_add_entities, MasterSwitch, [MASTER])
     async_add_when_found(coordinator, async_add_entities, ConditionerSwitch, SWITCHES)
@@ -104,20 +108,16 @@ async def async_setup_entry(
     )
 
 
-class BlockSwitch(OutletSwitch):
-    """A block of outlets."""
+@dataclass
+class _Scene:
+    """The switches that a scene calls, which it does in one turn of the event loop.
 
-    # On whose behalf it is being switched on right now.
-    turning_on_for: Context | None = None
+    A script gives its later actions the same context, so that alone tells nothing.
+    """
 
-    @override
-    async def async_turn_on(self, **kwargs: Any) -> None:
-        """Switch on."""
-        self.turning_on_for = self._context
-        try:
-            await super().async_turn_on()
-        finally:
-            self.turning_on_for = None
+    context: Context
+    called: list[str] = field(default_factory=list)
+    has_called_all: bool = False
 
 
 class MasterSwitch(ConditionerSwitch):
@@ -127,34 +127,60 @@ class MasterSwitch(ConditionerSwitch):
     blocks that the scene has off, so there it leaves the work to the blocks.
     """
 
+    coordinator: SdaCoordinator
+
     def __init__(
         self, coordinator: SdaCoordinator, description: SdaSwitchDescription
     ) -> None:
         """Start with no scene seen."""
         super().__init__(coordinator, description)
-        self._scenes: deque[Context] = deque(maxlen=_SCENES_REMEMBERED)
+        self._scenes: deque[_Scene] = deque(maxlen=_SCENES_REMEMBERED)
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        """Return whether any block is on, allowing for the commands under way."""
+        if queued := self.coordinator.queued_outlets():
+            return self.coordinator.client.master_with(queued)
+        return self._confirmed()
 
     @override
     async def async_added_to_hass(self) -> None:
         """Follow the scenes that are activated."""
-
-        @callback
-        def note_scene(event: Event) -> None:
-            if event.data[ATTR_DOMAIN] == Platform.SCENE:
-                self._scenes.append(event.context)
-
         await super().async_added_to_hass()
-        self.async_on_remove(self.hass.bus.async_listen(EVENT_CALL_SERVICE, note_scene))
+        self.async_on_remove(
+            self.hass.bus.async_listen(EVENT_CALL_SERVICE, self._note_call)
+        )
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        """Switch on, unless the same scene is switching blocks on."""
-        if (context := self._context) in self._scenes:
-            # A scene starts its calls together. Let the others arrive.
+        """Switch on, unless this is the call of a scene that switches blocks too."""
+        scene = self._last_scene(self._context)
+        if scene and self.entity_id in scene.called:
+            scene.called.remove(self.entity_id)
+            # Let its other calls arrive.
             await asyncio.sleep(0)
             if any(
-                isinstance(entity, BlockSwitch) and entity.turning_on_for == context
-                for entity in self.platform.entities.values()
+                isinstance(entity, OutletSwitch) and entity_id in scene.called
+                for entity_id, entity in self.platform.entities.items()
             ):
                 return
         await super().async_turn_on()
+
+    @override
+    def _keys_set(self) -> list[str]:
+        return [FAMILY.outlet_key(block) for block in OUTLETS]
+
+    def _last_scene(self, context: Context | None) -> _Scene | None:
+        return next((s for s in reversed(self._scenes) if s.context == context), None)
+
+    @callback
+    def _note_call(self, event: Event) -> None:
+        if event.data[ATTR_DOMAIN] == Platform.SCENE:
+            self._scenes.append(_Scene(event.context))
+        elif (scene := self._last_scene(event.context)) and not scene.has_called_all:
+            # A scene names one switch at a time, whereas a script's target is a list.
+            target = event.data[ATTR_SERVICE_DATA].get(ATTR_ENTITY_ID)
+            if isinstance(target, str) and target in self.platform.entities:
+                scene.called.append(target)
+                self.hass.loop.call_soon(setattr, scene, "has_called_all", True)

@@ -209,7 +209,7 @@ class ConditionerOptionsFlow(OptionsFlowWithReload):
             if switch.domain == Platform.SWITCH
         }
         labels = {
-            str(n): names.get(f"{entry.entry_id}_{family.outlet_word}_{n}")
+            str(n): names.get(f"{entry.entry_id}_{family.outlet_key(n)}")
             for n in family.outlets
         }
         return [

@@ -1,12 +1,12 @@
 """Polls a conditioner."""
 
 import asyncio
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Coroutine, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 import logging
-from typing import override
+from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.const import CONF_SCAN_INTERVAL, EVENT_HOMEASSISTANT_STOP
@@ -19,6 +19,7 @@ from homeassistant.exceptions import (
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
+from homeassistant.util.async_ import create_eager_task
 from homeassistant.util.hass_dict import HassKey
 
 from ..device.line.errors import KeptOnError
@@ -64,8 +65,8 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
         self.client = client
         # The seconds for which each outlet's reset button switches it off.
         self.off_times: dict[int, int] = defaultdict(lambda: _DEFAULT_OFF_TIME)
-        # By outlet, the resets that were asked for and have not yet begun.
-        self._queued_resets: Counter[int] = Counter()
+        # The commands that await their turn or their reply, oldest first.
+        self._queued: dict[asyncio.Task[None], Mapping[str, Any]] = {}
         # The first poll has no state to fall back on.
         self._failures_left = 1
         self._warnings: set[str] = set()
@@ -85,20 +86,49 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
                 self._poll_within(_QUICK_INTERVAL)
                 raise
 
-    async def async_reset(self, outlet: int, seconds: int) -> None:
-        """Switch an outlet off and on again, showing the reset while it waits."""
-        self._queued_resets[outlet] += 1
-        self.async_update_listeners()
-        try:
-            with self.translated_errors():
-                await self.client.reset(outlet, seconds)
-        finally:
-            self._queued_resets[outlet] -= 1
+    async def async_command(
+        self, command: Coroutine[Any, Any, None], values: Mapping[str, Any]
+    ) -> None:
+        """Run a command, and meanwhile show the values that it sets, by entity key.
+
+        A toggle or a scene decides by the state shown. If that ignored a command
+        that still waits, the next one would be repeated or skipped.
+        """
+        with self.translated_errors():
+            task = create_eager_task(command)
+            if task.done():
+                # What is refused at once is never shown.
+                return task.result()
+            self._queued[task] = values
             self.async_update_listeners()
+            try:
+                return await task
+            finally:
+                del self._queued[task]
+                self.async_update_listeners()
+
+    def queued[T](self, key: str, otherwise: T) -> T:
+        """Return the value that the last command under way sets an entity to."""
+        queue = reversed(self._queued.values())
+        return next((values[key] for values in queue if key in values), otherwise)
+
+    def queued_outlets(self) -> dict[int, bool]:
+        """Return the outlets that the commands under way will have on, or off."""
+        return {
+            outlet: on
+            for outlet in self.family.outlets
+            if (on := self.queued(self.family.outlet_key(outlet), None)) is not None
+            and not (on and self.data.may_be_cut_off(outlet))
+        }
+
+    async def async_reset(self, outlet: int, seconds: int) -> None:
+        """Switch an outlet off, and on again."""
+        reset = self.client.reset(outlet, seconds)
+        await self.async_command(reset, {f"reset_{outlet}": True})
 
     def is_resetting(self, outlet: int) -> bool:
         """Return whether a reset of the outlet runs or is queued."""
-        return bool(self._queued_resets[outlet]) or self.data.is_resetting(outlet)
+        return self.queued(f"reset_{outlet}", self.data.is_resetting(outlet))
 
     @callback
     def async_show_warning(self, key: str, is_shown: bool) -> None:

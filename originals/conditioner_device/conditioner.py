@@ -41,9 +41,10 @@ class AwaitedStates[KeyT, ValueT]:
         """Return whether any status is still awaited."""
         return bool(self._pending)
 
-    def expect(self, key: KeyT, value: ValueT) -> None:
-        """Note a confirmed command."""
-        self._pending[key] = value, self._loop.time() + self._patience
+    def expect(self, key: KeyT, value: ValueT, patience: float | None = None) -> None:
+        """Note a confirmed command. With a patience of 0, the next status decides."""
+        patience = self._patience if patience is None else patience
+        self._pending[key] = value, self._loop.time() + patience
 
     def forget(self, key: KeyT) -> None:
         """Believe the status again."""

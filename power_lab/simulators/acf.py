@@ -57,6 +57,8 @@ class AcfSimulator(Conditioner):
         self.current_filler = current_filler
         self.wiring_fault = False
         self.ground_fault = False
+        self.flagging_banks = set(self.banks)
+        """The banks that report the faults and the mains. The others report none."""
         self.led_dimming = True
         self.overlapping_resets = 0
         self._timer_bank = 0
@@ -105,14 +107,13 @@ class AcfSimulator(Conditioner):
         payload = _digits(len(self.banks), 1)
         for number, bank in self.banks.items():
             current = _digits(self._amps(number) * 10, 3)
+            flags = _failed(self.wiring_fault) + _failed(self.ground_fault) + mains
             payload += (
                 _digits(number, 1)
                 + _digits(self.frequency, 2)
                 + _digits(self._measured_voltage() * 10, 4)
                 + (current if self.reports_current else self.current_filler)
-                + _failed(self.wiring_fault)
-                + _failed(self.ground_fault)
-                + mains
+                + (flags if number in self.flagging_banks else b"OOO")
                 + _switched(bank.overvoltage_protection)
                 + _switched(bank.undervoltage_protection)
                 + _switched(self.is_live(number))

@@ -185,3 +185,18 @@ async def test_a_reset_shows_from_its_call_until_the_outlet_is_back(hass, rack):
     await until(lambda: 3 not in rack.outlets_with("resetting"))
     assert rack.state("switch.{outlet}_3") == "on"
     assert rack.outlets_with("resetting") == []
+
+
+@pytest.mark.parametrize(
+    ("silence", "keys"),
+    [(0, ["outcome_unknown", "no_answer"]), (60, ["reset_of_silent"])],
+)
+async def test_the_reset_button_of_a_silent_conditioner_raises(rack, silence, keys):
+    await rack.start()
+    rack.device.power_off()
+    await asyncio.sleep(silence)
+    with raises(*keys):
+        await rack.call("button.press", "button.{outlet}_1_reset")
+    rack.device.power_on()
+    await asyncio.sleep(30)
+    assert rack.written == rack.outlets_with("resetting") == []

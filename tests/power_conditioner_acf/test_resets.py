@@ -2,6 +2,7 @@
 
 import asyncio
 from itertools import pairwise
+import math
 
 import pytest
 
@@ -146,3 +147,18 @@ async def test_a_stored_timer_is_never_longer_than_a_reset(hass_storage, rack):
     async with asyncio.timeout(270):
         await rack.reset(1, seconds=1)
     await assert_all_came_back(rack, [1, 0, 0, 0])
+
+
+async def test_a_reset_in_doubt_that_was_ended_at_the_panel_holds_the_timer(rack):
+    await rack.start()
+    faults = rack.device.faults
+    faults.add("reply_lost", match=rack.RESET)
+    faults.add("reply_lost", match=lambda _: bool(rack.written), times=math.inf)
+    with raises("outcome_unknown"):
+        await rack.reset(1, seconds=100)
+    await asyncio.sleep(20)
+    rack.outlets[1].on = True
+    faults.clear()
+    await asyncio.sleep(20)
+    await rack.reset(2, seconds=5)
+    assert rack.device.overlapping_resets == 0

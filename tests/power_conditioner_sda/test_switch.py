@@ -144,10 +144,10 @@ async def test_access_control_is_remembered_and_never_written_unasked(
 
 
 async def test_master_waits_for_blocks_that_may_be_back_after_a_surge(rack):
+    rack.outlets[1].overvoltage_limit = 250
     await rack.start()
     rack.device.voltage = 200
-    await until(lambda: rack.state("switch.master") == "off")
-    await rack.switch(1, True)
+    await until(lambda: rack.state("switch.block_2") == "off")
     master = rack.watch("switch.master")
     rack.device.voltage = 127
     await rack.switch(1, False)

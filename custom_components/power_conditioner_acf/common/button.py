@@ -9,6 +9,7 @@ from homeassistant.components.button import (
     ButtonEntity,
     ButtonEntityDescription,
 )
+from homeassistant.exceptions import HomeAssistantError
 
 from .entity import ConditionerEntity, ConditionerEntityDescription
 from .family import ConditionerState, Family
@@ -24,7 +25,7 @@ class ResetButtonDescription[StateT: ConditionerState](
 def reset_button(family: Family, outlet: int) -> ResetButtonDescription[Any]:
     """Describe an outlet's reset button."""
     return ResetButtonDescription(
-        key=f"{family.outlet_word}_{outlet}_reset",
+        key=f"{family.outlet_key(outlet)}_reset",
         translation_key="reset",
         outlet=outlet,
         device_class=ButtonDeviceClass.RESTART,
@@ -37,8 +38,19 @@ class ResetButton(ConditionerEntity, ButtonEntity):
 
     entity_description: ResetButtonDescription[Any]
 
+    @property
+    @override
+    def available(self) -> bool:
+        """Stay available in an outage, when a press would be skipped in silence."""
+        return self.entity_description.exists_fn(self.coordinator.data)
+
     @override
     async def async_press(self) -> None:
         """Start the reset."""
+        if not self.coordinator.last_update_success:
+            raise HomeAssistantError(
+                translation_domain=self.coordinator.family.domain,
+                translation_key="reset_of_silent",
+            )
         outlet = self.entity_description.outlet
         await self.coordinator.async_reset(outlet, self.coordinator.off_times[outlet])

@@ -25,6 +25,10 @@ class Family:
     voltage_decimals: int
     dialect: Dialect
 
+    def outlet_key(self, outlet: int) -> str:
+        """Return the key of an outlet's switch."""
+        return f"{self.outlet_word}_{outlet}"
+
 
 class MainsReadings(Protocol):
     """What every conditioner reports about the mains. None is a senseless value."""
@@ -54,6 +58,9 @@ class ConditionerState(Protocol):
 
     def is_resetting(self, outlet: int, /) -> bool:
         """Return whether the outlet is off, and will come back by itself."""
+
+    def may_be_cut_off(self, outlet: int, /) -> bool:
+        """Return whether protection may keep the outlet off, even if it is told on."""
 
 
 class ConditionerClient[StateT: ConditionerState](Protocol):

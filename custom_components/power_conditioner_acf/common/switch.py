@@ -1,7 +1,7 @@
 # Copy of originals/conditioner_common/switch.py, by scripts/sync-shared.
 """The kinds of switch that both conditioners have."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable, Coroutine
 from dataclasses import dataclass
 from typing import Any, override
 
@@ -19,7 +19,7 @@ class ConditionerSwitchDescription[StateT: ConditionerState, ClientT](
     """Describes a switch."""
 
     is_on_fn: Callable[[StateT], bool | None] = lambda _: None
-    set_fn: Callable[[ClientT, bool], Awaitable[None]]
+    set_fn: Callable[[ClientT, bool], Coroutine[Any, Any, None]]
 
 
 class ConditionerSwitch(ConditionerEntity, SwitchEntity):
@@ -30,8 +30,8 @@ class ConditionerSwitch(ConditionerEntity, SwitchEntity):
     @property
     @override
     def is_on(self) -> bool | None:
-        """Return the state."""
-        return self.entity_description.is_on_fn(self.coordinator.data)
+        """Return the state, allowing for the commands that are under way."""
+        return self.coordinator.queued(self.entity_description.key, self._confirmed())
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
@@ -43,13 +43,29 @@ class ConditionerSwitch(ConditionerEntity, SwitchEntity):
         """Switch off."""
         await self._async_set(False)
 
+    def _confirmed(self) -> bool | None:
+        return self.entity_description.is_on_fn(self.coordinator.data)
+
+    def _keys_set(self) -> list[str]:
+        return [self.entity_description.key]
+
     async def _async_set(self, on: bool) -> None:
-        with self.coordinator.translated_errors():
-            await self.entity_description.set_fn(self.coordinator.client, on)
+        values = dict.fromkeys(self._keys_set(), on)
+        await self.coordinator.async_command(self._async_write(on), values)
+
+    async def _async_write(self, on: bool) -> None:
+        await self.entity_description.set_fn(self.coordinator.client, on)
 
 
 class OutletSwitch(ConditionerSwitch):
     """A block or bank of outlets: what the reset action takes as its target."""
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        """Return the state, allowing for the commands that are under way."""
+        queued = self.coordinator.queued_outlets()
+        return queued.get(self.entity_description.outlet, self._confirmed())
 
     @property
     @override
@@ -73,15 +89,9 @@ class WriteOnlySwitch(ConditionerSwitch, RestoreEntity):
 
     @property
     @override
-    def is_on(self) -> bool | None:
-        """Return the last state that was written."""
-        return self._attr_is_on
-
-    @property
-    @override
     def extra_restore_state_data(self) -> RestoredExtraData:
         """Keep the state even if the entity is unavailable at shutdown."""
-        return RestoredExtraData({"is_on": self.is_on})
+        return RestoredExtraData({"is_on": self._attr_is_on})
 
     @override
     async def async_added_to_hass(self) -> None:
@@ -91,7 +101,10 @@ class WriteOnlySwitch(ConditionerSwitch, RestoreEntity):
             self._attr_is_on = stored.as_dict().get("is_on")
 
     @override
-    async def _async_set(self, on: bool) -> None:
-        await super()._async_set(on)
+    def _confirmed(self) -> bool | None:
+        return self._attr_is_on
+
+    @override
+    async def _async_write(self, on: bool) -> None:
+        await super()._async_write(on)
         self._attr_is_on = on
-        self.async_write_ha_state()

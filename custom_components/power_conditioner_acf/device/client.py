@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import ClassVar, override
 
 from . import frames
+from ._flags import HEALTHY, Flag
 from .conditioner import AwaitedStates, Conditioner, LinkRecord
 from .dialect import Fields
 from .models import State, Status, Switch
@@ -41,6 +42,7 @@ class Client(Conditioner):
         self._switches: dict[tuple[int, Switch], bool | None] = {}
         self._awaited = AwaitedStates[tuple[int, Switch], bool | None](_SWITCHING_TIME)
         self._metered: frozenset[int] = frozenset()
+        self._flags = {name: Flag(name) for name in HEALTHY}
         # An earlier client may just have sent a reset.
         self._reset_shows_at = self._loop.time() + _SWITCHING_TIME
 
@@ -61,7 +63,11 @@ class Client(Conditioner):
     @property
     def is_settling(self) -> bool:
         """Return whether the status is about to change."""
-        return bool(self._awaited) or self._loop.time() < self._reset_timer.free_at
+        return (
+            bool(self._awaited)
+            or self._loop.time() < self._reset_timer.free_at
+            or any(flag.is_in_doubt for flag in self._flags.values())
+        )
 
     async def set_switch(self, bank: int, switch: Switch, on: bool) -> None:
         """Switch a bank, or one of its protections."""
@@ -77,8 +83,11 @@ class Client(Conditioner):
             await self.link.ask(request)
         if switch is Switch.POWER:
             self._reset_timer.note_ended(bank)
-        self._awaited.expect((bank, switch), on)
-        self._switches[bank, switch] = on
+        if switch is Switch.POWER and on and self.state.may_be_cut_off(bank):
+            self._awaited.expect((bank, switch), on, patience=0)
+        else:
+            self._awaited.expect((bank, switch), on)
+            self._switches[bank, switch] = on
         self.on_change()
 
     async def set_led_dimming(self, on: bool) -> None:
@@ -112,7 +121,10 @@ class Client(Conditioner):
 
     @override
     def _apply(self, fields: Fields) -> None:
-        self._status = frames.status_from(fields)
+        for flag in self._flags.values():
+            flag.update(fields, self._loop.time())
+        flags = {(name, 0): flag.value for name, flag in self._flags.items()}
+        self._status = frames.status_from(fields | flags)
         self._switches = self._awaited.overlay(frames.switches_from(fields))
         self._metered |= {b for b, amps in self._status.currents.items() if amps}
         if self._loop.time() >= self._reset_shows_at:

@@ -5,6 +5,7 @@ import re
 from statistics import mode
 from typing import Any
 
+from ._flags import HEALTHY
 from .conditioner import Mains
 from .dialect import Dialect, Fields, Kind, Request
 from .models import OUTLETS, Status, Switch
@@ -115,7 +116,8 @@ def status_fields(frame: bytes) -> Fields:
         # Every bank repeats these, so the majority outvotes a flipped bit.
         values = [v for b in banks.values() if (v := read(b[place])) is not None]
         fields[name, 0] = mode(values) if values else None
-    for name, (place, read) in _OWN_FIELDS.items():
+    flags = {name: _SHARED_FIELDS[name] for name in HEALTHY}
+    for name, (place, read) in (_OWN_FIELDS | flags).items():
         fields |= {(name, number): read(bank[place]) for number, bank in banks.items()}
     return fields
 

@@ -20,6 +20,12 @@ class Switch(StrEnum):
     UNDERVOLTAGE_PROTECTION = "undervoltage_protection"
 
 
+_PROTECTIONS: Mapping[Mains | None, Switch] = {
+    Mains.OVERVOLTAGE: Switch.OVERVOLTAGE_PROTECTION,
+    Mains.UNDERVOLTAGE: Switch.UNDERVOLTAGE_PROTECTION,
+}
+
+
 @dataclass(frozen=True)
 class Status:
     """The mains, and each bank's current. A field that makes no sense is None."""
@@ -55,3 +61,9 @@ class State:
     def is_resetting(self, bank: int) -> bool:
         """Return whether the bank is off, and will come back by itself."""
         return bank == self.resetting_bank
+
+    def may_be_cut_off(self, bank: int) -> bool:
+        """Return whether protection may keep the bank off, even if it is told on."""
+        protection = _PROTECTIONS.get(self.status.mains)
+        switches = self.banks.get(bank, {})
+        return protection is not None and switches.get(protection) is not False

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
+import math
 
 from .line.errors import ResetWithdrawnError
 from .line.link import Link
@@ -16,6 +17,8 @@ _CLOCK_TOLERANCE = 1.02
 _RESET_MARGIN = 1
 # Seconds between two checks on a reset that waits.
 _CHECK_INTERVAL = 1
+# After this many seconds, a bank that is on may have been switched on at the panel.
+_PANEL_TIME = 10
 
 
 class AlreadyResettingError(DeviceError):
@@ -42,12 +45,13 @@ class ResetTimer:
     ends_at: float = 0
     # Whether the last reset may never have reached the conditioner.
     is_in_doubt: bool = False
+    sent_at: float = math.inf
 
     def occupy(self, seconds: int, bank: int | None = None) -> None:
         """Note that a reset may have begun."""
         now = asyncio.get_running_loop().time()
         self.free_at, self.ends_at = now + timer_duration(seconds), now + seconds
-        self.bank, self.is_in_doubt = bank, True
+        self.bank, self.is_in_doubt, self.sent_at = bank, True, now
         self._changed()
 
     def confirm(self) -> None:
@@ -76,13 +80,14 @@ class ResetTimer:
             self._changed()
 
     def note_seen_on(self, bank: int) -> None:
-        """Note that a bank is on. If its reset was in doubt, it never began."""
+        """Note that a bank is on. Soon after a reset in doubt, that never began."""
         # Close to its end, the conditioner's own clock may simply be ahead.
         now = asyncio.get_running_loop().time()
         left = self.ends_at - now
         if (
             self.is_in_doubt
             and bank == self.bank
+            and now - self.sent_at < _PANEL_TIME
             and left > self.free_at - self.ends_at
         ):
             self.free_at = now

@@ -30,7 +30,7 @@ class ConditionerNumberDescription[StateT: ConditionerState](
 def off_time(family: Family, outlet: int) -> ConditionerNumberDescription[Any]:
     """Describe the off time of an outlet's reset button."""
     return ConditionerNumberDescription(
-        key=f"{family.outlet_word}_{outlet}_off_time",
+        key=f"{family.outlet_key(outlet)}_off_time",
         translation_key="off_time",
         outlet=outlet,
         entity_category=EntityCategory.CONFIG,

@@ -15,7 +15,6 @@ from .wire.errors import OutcomeUnknownError
 
 # The seconds for which a block may still be turning on or off.
 _SWITCHING_TIME = 30
-_MASTER = "master"
 # The seconds by which a reset may outlast its off time.
 _RESET_OVERRUN = 2
 _GOOD_RESET_ECHO = "1.33"
@@ -47,7 +46,6 @@ class Client(Conditioner):
         )
         self._master: bool | None = False
         self._awaited = AwaitedStates[int, BlockState | None](_SWITCHING_TIME)
-        self._awaited_master = AwaitedStates[str, bool | None](_SWITCHING_TIME)
         self._resets_end: dict[int, float] = {}
 
     @property
@@ -58,23 +56,32 @@ class Client(Conditioner):
     @property
     def is_settling(self) -> bool:
         """Return whether the status is about to change."""
-        return bool(self._awaited or self._awaited_master or self._resets_end)
+        return bool(self._awaited or self._resets_end)
+
+    def master_with(self, changes: Mapping[int, bool]) -> bool | None:
+        """Return whether any block is on, once these are switched on or off."""
+        others = {b: s for b, s in self._status.blocks.items() if b not in changes}
+        # Another block may have come on since the last status that was believed.
+        may_be_on = self._master and any(
+            self._status.mains is not Mains.NORMAL
+            or self.link.reading is frames.READ_STATUS
+            or state is BlockState.RESETTING
+            or self._second_look.doubted(("block", block)) is BlockState.ON
+            for block, state in others.items()
+        )
+        return any(changes.values()) or may_be_on or _is_any_on(others.values())
 
     async def set_outlet(self, block: int, on: bool) -> None:
         """Switch a block."""
         await self._switch(frames.write_block(block, on), [block], on)
-        self._command_blocks({block: BlockState.ON if on else BlockState.OFF})
+        self._command_blocks([block], on, _SWITCHING_TIME)
 
     async def set_master(self, on: bool) -> None:
         """Switch the whole conditioner."""
-        await self._switch(frames.write_master(on), list(OUTLETS), on)
-        if not on:
-            self._command_blocks(dict.fromkeys(OUTLETS, BlockState.OFF))
-            return
-        # Which blocks come on, and when, only the status can tell.
-        self._awaited_master.expect(_MASTER, True)
-        self._master = True
-        self._changed()
+        reply = await self._switch(frames.write_master(on), list(OUTLETS), on)
+        # Once it says that it is on, a block that the status has off stays off.
+        is_done = on and not frames.is_turning_on(reply)
+        self._command_blocks(OUTLETS, on, 0 if is_done else _SWITCHING_TIME)
 
     async def reset(self, block: int, seconds: int) -> None:
         """Have the conditioner switch a block off, and on again."""
@@ -133,9 +140,13 @@ class Client(Conditioner):
         }
         # Before firmware 1.33 a block that is resetting reads as off.
         resetting = dict.fromkeys(self._resets_end, BlockState.RESETTING)
-        blocks = self._awaited.overlay({**status.blocks, **resetting})
-        self._status = replace(status, blocks=blocks)
-        self._update_master()
+        reported = {**status.blocks, **resetting}
+        self._status = replace(status, blocks=self._awaited.overlay(reported))
+        # A block that protection holds off is not on its way.
+        for block in filter(self.state.may_be_cut_off, self._outlets_on()):
+            self._awaited.forget(block)
+        self._status = replace(status, blocks=self._awaited.overlay(reported))
+        self._master = _is_any_on(self._status.blocks.values())
 
     @override
     def _outlets_on(self) -> set[int]:
@@ -146,19 +157,19 @@ class Client(Conditioner):
         if not await self.settings.supports_in_command(*since_1_19):
             raise OldFirmwareError
 
-    async def _switch(self, request: Request, blocks: list[int], on: bool) -> None:
+    async def _switch(self, request: Request, blocks: list[int], on: bool) -> bytes:
         self._check_may_go_off([] if on else blocks)
         async with self.link.command():
             await self.link.prepare(request)
             self._forget(blocks)
-            if blocks == list(OUTLETS):
-                self._awaited_master.forget(_MASTER)
-            if frames.decode_switched(await self.link.ask(request)) == on:
-                return
+            reply = await self.link.ask(request)
+            if frames.decode_switched(reply) == on:
+                return reply
             # A refusal, a flipped bit, or a state that the manual does not list.
             status = frames.decode_status(await self.link.ask(frames.READ_STATUS))
             if (is_on := _is_any_on([status.blocks[b] for b in blocks])) != on:
                 raise OutcomeUnknownError if is_on is None else RefusedCommandError
+            return reply
 
     def _forget(self, blocks: Iterable[int]) -> None:
         """Let the status decide about blocks, unless their command is confirmed."""
@@ -166,28 +177,23 @@ class Client(Conditioner):
             self._awaited.forget(block)
             self._second_look.forget(("block", block))
 
-    def _update_master(self, *, may_be_on: bool = False) -> None:
-        is_on = may_be_on or _is_any_on(self._status.blocks.values())
-        self._master = self._awaited_master.overlay({_MASTER: is_on})[_MASTER]
-
-    def _command_blocks(self, blocks: Mapping[int, BlockState]) -> None:
-        for block, state in blocks.items():
-            self._awaited.expect(block, state)
+    def _command_blocks(self, blocks: Iterable[int], on: bool, patience: float) -> None:
+        """Show a confirmed command, unless protection may hold its block off."""
+        state, changes = BlockState.ON if on else BlockState.OFF, {}
+        for block in blocks:
             self._resets_end.pop(block, None)
-        self._show_blocks(blocks)
+            if on and self.state.may_be_cut_off(block):
+                self._awaited.expect(block, state, patience=0)
+            else:
+                self._awaited.expect(block, state, patience)
+                changes[block] = state
+        self._show_blocks(changes)
 
     def _show_blocks(self, changes: Mapping[int, BlockState]) -> None:
-        self._status = replace(self._status, blocks={**self._status.blocks, **changes})
-        # Another block may have come on since the last status that was believed.
-        may_be_cut_off = self._status.mains is not Mains.NORMAL
-        may_be_on = any(
-            may_be_cut_off
-            or state is BlockState.RESETTING
-            or self._second_look.doubted(("block", block)) is BlockState.ON
-            for block, state in self._status.blocks.items()
-            if block not in changes
+        self._master = self.master_with(
+            {block: state is BlockState.ON for block, state in changes.items()}
         )
-        self._update_master(may_be_on=bool(self._master) and may_be_on)
+        self._status = replace(self._status, blocks={**self._status.blocks, **changes})
         self._changed()
 
     def _changed(self) -> None:

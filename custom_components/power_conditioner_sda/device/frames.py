@@ -54,7 +54,8 @@ _EVENT_TYPES = {0: Mains.OVERVOLTAGE, 1: Mains.UNDERVOLTAGE}
 _PROTECTION_MODES = {0: ProtectionMode.GENERAL, 1: ProtectionMode.PER_BLOCK}
 _MODELS = {1: "SDACrystalEx", 2: "SDA1300", 3: "SDA2700", 4: "SDA3000"}
 # Off, on, turning on, turning off.
-_HEADS_FOR_ON = {0: False, 1: True, 2: True, 3: False}
+_TURNING_ON = 2
+_HEADS_FOR_ON = {0: False, 1: True, _TURNING_ON: True, 3: False}
 
 type _Values = tuple[Container[int], ...]
 _ANY = range(256)
@@ -225,6 +226,11 @@ def decode_status(frame: bytes) -> Status:
 def decode_switched(frame: bytes) -> bool | None:
     """Return whether a block, or the conditioner, says that it is on or turning on."""
     return _HEADS_FOR_ON.get(frame[-1])
+
+
+def is_turning_on(frame: bytes) -> bool:
+    """Return whether the reply to a switch command says "turning on"."""
+    return frame[-1] == _TURNING_ON
 
 
 def decode_version(frame: bytes) -> Version:

@@ -156,3 +156,7 @@ class State:
     def is_resetting(self, block: int) -> bool:
         """Return whether the block is off, and will come back by itself."""
         return self.status.blocks[block] is BlockState.RESETTING
+
+    def may_be_cut_off(self, block: int) -> bool:
+        """Return whether protection may keep the block off, even if it is told on."""
+        return self.status.mains in (Mains.OVERVOLTAGE, Mains.UNDERVOLTAGE)

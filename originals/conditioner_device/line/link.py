@@ -52,6 +52,8 @@ class Link:
         # These two belong to the command that holds the line.
         self._deadline = float("inf")
         self._has_written = False
+        # The read that is on the wire, if it is no part of a command.
+        self.reading: Request | None = None
 
     async def identify(self) -> None:
         """Check, with reads only, that a conditioner of this family answers."""
@@ -80,6 +82,7 @@ class Link:
                 await self._line.wait_for_line()
                 if self._is_command_waiting() or self._time_for_late_replies():
                     continue
+                self.reading = request
                 try:
                     if replies := await self._read_or_prepare(request):
                         return replies
@@ -89,6 +92,8 @@ class Link:
                     if self._line.silences >= _SILENT_POLLS_UNTIL_REDIAL:
                         await self._hang_up()
                     raise
+                finally:
+                    self.reading = None
 
     @asynccontextmanager
     async def command(self) -> AsyncIterator[None]:
