@@ -8,6 +8,7 @@ from homeassistant.helpers.typing import ConfigType
 from .common.dashboard import async_setup_dashboard
 from .common.entry_data import endpoint_of, kept_on
 from .common.link_records import async_get_link_record, async_remove_link_record
+from .common.repairs import async_follow_names
 from .common.reset_action import async_register_reset_action
 from .const import DOMAIN, FAMILY
 from .coordinator import AcfConfigEntry, AcfCoordinator
@@ -28,6 +29,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the action and the dashboard."""
     async_register_reset_action(hass, FAMILY)
     async_setup_dashboard(hass, DOMAIN)
+    async_follow_names(hass, DOMAIN)
     return True
 
 

@@ -8,10 +8,10 @@ from homeassistant.helpers.typing import ConfigType
 from .common.dashboard import async_setup_dashboard
 from .common.entry_data import endpoint_of, kept_on
 from .common.link_records import async_get_link_record, async_remove_link_record
-from .const import DOMAIN
+from .common.repairs import async_follow_names, async_show_repair
+from .const import DOMAIN, ISSUE_SCALES, ISSUE_SWITCH_OFF, SCALE_OPTIONS, scales_of
 from .coordinator import SdaConfigEntry, SdaCoordinator
 from .device.client import Client
-from .repairs import async_delete_scale_issue, async_update_scale_issue
 from .services import async_setup_services
 from .storage import FiredEvents
 
@@ -31,6 +31,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions and the dashboard."""
     async_setup_services(hass)
     async_setup_dashboard(hass, DOMAIN)
+    async_follow_names(hass, DOMAIN)
     return True
 
 
@@ -41,11 +42,14 @@ async def async_setup_entry(hass: HomeAssistant, entry: SdaConfigEntry) -> bool:
         keep_on=kept_on(entry.options),
         record=async_get_link_record(hass, entry),
     )
+    if not client.keep_on:
+        async_show_repair(hass, entry, ISSUE_SWITCH_OFF, False)
     coordinator = SdaCoordinator(hass, entry, client)
     await coordinator.async_config_entry_first_refresh()
     entry.runtime_data = coordinator
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
-    async_update_scale_issue(hass, entry)
+    lacks_a_scale = len(scales_of(entry.options)) < len(SCALE_OPTIONS)
+    async_show_repair(hass, entry, ISSUE_SCALES, lacks_a_scale, is_fixable=True)
     coordinator.settings.async_start()
     return True
 
@@ -60,5 +64,6 @@ async def async_unload_entry(hass: HomeAssistant, entry: SdaConfigEntry) -> bool
 async def async_remove_entry(hass: HomeAssistant, entry: SdaConfigEntry) -> None:
     """Forget what was kept about a conditioner."""
     async_remove_link_record(hass, entry)
-    async_delete_scale_issue(hass, entry)
+    for key in (ISSUE_SCALES, ISSUE_SWITCH_OFF):
+        async_show_repair(hass, entry, key, False)
     await FiredEvents(hass, entry).async_remove()

@@ -1,7 +1,8 @@
 """Constants of the SDA power conditioner integration."""
 
+from collections.abc import Mapping
 import logging
-from typing import Final
+from typing import Any, Final
 
 from .common.family import Family
 from .device.frames import DIALECT
@@ -13,6 +14,11 @@ LOGGER = logging.getLogger(__package__)
 CONF_CURRENT_SCALE: Final = "current_scale"
 CONF_POWER_SCALE: Final = "power_scale"
 SCALE_OPTIONS: Final = (CONF_CURRENT_SCALE, CONF_POWER_SCALE)
+MIN_SCALE: Final = 0.001
+MAX_SCALE: Final = 1000
+
+ISSUE_SCALES: Final = "confirm_scales"
+ISSUE_SWITCH_OFF: Final = "will_switch_off"
 
 FAMILY: Final = Family(
     domain=DOMAIN,
@@ -23,3 +29,12 @@ FAMILY: Final = Family(
     voltage_decimals=0,
     dialect=DIALECT,
 )
+
+
+def scales_of(options: Mapping[str, Any]) -> dict[str, float]:
+    """Return the scales that are set. An older repair could store impossible ones."""
+    return {
+        option: options[option]
+        for option in SCALE_OPTIONS
+        if MIN_SCALE <= options.get(option, 0) <= MAX_SCALE
+    }

@@ -3,21 +3,29 @@
 from datetime import timedelta
 from typing import override
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
 from .common.coordinator import ConditionerCoordinator
-from .const import DOMAIN, FAMILY, LOGGER
+from .common.repairs import async_show_repair
+from .const import DOMAIN, FAMILY, ISSUE_SWITCH_OFF, LOGGER
 from .device.client import Client
 from .device.models import Settings, State, Version
-from .device.wire.errors import LinkError
+from .device.wire.errors import LinkClosedError, LinkError
 
 type SdaConfigEntry = ConfigEntry[SdaCoordinator]
 
 # With the reads themselves, a change on the front panel shows within a minute.
 _SETTINGS_INTERVAL = timedelta(seconds=30)
+
+
+def client_of(entry: SdaConfigEntry) -> Client:
+    """Return an entry's client. Without one, fail as a command would."""
+    if entry.state is not ConfigEntryState.LOADED:
+        raise LinkClosedError
+    return entry.runtime_data.client
 
 
 class SdaCoordinator(ConditionerCoordinator[State]):
@@ -93,10 +101,14 @@ class SdaSettingsCoordinator(DataUpdateCoordinator[Settings]):
     @callback
     def _async_review(self) -> None:
         """Show what the settings mean for the device page and for the repairs."""
-        client, entry_id = self._status.client, self.config_entry.entry_id
-        settings = client.settings.current
-        is_at_risk = settings.will_switch_off and bool(client.keep_on)
-        self._status.async_show_warning("will_switch_off", is_at_risk)
+        client, entry = self._status.client, self.config_entry
+        settings, entry_id = client.settings.current, entry.entry_id
+        # Neither an outage nor a reload ends the risk: only a reading does.
+        is_at_risk = settings.will_switch_off
+        if client.keep_on and (is_at_risk or client.settings.knows_switch_offs):
+            async_show_repair(
+                self.hass, entry, ISSUE_SWITCH_OFF, is_at_risk, is_fixable=True
+            )
         if settings.version and settings.version != self._registered:
             self._registered = settings.version
             dr.async_get(self.hass).async_get_or_create(

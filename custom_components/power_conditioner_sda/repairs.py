@@ -1,46 +1,37 @@
-"""The repair that works out the scales from what the front panel shows."""
+"""The repairs that can be fixed: the scales, and a switch-off of kept blocks."""
 
 import math
 from typing import Any
 
 from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
-from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import UnitOfElectricCurrent, UnitOfPower
-from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers import issue_registry as ir
-from homeassistant.helpers.selector import (
-    NumberSelector,
-    NumberSelectorConfig,
-    NumberSelectorMode,
-)
+from homeassistant.core import HomeAssistant
 import voluptuous as vol
 
-from .common.typed_input import TypedNumberSelector
-from .const import CONF_CURRENT_SCALE, CONF_POWER_SCALE, DOMAIN, SCALE_OPTIONS
-from .coordinator import SdaConfigEntry
-from .device.wire.errors import LinkError
+from .common.repairs import async_name_of
+from .common.typed_input import DecimalSelector
+from .const import (
+    CONF_CURRENT_SCALE,
+    CONF_POWER_SCALE,
+    ISSUE_SCALES,
+    ISSUE_SWITCH_OFF,
+    scales_of,
+)
+from .coordinator import SdaConfigEntry, client_of
+from .device.models import Status
+from .device.wire.errors import DeviceError
 
-_ISSUE = "confirm_scales"
 # The load may be any amount above what this stands for.
 _FULL_BYTE = 255
-
-
-def _reading(unit: str, least: float, most: float) -> NumberSelector:
-    return TypedNumberSelector(
-        NumberSelectorConfig(
-            min=least,
-            max=most,
-            step="any",
-            mode=NumberSelectorMode.BOX,
-            unit_of_measurement=unit,
-        )
-    )
-
+# The least watts that can be compared. Below them, rounding swamps the current.
+_LEAST_POWER = 20
+# Watts per volt-ampere. Beyond a power factor's range, for a panel that rounds.
+_POWER_FACTORS = (0.2, 1.6)
 
 _SCHEMA = vol.Schema(
     {
-        vol.Required("current"): _reading(UnitOfElectricCurrent.AMPERE, 0.01, 100),
-        vol.Required("power"): _reading(UnitOfPower.WATT, 1, 10000),
+        vol.Required("current"): DecimalSelector(0, 100, UnitOfElectricCurrent.AMPERE),
+        vol.Required("power"): DecimalSelector(0, 10000, UnitOfPower.WATT),
     }
 )
 
@@ -52,36 +43,34 @@ def _scale_from(shown: float, raw: int) -> float:
     return decade if abs(shown / decade - raw) < 1 else float(f"{shown / raw:.3g}")
 
 
-@callback
-def async_update_scale_issue(hass: HomeAssistant, entry: SdaConfigEntry) -> None:
-    """Ask the owner for the scales, until both are set."""
-    if all(option in entry.options for option in SCALE_OPTIONS):
-        async_delete_scale_issue(hass, entry)
-        return
-    ir.async_create_issue(
-        hass,
-        DOMAIN,
-        f"{_ISSUE}_{entry.entry_id}",
-        data={"entry_id": entry.entry_id},
-        is_fixable=True,
-        severity=ir.IssueSeverity.WARNING,
-        translation_key=_ISSUE,
-        translation_placeholders={"name": entry.title},
-    )
+def _fault_in(amperes: float, watts: float, volts: int) -> str | None:
+    """Return why these cannot be a panel's readings of a fit load, if they cannot."""
+    if watts < _LEAST_POWER:
+        return "load_too_small"
+    least, most = (factor * volts * amperes for factor in _POWER_FACTORS)
+    return None if least <= watts <= most else "readings_disagree"
 
 
-@callback
-def async_delete_scale_issue(hass: HomeAssistant, entry: SdaConfigEntry) -> None:
-    """Stop asking for the scales."""
-    ir.async_delete_issue(hass, DOMAIN, f"{_ISSUE}_{entry.entry_id}")
+class _EntryRepairFlow(RepairsFlow):
+    """A repair of one conditioner. Aborting leaves it open."""
 
-
-class ScalesRepairFlow(RepairsFlow):
-    """Asks what the panel shows, and compares it with a fresh reading."""
-
-    def __init__(self, entry_id: str) -> None:
+    def __init__(self, entry: SdaConfigEntry) -> None:
         """Remember which conditioner this is about."""
-        self._entry_id = entry_id
+        self._entry = entry
+
+    def _form(
+        self, step_id: str, schema: vol.Schema | None = None, error: str | None = None
+    ) -> RepairsFlowResult:
+        return self.async_show_form(
+            step_id=step_id,
+            data_schema=schema,
+            errors={"base": error} if error else None,
+            description_placeholders={"name": async_name_of(self.hass, self._entry)},
+        )
+
+
+class ScalesRepairFlow(_EntryRepairFlow):
+    """Asks what the panel shows, and compares it with a fresh reading."""
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
@@ -92,26 +81,32 @@ class ScalesRepairFlow(RepairsFlow):
     async def async_step_panel(
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        """Take the panel's readings. Aborting leaves the repair open."""
-        entry = self.hass.config_entries.async_get_entry(self._entry_id)
-        if entry is None or entry.state is not ConfigEntryState.LOADED:
-            return self.async_abort(reason="unavailable")
-        if user_input is None:
-            return self.async_show_form(step_id="panel", data_schema=_SCHEMA)
-        client = entry.runtime_data.client
+        """Take the panel's readings."""
         try:
+            client = client_of(self._entry)
+            if user_input is None:
+                return self._form("panel", _SCHEMA)
             await client.poll()
-        except LinkError:
+        except DeviceError:
             return self.async_abort(reason="unavailable")
-        status = client.state.status
+        return self._compare(user_input, client.state.status)
+
+    def _compare(self, panel: dict[str, Any], status: Status) -> RepairsFlowResult:
         if not status.raw_current or not status.raw_power:
             return self.async_abort(reason="no_load")
         if _FULL_BYTE in (status.raw_current, status.raw_power):
             return self.async_abort(reason="too_much_load")
+        amperes, watts = panel["current"], panel["power"]
+        typed = self.add_suggested_values_to_schema(_SCHEMA, panel)
+        if fault := _fault_in(amperes, watts, status.voltage):
+            return self._form("panel", typed, fault)
         scales = {
-            CONF_CURRENT_SCALE: _scale_from(user_input["current"], status.raw_current),
-            CONF_POWER_SCALE: _scale_from(user_input["power"], status.raw_power),
+            CONF_CURRENT_SCALE: _scale_from(amperes, status.raw_current),
+            CONF_POWER_SCALE: _scale_from(watts, status.raw_power),
         }
+        if scales_of(scales) != scales:
+            return self._form("panel", typed, "impossible_scale")
+        entry = self._entry
         self.hass.config_entries.async_update_entry(
             entry, options={**entry.options, **scales}
         )
@@ -119,8 +114,34 @@ class ScalesRepairFlow(RepairsFlow):
         return self.async_create_entry(data={})
 
 
+class SwitchOffRepairFlow(_EntryRepairFlow):
+    """Turns off sleep and the power-off timer."""
+
+    async def async_step_init(
+        self, user_input: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        """Start the repair."""
+        return await self.async_step_confirm()
+
+    async def async_step_confirm(
+        self, user_input: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        """End only once the conditioner has confirmed that both are off."""
+        if user_input is None:
+            return self._form("confirm")
+        try:
+            await client_of(self._entry).settings.stop_switch_offs()
+        except DeviceError:
+            return self._form("confirm", error="not_turned_off")
+        return self.async_create_entry(data={})
+
+
+_FLOWS = {ISSUE_SCALES: ScalesRepairFlow, ISSUE_SWITCH_OFF: SwitchOffRepairFlow}
+
+
 async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, Any]
 ) -> RepairsFlow:
-    """Create the flow for this integration's one repair."""
-    return ScalesRepairFlow(data["entry_id"])
+    """Create the flow that fixes a repair."""
+    entry = hass.config_entries.async_get_known_entry(data["entry_id"])
+    return _FLOWS[data["key"]](entry)

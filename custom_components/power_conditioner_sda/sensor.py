@@ -21,7 +21,7 @@ from .common.sensor import (
     ConditionerSensorDescription,
     mains_sensors,
 )
-from .const import CONF_CURRENT_SCALE, CONF_POWER_SCALE, FAMILY
+from .const import CONF_CURRENT_SCALE, CONF_POWER_SCALE, FAMILY, scales_of
 from .coordinator import SdaConfigEntry
 from .device.models import OUTLETS, Protection, ProtectionMode, State
 
@@ -120,7 +120,7 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the sensors."""
-    sensors = (*_load(entry.options), *SENSORS)
+    sensors = (*_load(scales_of(entry.options)), *SENSORS)
     async_add_when_found(
         entry.runtime_data, async_add_entities, ConditionerSensor, sensors
     )

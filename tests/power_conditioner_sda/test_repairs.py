@@ -3,9 +3,10 @@
 import asyncio
 
 from homeassistant.components.repairs import repairs_flow_manager
-from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers import device_registry as dr, issue_registry as ir
 from homeassistant.setup import async_setup_component
 import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from tests.conditioners.rack import ENTRY_ID
 
@@ -108,3 +109,65 @@ async def test_fetching_the_fix_again_does_nothing(hass, rack):
     assert again["step_id"] == "panel"
     assert is_open(rack)
     assert rack.entry.options == {}
+
+
+@pytest.mark.parametrize(
+    ("current", "power", "error"),
+    [
+        (0.01, 1, "load_too_small"),
+        (0, 0, "load_too_small"),
+        (0.01, 220, "readings_disagree"),
+        (0, 220, "readings_disagree"),
+        (18, 220, "readings_disagree"),
+        (1.8, 2200, "readings_disagree"),
+    ],
+)
+async def test_fix_refuses_what_no_panel_shows(hass, rack, current, power, error):
+    rack.device.amps_per_count = 0.1
+    await rack.start()
+    form = await fix(rack, current=current, power=power)
+    assert form["errors"] == {"base": error}
+    assert (rack.entry.options, is_open(rack)) == ({}, True)
+
+    panel = {"current": "1,8 A", "power": "220"}
+    await repairs_flow_manager(hass).async_configure(form["flow_id"], panel)
+    await hass.async_block_till_done()
+    assert rack.entry.options == {"current_scale": 0.1, "power_scale": 1}
+
+
+async def test_fix_stores_no_scale_that_the_options_refuse(rack):
+    rack.device.amps_per_count = 0.008
+    await rack.start()
+    form = await fix(rack, current=0.2, power=25)
+    assert form["errors"] == {"base": "impossible_scale"}
+
+
+async def test_an_impossible_scale_that_is_stored_counts_as_not_set(hass, rack):
+    await rack.start(current_scale=0.000556, power_scale=10)
+    assert (readings(rack), is_open(rack)) == ((2, 2200), True)
+    form = await hass.config_entries.options.async_init(ENTRY_ID)
+    fields = form["data_schema"].schema
+    filled = {str(f): f.description["suggested_value"] for f in fields if f.description}
+    assert filled == {"power_scale": 10}
+
+
+async def test_a_repair_names_its_own_conditioner(hass, rack):
+    def names():
+        issues = ir.async_get(hass).issues.values()
+        return [issue.translation_placeholders["name"] for issue in issues]
+
+    await rack.start()
+    assert names() == ["SDA"]
+    place = await rack.serve(rack.simulator(), "tcp")
+    other = MockConfigEntry(domain=rack.domain, title="SDA", data=place)
+    other.add_to_hass(hass)
+    assert await hass.config_entries.async_setup(other.entry_id)
+    assert names() == [
+        f"SDA ({rack.entry.data['device']})",
+        f"SDA ({place['host']}:{place['port']})",
+    ]
+    dr.async_get(hass).async_update_device(rack.device_entry.id, name_by_user="Sala")
+    assert names() == ["Sala", "SDA"]
+    hass.config_entries.async_update_entry(other, title="Cinema")
+    assert names() == ["Sala", "Cinema"]
+    assert (await open_fix(rack))["description_placeholders"] == {"name": "Sala"}

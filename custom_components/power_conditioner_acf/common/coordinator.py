@@ -17,7 +17,6 @@ from homeassistant.exceptions import (
     HomeAssistantError,
     ServiceValidationError,
 )
-from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 from homeassistant.util.async_ import create_eager_task
@@ -27,6 +26,7 @@ from ..device.line.errors import KeptOnError
 from ..device.wire.errors import DeviceError, OutcomeUnknownError
 from .entry_data import DEFAULT_SCAN_INTERVAL
 from .family import ConditionerClient, ConditionerState, Family
+from .repairs import async_show_repair
 
 _LOGGER = logging.getLogger(__name__)
 _DEFAULT_OFF_TIME = 10
@@ -70,7 +70,6 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
         self._queued: dict[asyncio.Task[None], Mapping[str, Any]] = {}
         # The first poll has no state to fall back on.
         self._failures_left = 1
-        self._warnings: set[str] = set()
         client.on_change = self._publish
         # Home Assistant does not unload entries when it stops.
         entry.async_on_unload(
@@ -115,12 +114,12 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
 
     def queued_outlets(self) -> dict[int, bool]:
         """Return the outlets that the commands under way will have on, or off."""
-        return {
-            outlet: on
-            for outlet in self.family.outlets
-            if (on := self.queued(self.family.outlet_key(outlet), None)) is not None
-            and not (on and self.data.may_be_cut_off(outlet))
-        }
+        outlets = {}
+        for outlet in self.family.outlets:
+            on: bool | None = self.queued(self.family.outlet_key(outlet), None)
+            if on is not None and not (on and self.data.may_be_cut_off(outlet)):
+                outlets[outlet] = on
+        return outlets
 
     async def async_reset(self, outlet: int, seconds: int) -> None:
         """Switch an outlet off, and on again."""
@@ -130,26 +129,6 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
     def is_resetting(self, outlet: int) -> bool:
         """Return whether a reset of the outlet runs or is queued."""
         return self.queued(f"reset_{outlet}", self.data.is_resetting(outlet))
-
-    @callback
-    def async_show_warning(self, key: str, is_shown: bool) -> None:
-        """Raise or clear a repair that lasts no longer than this set-up."""
-        entry, domain = self.config_entry, self.family.domain
-        issue_id = f"{key}_{entry.entry_id}"
-        if is_shown and key not in self._warnings:
-            self._warnings.add(key)
-            ir.async_create_issue(
-                self.hass,
-                domain,
-                issue_id,
-                is_fixable=False,
-                severity=ir.IssueSeverity.WARNING,
-                translation_key=key,
-                translation_placeholders={"name": entry.title},
-            )
-        elif not is_shown and key in self._warnings:
-            self._warnings.remove(key)
-            ir.async_delete_issue(self.hass, domain, issue_id)
 
     @override
     async def async_config_entry_first_refresh(self) -> None:
@@ -179,8 +158,7 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
         """Stop polling, release the port, and fail the actions that wait."""
         await super().async_shutdown()
         await self.client.close()
-        for key in list(self._warnings):
-            self.async_show_warning(key, False)
+        async_show_repair(self.hass, self.config_entry, "other_client", False)
 
     @contextmanager
     def _raising(self, error: type[HomeAssistantError]) -> Iterator[None]:
@@ -217,7 +195,9 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
         finally:
             other = self.client.link.habits.other_client
             is_in_the_way = other.is_in_the_way(self.hass.loop.time())
-            self.async_show_warning("other_client", is_in_the_way)
+            async_show_repair(
+                self.hass, self.config_entry, "other_client", is_in_the_way
+            )
         return self.client.state
 
     def _next_interval(self) -> timedelta:

@@ -1,6 +1,7 @@
 # Copy of originals/conditioner_common/config_flow.py, by scripts/sync-shared.
 """Set-up, reconfiguration and options."""
 
+from collections.abc import Mapping
 import logging
 from typing import Any, ClassVar, override
 
@@ -71,8 +72,6 @@ class ConditionerConfigFlow(ConfigFlow):
 
     VERSION = 1
     family: ClassVar[Family]
-    # What the family adds to the options.
-    option_fields: ClassVar[VolDictType] = {}
 
     @classmethod
     @callback
@@ -81,7 +80,7 @@ class ConditionerConfigFlow(ConfigFlow):
         cls, config_entry: ConfigEntry
     ) -> ConditionerOptionsFlow:
         """Return the options flow."""
-        return ConditionerOptionsFlow(cls.family, cls.option_fields)
+        return ConditionerOptionsFlow(cls.family)
 
     @override
     async def async_step_user(
@@ -170,17 +169,18 @@ class ConditionerConfigFlow(ConfigFlow):
 class ConditionerOptionsFlow(OptionsFlowWithReload):
     """Asks how often to poll, which outlets must stay on, and what a family adds."""
 
-    def __init__(self, family: Family, family_fields: VolDictType) -> None:
+    family_fields: ClassVar[VolDictType] = {}
+
+    def __init__(self, family: Family) -> None:
         """Remember the family."""
         self._family = family
-        self._family_fields = family_fields
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Show the options."""
         if user_input is not None:
-            return self.async_create_entry(data=user_input)
+            return await self._async_save(user_input)
         outlets = SelectSelectorConfig(
             options=self._outlets(), multiple=True, mode=SelectSelectorMode.LIST
         )
@@ -189,15 +189,19 @@ class ConditionerOptionsFlow(OptionsFlowWithReload):
             {
                 interval: _SCAN_INTERVAL,
                 vol.Optional(CONF_KEEP_ON): SelectSelector(outlets),
-                **self._family_fields,
+                **self.family_fields,
             }
         )
         return self.async_show_form(
             step_id="init",
-            data_schema=self.add_suggested_values_to_schema(
-                schema, self.config_entry.options
-            ),
+            data_schema=self.add_suggested_values_to_schema(schema, self._current()),
         )
+
+    def _current(self) -> Mapping[str, Any]:
+        return self.config_entry.options
+
+    async def _async_save(self, options: dict[str, Any]) -> ConfigFlowResult:
+        return self.async_create_entry(data=options)
 
     def _outlets(self) -> list[SelectOptionDict]:
         """Return the outlets by their switches' names, or by number before set-up."""

@@ -20,6 +20,8 @@ from .wire.turns import Priority
 # was answered. It is still asked for now and then, in case that was bad luck.
 _SILENCES = 3
 _ROUNDS_BETWEEN_RETRIES = 20
+# What makes the conditioner switch itself off.
+_SWITCH_OFFS = (Feature.SLEEP, Feature.POWER_OFF)
 
 _DECODERS: dict[Feature, Callable[[bytes], Any]] = {
     Feature.VERSION: frames.decode_version,
@@ -51,6 +53,15 @@ class SettingsClient:
     def is_probing(self) -> bool:
         """Return whether any feature is neither found nor ruled out."""
         return any(self._is_undecided(feature) for feature in Feature)
+
+    @property
+    def knows_switch_offs(self) -> bool:
+        """Return whether sleep and the power-off timer are each read, or ruled out."""
+        return all(
+            (setting := getattr(self.current, feature)) and setting.enabled is not None
+            for feature in _SWITCH_OFFS
+            if feature in self._answered or self._is_undecided(feature)
+        )
 
     async def refresh(self) -> None:
         """Read each feature that is due."""
@@ -87,6 +98,27 @@ class SettingsClient:
         self._store(Feature.EVENTS, events)
         return events
 
+    async def read_switch_offs(self) -> list[Feature]:
+        """Read sleep and the power-off timer, and return those that are not off."""
+        found = []
+        for feature in _SWITCH_OFFS:
+            async with self._link.command():
+                if await self.supports_in_command(feature):
+                    self._store(
+                        feature, setting := await self._read_in_command(feature)
+                    )
+                    if setting.enabled is not False:
+                        found.append(feature)
+        return found
+
+    async def stop_switch_offs(self) -> None:
+        """Turn off sleep and the power-off timer, keeping their times."""
+        for feature in await self.read_switch_offs():
+            if feature is Feature.SLEEP:
+                await self.set_sleep(enabled=False)
+            else:
+                await self.set_timer(feature, enabled=False)
+
     async def set_sleep(
         self, *, minutes: int | None = None, enabled: bool | None = None
     ) -> None:
@@ -120,7 +152,7 @@ class SettingsClient:
         return feature not in self._answered and self._silences[feature] < _SILENCES
 
     def _check_may_enable(self, feature: Feature, enabled: bool | None) -> None:
-        if enabled and feature is not Feature.POWER_ON and not self._may_switch_off:
+        if enabled and feature in _SWITCH_OFFS and not self._may_switch_off:
             raise KeptOnError
 
     async def _supports(
