@@ -79,6 +79,18 @@ class Installed:
             blocking=True,
         )
 
+    async def toggle(self, entity_id: str) -> None:
+        """Toggle a switch."""
+        await self.hass.services.async_call(
+            "switch", "toggle", {"entity_id": entity_id}, blocking=True
+        )
+
+    async def apply_scene(self, entity_id: str, state: str) -> None:
+        """Set a switch as a scene does: only if it is shown in another state."""
+        await self.hass.services.async_call(
+            "scene", "apply", {"entities": {entity_id: state}}, blocking=True
+        )
+
     async def act(self, action: str, **data: Any) -> Any:
         """Perform one of the integration's actions, on the device or on an entity."""
         services, domain = self.hass.services, self.entry.domain

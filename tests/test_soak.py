@@ -2,6 +2,7 @@
 
 import asyncio
 
+from homeassistant.exceptions import HomeAssistantError
 import pytest
 
 from benchmarks.soak.findings import Findings
@@ -28,6 +29,7 @@ async def test_short_soak(hass, findings, family, transport):
     assert findings.faults >= 20
     assert findings.values >= 500
     assert findings.actions >= 10
+    assert findings.double_presses >= 3 or family == "Konect"
     assert max(findings.recoveries) <= soak.subjects[0].poll_interval + 30
     assert findings.task_growth == findings.descriptor_growth == 0
 
@@ -82,3 +84,16 @@ async def test_finds_a_confirmation_of_nothing(hass, findings):
         await soak.subjects[0].command(asyncio.sleep(1), b"U\x05R1\x03")
 
     assert findings.failures == ["55 05 52 31 03 was confirmed and not carried out"]
+
+
+async def test_finds_a_queued_state_that_outlasts_its_command(hass, findings):
+    async with Soak.set_up(hass, "ACF", "tcp", findings, SEED) as soak:
+
+        async def show_and_fail():
+            hass.states.async_set("switch.acf_bank_1", "off")
+            await asyncio.sleep(0.001)
+            raise HomeAssistantError
+
+        await soak.subjects[0].command(show_and_fail(), b"", {"bank_1": "off"})
+
+    assert [case.partition(",")[0] for case in findings.failures] == ["bank_1 was off"]

@@ -28,6 +28,7 @@ class AcfSubject(Subject[Request]):
     domain = ACF
     poll_interval = 5
     publishing_time = 1.0
+    shows_queued = True
 
     def __init__(self, findings: Findings, random: Random) -> None:
         """Build the conditioner."""
@@ -65,9 +66,15 @@ class AcfSubject(Subject[Request]):
         bank = self.random.choice(banks)
         if self.random.random() < 0.7:
             ending, letter = self.random.choice(list(_SWITCHES.items()))
-            on = self.random.random() < 0.6
-            body = b"U\x05%b%d%b" % (letter, bank, b"L" if on else b"D")
-            await self.switch(f"bank_{bank}{ending}", on, body)
+            key, on = f"bank_{bank}{ending}", self.random.random() < 0.6
+
+            def body(on: bool) -> bytes:
+                return b"U\x05%b%d%b" % (letter, bank, b"L" if on else b"D")
+
+            if self.random.random() < 0.3:
+                await self.press_twice(key, body)
+            else:
+                await self.switch(key, on, body(on))
             return
         seconds = self.random.randint(3, 12)
         call = self.installed.act(

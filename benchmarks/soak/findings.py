@@ -13,6 +13,7 @@ class Findings:
     outages: int = 0
     # These two leave out the actions that met an outage.
     actions: int = 0
+    double_presses: int = 0
     failed_actions: int = 0
     records: int = 0
     wrong_values: list[str] = field(default_factory=list)

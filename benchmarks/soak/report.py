@@ -62,6 +62,7 @@ async def soak(family: str, hass: HomeAssistant, settings: Settings) -> list[Fig
     flipped = found.flipped_readings
     return [
         *figures,
+        count("double presses", found.double_presses),
         never("flipped states and flags believed", found.flipped_states),
         Figure(
             f"{family} soak: flipped readings believed",

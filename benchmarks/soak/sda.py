@@ -33,6 +33,7 @@ class SdaSubject(Subject[Request]):
     domain = SDA
     poll_interval = 5
     publishing_time = 1.0
+    shows_queued = True
 
     def __init__(self, findings: Findings, random: Random) -> None:
         """Build the conditioner, with a clock that follows the loop's."""
@@ -73,7 +74,16 @@ class SdaSubject(Subject[Request]):
         block, key = (number := self.random.choice(blocks)), f"block_{number}"
         if self.random.random() < 0.7:
             on = self.random.random() < 0.6
-            await self.switch(key, on, bytes([2, 5, 0x02, block, on]))
+
+            def body(on: bool) -> bytes:
+                return bytes([2, 5, 0x02, block, on])
+
+            # A block that is cut off shows no press.
+            is_calm = not self._surge and self._state("mains") == "normal"
+            if self.random.random() < 0.3 and is_calm:
+                await self.press_twice(key, body)
+            else:
+                await self.switch(key, on, body(on))
             return
         seconds = self.random.randint(3, 12)
         call = self.installed.act(
@@ -129,6 +139,14 @@ class SdaSubject(Subject[Request]):
     def _commandable(self) -> Values:
         blocks = self.sda.blocks.values()
         return _block_states([4 if block.resetting else block.on for block in blocks])
+
+    @override
+    def _is_queued(self, key: str, value: Value) -> bool:
+        if key != "master":
+            return super()._is_queued(key, value)
+        # The master follows the blocks, each of which is judged by itself.
+        shown = [self._state(f"block_{block}") for block in _BLOCKS]
+        return any(self._queued) and value == on_off("on" in shown)
 
     @override
     def _is_true_now(self, key: str, value: Value) -> bool:

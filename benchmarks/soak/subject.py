@@ -11,6 +11,7 @@ from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.event import async_track_state_change_event
+from homeassistant.setup import async_setup_component
 
 from benchmarks.installed import Installed
 from power_lab.simulators import FaultKind, Request
@@ -20,6 +21,9 @@ from .findings import Findings
 from .ledger import Ledger, Value, Values, Verdict
 
 type Chore = Callable[[], Awaitable[None]]
+
+# The seconds between the two presses of a double press.
+_PRESS_GAPS = (0.005, 0.3, 0.7)
 
 
 def on_off(on: object) -> str:
@@ -35,6 +39,8 @@ class Subject[R: Request](ABC):
     # The seconds that may pass between a reply and the publishing of its values.
     publishing_time: ClassVar[float]
     has_checksum: ClassVar[bool] = False
+    # Whether its switches show a command before it is confirmed.
+    shows_queued: ClassVar[bool] = False
     installed: Installed
 
     def __init__(self, device: Device[R], findings: Findings, random: Random) -> None:
@@ -54,6 +60,9 @@ class Subject[R: Request](ABC):
         self._asked: dict[bytes, int] = {}
         self._carried_out: set[bytes] = set()
         self._shown: dict[str, Value] = {}
+        # What the commands under way will set, and the keys that now show that.
+        self._queued: list[Values] = []
+        self._excused: set[str] = set()
         self._receive = device.receive
         device.receive = self._intercept  # type: ignore[method-assign]
         device.log_limit = 1
@@ -61,6 +70,7 @@ class Subject[R: Request](ABC):
     async def watch(self, installed: Installed) -> CALLBACK_TYPE:
         """Enable the entities, and judge each of their states until told to stop."""
         self.installed = installed
+        await async_setup_component(installed.hass, "scene", {})
         await installed.keep_only(self.keys)
         self.entities = installed.entities()
         keys = {self.entities[key]: key for key in self.keys}
@@ -97,26 +107,56 @@ class Subject[R: Request](ABC):
 
     async def command(
         self, action: Awaitable[object], body: bytes, state: Values | None = None
-    ) -> None:
+    ) -> bool:
         """Await an action, during which alone the device may get this write.
 
         One that sets a state may be sent again if its reply is lost. A reset may not.
         """
         self._asked[body] = 2 if state else 1
         self._carried_out.discard(body)
+        self._queued.append(queued := state if state and self.shows_queued else {})
         succeeded = await self.attempt(action)
+        self._queued.remove(queued)
         del self._asked[body]
         is_so = state and state.items() <= self._commandable().items()
         if succeeded and not is_so and body not in self._carried_out:
             case = f"{body.hex(' ')} was confirmed and not carried out"
             self.findings.false_confirmations.append(case)
+        if succeeded:
+            self._shown.update({k: v for k, v in queued.items() if k in self._excused})
+        # What was shown for a command that has failed must be gone by now.
+        for key in list(self._excused):
+            if (value := self._state(key)) not in (STATE_UNAVAILABLE, STATE_UNKNOWN):
+                self._judge(key, value, is_back=True)
+        return succeeded
 
     async def switch(self, key: str, on: bool, body: bytes) -> None:
         """Turn a switch, unless Home Assistant would skip it as unavailable."""
-        entity_id = self.entities[key]
-        if not self.installed.hass.states.is_state(entity_id, STATE_UNAVAILABLE):
-            action = self.installed.switch(entity_id, on)
+        if self._state(key) != STATE_UNAVAILABLE:
+            action = self.installed.switch(self.entities[key], on)
             await self.command(action, body, {key: on_off(on)})
+
+    async def press_twice(self, key: str, body: Callable[[bool], bytes]) -> None:
+        """Turn a switch and at once turn it back, by toggles or by scenes."""
+        if (shown := self._state(key)) not in ("on", "off"):
+            return
+        entity_id, by_scene = self.entities[key], self.random.random() < 0.5
+
+        async def press(on: bool) -> bool:
+            action = (
+                self.installed.apply_scene(entity_id, on_off(on))
+                if by_scene
+                else self.installed.toggle(entity_id)
+            )
+            return await self.command(action, body(on), {key: on_off(on)})
+
+        first = asyncio.create_task(press(shown == "off"))
+        await asyncio.sleep(self.random.choice(_PRESS_GAPS))
+        has_failed = first.done() and not first.result()
+        if not has_failed and self._state(key) != STATE_UNAVAILABLE:
+            self.findings.double_presses += 1
+            await press(shown == "on")
+        await first
 
     @property
     @abstractmethod
@@ -148,6 +188,14 @@ class Subject[R: Request](ABC):
 
     def _is_true_now(self, key: str, value: Value) -> bool:
         return self._commandable().get(key) == value
+
+    def _is_queued(self, key: str, value: Value) -> bool:
+        """Return whether the last command under way for a key explains its value."""
+        return [value] == [state[key] for state in self._queued if key in state][-1:]
+
+    def _state(self, key: str) -> str:
+        state = self.installed.hass.states.get(self.entities[key])
+        return state.state if state else STATE_UNAVAILABLE
 
     def _is_only_for_another(self, request: R) -> bool:
         """Return whether it is wrong to publish anything from a request's reply."""
@@ -192,6 +240,12 @@ class Subject[R: Request](ABC):
             self.findings.unasked_writes.append(f"{body.hex(' ')} was not asked for")
 
     def _judge(self, key: str, value: Value, is_back: bool) -> None:
+        if self._is_queued(key, value):
+            self._excused.add(key)
+            return
+        # What is read behind a queued state shows only when that has gone.
+        is_back |= key in self._excused
+        self._excused.discard(key)
         if self._shown.get(key) == value:
             return
         self._shown[key] = value
