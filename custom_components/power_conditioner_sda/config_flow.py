@@ -3,30 +3,17 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar, override
 
-from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
-from homeassistant.core import callback
+from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
-from .common.config_flow import ConditionerConfigFlow, ConditionerOptionsFlow
+from .common.config_flow import ConditionerConfigFlow
 from .common.entry_data import kept_on
+from .common.options_flow import ConditionerOptionsFlow
 from .common.typed_input import DecimalSelector
 from .const import DOMAIN, FAMILY, MAX_SCALE, MIN_SCALE, SCALE_OPTIONS, scales_of
 from .coordinator import client_of
 from .device.wire.errors import DeviceError
-
-
-class SdaConfigFlow(ConditionerConfigFlow, domain=DOMAIN):
-    """Sets up an SDA."""
-
-    family = FAMILY
-
-    @classmethod
-    @callback
-    @override
-    def async_get_options_flow(cls, config_entry: ConfigEntry) -> SdaOptionsFlow:
-        """Return the options flow."""
-        return SdaOptionsFlow(cls.family)
 
 
 class SdaOptionsFlow(ConditionerOptionsFlow):
@@ -64,7 +51,7 @@ class SdaOptionsFlow(ConditionerOptionsFlow):
 
     @override
     def _current(self) -> Mapping[str, Any]:
-        options = self.config_entry.options
+        options = super()._current()
         others = {k: v for k, v in options.items() if k not in SCALE_OPTIONS}
         return others | scales_of(options)
 
@@ -77,7 +64,7 @@ class SdaOptionsFlow(ConditionerOptionsFlow):
                 return await self.async_step_switch_off()
             if will_switch_off is None and kept - kept_on(self.config_entry.options):
                 return await self.async_step_unchecked()
-        return self.async_create_entry(data=options)
+        return await super()._async_save(options)
 
     async def _async_will_switch_off(self) -> bool | None:
         """Ask the conditioner, since its front panel may just have been used."""
@@ -85,3 +72,10 @@ class SdaOptionsFlow(ConditionerOptionsFlow):
             return bool(await client_of(self.config_entry).settings.read_switch_offs())
         except DeviceError:
             return None
+
+
+class SdaConfigFlow(ConditionerConfigFlow, domain=DOMAIN):
+    """Sets up an SDA."""
+
+    family = FAMILY
+    options_flow = SdaOptionsFlow

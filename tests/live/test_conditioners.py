@@ -3,6 +3,8 @@
 import asyncio
 from datetime import datetime
 
+from playwright.async_api import expect
+
 from power_lab.simulators import (
     AcfSimulator,
     PtyServer,
@@ -12,6 +14,8 @@ from power_lab.simulators import (
     TcpServer,
 )
 from tests.flows import answers_for
+from tests.live.browser import PHONE, open_page
+from tests.live.pages import check, submit
 from tests.live.support import Device, eventually, in_use
 
 SDA, ACF = "power_conditioner_sda", "power_conditioner_acf"
@@ -93,3 +97,47 @@ async def test_acf(home_assistant, serve):
         await eventually(lambda: in_use(server), False)
 
     await asyncio.gather(exercise(PtyServer), exercise(TcpServer))
+
+
+async def test_an_owner_of_two_sdas_uses_their_forms(home_assistant, serve):
+    instance = await home_assistant(SDA, language="pt-BR")
+    client = await instance.start()
+    sda = SdaSimulator(moving=False, amps_per_count=0.1)
+    sda.power_off_timer.enabled = True
+    server = await serve(TcpServer(sda))
+    device = await Device.add(client, SDA, *answers_for(server))
+    await Device.add(client, SDA, *answers_for(await serve(TcpServer(SdaSimulator()))))
+
+    async with open_page(
+        instance.url, client.tokens, language="pt-BR", viewport=PHONE
+    ) as page:
+        await page.goto("/config/repairs")
+        name = f"SDA ({server.host}:{server.port})"
+        await page.locator("ha-list-item-button", has_text=name).click()
+        await check(page, f"frontal de {name} mostra?")
+        current, power = await page.locator("ha-selector-text input").all()
+        await expect(current).to_have_value("")
+        await current.fill("0,01")
+        await power.fill("1")
+        await submit(page)
+        await check(page, "pequena demais")
+        await current.fill("1,8")
+        await power.fill("220")
+        await submit(page)
+        await device.shows(current=1.8, power=220)
+
+        await page.goto(f"/config/integrations/integration/{SDA}")
+        row = page.locator("ha-config-entry-row").first
+        await row.get_by_role("button", name="Configurar").click()
+        await check(page, "Escala da corrente")
+        scale = page.locator("ha-selector-text input").first
+        await expect(scale).to_have_value("0.1")
+        await scale.fill("")
+        await page.get_by_text("Bloco 1", exact=True).click()
+        await submit(page)
+        await check(page, "Nada foi salvo ainda")
+        assert sda.writes == []
+        await submit(page)
+        await eventually(lambda: sda.power_off_timer, SdaTimer(23, 0, enabled=False))
+        await check(page, "salvas")
+        await device.shows(current=18)

@@ -1,7 +1,6 @@
 # Copy of originals/conditioner_common/config_flow.py, by scripts/sync-shared.
-"""Set-up, reconfiguration and options."""
+"""Set-up and reconfiguration."""
 
-from collections.abc import Mapping
 import logging
 from typing import Any, ClassVar, override
 
@@ -12,48 +11,35 @@ from homeassistant.config_entries import (
     ConfigEntryState,
     ConfigFlow,
     ConfigFlowResult,
-    OptionsFlowWithReload,
 )
 from homeassistant.const import (
     CONF_DEVICE,
     CONF_HOST,
     CONF_PORT,
-    CONF_SCAN_INTERVAL,
-    Platform,
-    UnitOfTime,
 )
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import AbortFlow
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import (
     NumberSelectorConfig,
     NumberSelectorMode,
-    SelectOptionDict,
-    SelectSelector,
-    SelectSelectorConfig,
-    SelectSelectorMode,
     SerialPortSelector,
     TextSelector,
 )
-from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
 from ..device.line.habits import LONG_WAKING_TIME, Habits
 from ..device.line.link import Link
 from ..device.wire.endpoint import Endpoint, TcpEndpoint
 from ..device.wire.errors import DeviceError
-from .entry_data import CONF_KEEP_ON, DEFAULT_SCAN_INTERVAL, endpoint_of
+from .entry_data import endpoint_of
 from .family import Family
+from .options_flow import ConditionerOptionsFlow
 from .typed_input import TypedNumberSelector
 
 _LOGGER = logging.getLogger(__name__)
 
-_BOX = NumberSelectorMode.BOX
-_PORT = TypedNumberSelector(NumberSelectorConfig(min=1, max=65535, mode=_BOX))
-_SCAN_INTERVAL = TypedNumberSelector(
-    NumberSelectorConfig(
-        min=1, max=3600, mode=_BOX, unit_of_measurement=UnitOfTime.SECONDS
-    )
+_PORT = TypedNumberSelector(
+    NumberSelectorConfig(min=1, max=65535, mode=NumberSelectorMode.BOX)
 )
 
 _SCHEMAS = {
@@ -72,6 +58,7 @@ class ConditionerConfigFlow(ConfigFlow):
 
     VERSION = 1
     family: ClassVar[Family]
+    options_flow: ClassVar[type[ConditionerOptionsFlow]] = ConditionerOptionsFlow
 
     @classmethod
     @callback
@@ -80,7 +67,7 @@ class ConditionerConfigFlow(ConfigFlow):
         cls, config_entry: ConfigEntry
     ) -> ConditionerOptionsFlow:
         """Return the options flow."""
-        return ConditionerOptionsFlow(cls.family)
+        return cls.options_flow(cls.family)
 
     @override
     async def async_step_user(
@@ -164,61 +151,3 @@ class ConditionerConfigFlow(ConfigFlow):
             await link.identify()
         finally:
             await link.close()
-
-
-class ConditionerOptionsFlow(OptionsFlowWithReload):
-    """Asks how often to poll, which outlets must stay on, and what a family adds."""
-
-    family_fields: ClassVar[VolDictType] = {}
-
-    def __init__(self, family: Family) -> None:
-        """Remember the family."""
-        self._family = family
-
-    async def async_step_init(
-        self, user_input: dict[str, Any] | None = None
-    ) -> ConfigFlowResult:
-        """Show the options."""
-        if user_input is not None:
-            return await self._async_save(user_input)
-        outlets = SelectSelectorConfig(
-            options=self._outlets(), multiple=True, mode=SelectSelectorMode.LIST
-        )
-        interval = vol.Required(CONF_SCAN_INTERVAL, default=DEFAULT_SCAN_INTERVAL)
-        schema = vol.Schema(
-            {
-                interval: _SCAN_INTERVAL,
-                vol.Optional(CONF_KEEP_ON): SelectSelector(outlets),
-                **self.family_fields,
-            }
-        )
-        return self.async_show_form(
-            step_id="init",
-            data_schema=self.add_suggested_values_to_schema(schema, self._current()),
-        )
-
-    def _current(self) -> Mapping[str, Any]:
-        return self.config_entry.options
-
-    async def _async_save(self, options: dict[str, Any]) -> ConfigFlowResult:
-        return self.async_create_entry(data=options)
-
-    def _outlets(self) -> list[SelectOptionDict]:
-        """Return the outlets by their switches' names, or by number before set-up."""
-        family, entry = self._family, self.config_entry
-        names = {
-            switch.unique_id: switch.name or switch.original_name
-            for switch in er.async_entries_for_config_entry(
-                er.async_get(self.hass), entry.entry_id
-            )
-            if switch.domain == Platform.SWITCH
-        }
-        labels = {
-            str(n): names.get(f"{entry.entry_id}_{family.outlet_key(n)}")
-            for n in family.outlets
-        }
-        return [
-            SelectOptionDict(value=number, label=label or number)
-            for number, label in labels.items()
-            if label or not names or number in entry.options.get(CONF_KEEP_ON, ())
-        ]
