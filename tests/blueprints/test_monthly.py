@@ -184,6 +184,16 @@ async def test_the_export_says_that_a_fault_cut_it_short(
     assert "Records may be missing" in notifications[-1]
 
 
+async def test_the_export_tells_of_wrong_checksums(monthly, notifications, freezer):
+    meter = await monthly("monthly_export", "2027-02-01T05:59")
+    meter.logger.log(datetime.fromisoformat("2027-01-02"), bad_checksum=True)
+
+    await pass_six_o_clock(freezer)
+
+    (message,) = notifications
+    assert message.endswith("records of 2027-01</a>. With a wrong checksum: 1.")
+
+
 async def test_an_empty_export_is_not_offered(monthly, notifications, freezer):
     await monthly("monthly_export", "2027-03-01T05:59")
 

@@ -147,3 +147,20 @@ async def test_a_restart_allows_for_kept_outlets(
     assert [message.endswith(ending) for message in notifications[1:]] == (
         [True] * is_halfway
     )
+
+
+async def test_it_stops_at_a_block_that_bad_mains_keep_off(
+    hass, add, automate, notifications
+):
+    sda = SdaSimulator(moving=False)
+    entities = await add(SDA, sda)
+    hass.states.async_set(TOGGLE, "off")
+    order = [entities[key].entity_id for key in ("block_1", "block_2")]
+    await automate("rack_sequence", control=TOGGLE, outlets=order)
+    sda.voltage = 150
+    await minutes(1)
+
+    hass.states.async_set(TOGGLE, "on")
+    await minutes(2)
+
+    assert notifications == [STOPPED.replace("ACF Bank", "SDA Block")]
