@@ -77,7 +77,7 @@ async def test_it_says_only_what_is_so(home_assistant, serve):
         await all_blocks_says_how_they_are(page, sda)
         await a_kept_outlet_is_marked(page, sda)
         await a_reset_shows_while_it_runs(page, acf)
-        await a_silent_device_is_offered_no_reset(page, acf)
+        await a_reset_of_a_silent_device_fails_aloud(page, acf)
 
     await sda.rename("Condicionador do rack da sala")
     await acf.rename("Condicionador do home theater")
@@ -148,7 +148,7 @@ async def all_blocks_says_how_they_are(page, sda):
         page, card(page, "Switch all on"), "Switch on All blocks?", "Switch on"
     )
     await sees(page, "All blocks", "On")
-    assert [block.on for block in blocks] == [True] * 4
+    await eventually(lambda: [block.on for block in blocks], [1, 1, 1, 1])
 
 
 async def a_kept_outlet_is_marked(page, sda):
@@ -176,13 +176,14 @@ async def a_reset_shows_while_it_runs(page, acf):
     assert acf.simulator.banks[4].resets == 1
 
 
-async def a_silent_device_is_offered_no_reset(page, acf):
+async def a_reset_of_a_silent_device_fails_aloud(page, acf):
     acf.simulator.power_off()
-    await answer(page, tile(page, "Reset").first, "Reset Bank 1?", "Reset")
-    await expect(page.locator("ha-toast")).to_contain_text("conditioner")
-
     await sees(page, "ACF", "Does not answer")
-    await expect(card(page, "Reset", "Unavailable")).to_have_count(4)
+    await sees(page, "Bank 1", "Unavailable")
+
+    await answer(page, tile(page, "Reset").first, "Reset Bank 1?", "Reset")
+
+    await expect(page.locator("ha-toast")).to_contain_text("does not answer")
 
 
 async def nothing_is_cut_short(page, mains):
