@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass
 
+from ._evidence import could_follow
+
 # A fall that has lasted this many seconds is real.
 _BELIEVE_FALL_AFTER = 60.0
 _BELIEVE_LEAP_AFTER = 15.0
 # However slow the polls, since two spikes can come in a row.
 _READINGS_OF_A_LEAP = 3
-# A rise is a leap if it is more than the total itself, taken within these bounds,
-# plus some times the rise before it.
-_SMALLEST_LEAP, _SUREST_LEAP = 10.0, 1000.0
-_RISE_FACTOR = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,8 +21,7 @@ class _Reading:
 
     def leads_to(self, value: float) -> bool:
         """Return whether a value is an ordinary next one."""
-        limit = min(max(self.value, _SMALLEST_LEAP), _SUREST_LEAP)
-        return 0 <= value - self.value <= limit + _RISE_FACTOR * self.rise
+        return could_follow(self.value, self.rise, value)
 
     def followed_by(self, value: float) -> _Reading:
         """Return the next reading."""

@@ -10,15 +10,15 @@ from functools import cache
 from itertools import permutations
 import struct
 
+from ._evidence import could_follow
 from .encodings import to_factory_order
 from .quantities import QUANTITIES, Measure
 
 _ORDERS = tuple(int("".join(digits), 16) for digits in permutations("0123"))
 # The share by which these may move from one poll to the next.
 _STEADY = {Measure.VOLTAGE: 0.1, Measure.FREQUENCY: 0.02}
-# A total may grow by this much, plus some times its last growth, plus its last digit.
+# Far less than a connection carries: a wrong order can move just a total's last digits.
 _LEAST_GROWTH = 0.02
-_GROWTH_FACTOR = 4
 _LAST_DIGIT = 2**-21
 # With one, a true leap could hide a change of order by chance.
 _TOTALS_NEEDED = 2
@@ -26,12 +26,11 @@ _TOTALS_NEEDED = 2
 
 @dataclass(frozen=True, slots=True)
 class _Last:
-    """A witness's last bytes, and the range in which its next value is no leap."""
+    """A witness's last bytes and value, and by how much it rose to get there."""
 
     data: bytes
     value: float
-    lowest: float
-    highest: float
+    rise: float
 
 
 def _number(data: bytes, order: int) -> float:
@@ -62,15 +61,8 @@ class Witnesses:
         """Take the floats of a poll whose order is certain."""
         for key in filter(_is_witness, floats):
             value = _number(floats[key], order)
-            if share := _STEADY.get(QUANTITIES[key].measure):
-                # At least 1, as a dead phase reads as noise around zero.
-                reach = max(share * value, 1)
-                lowest, highest = value - reach, value + reach
-            else:
-                growth = value - self._last[key].value if key in self._last else 0
-                reach = _LEAST_GROWTH + _GROWTH_FACTOR * (max(0, growth))
-                lowest, highest = value, value + reach + _LAST_DIGIT * value
-            self._last[key] = _Last(floats[key], value, lowest, highest)
+            rise = value - self._last[key].value if key in self._last else 0
+            self._last[key] = _Last(floats[key], value, rise)
 
     def leaping(self, floats: Mapping[str, bytes], order: int) -> set[str]:
         """Return the witnesses that have leapt. A total's first reading is a leap."""
@@ -101,8 +93,12 @@ class Witnesses:
         return True
 
     def _fits(self, key: str, data: bytes, order: int) -> bool:
-        last = self._last[key]
-        return last.lowest <= _number(data, order) <= last.highest
+        last, value = self._last[key], _number(data, order)
+        if share := _STEADY.get(QUANTITIES[key].measure):
+            # At least 1, as a dead phase reads as noise around zero.
+            return abs(value - last.value) <= max(share * last.value, 1)
+        allowance = _LEAST_GROWTH + _LAST_DIGIT * last.value
+        return could_follow(last.value, last.rise, value, allowance)
 
     def _rules_out(self, key: str, data: bytes, order: int, rival: int) -> bool:
         if data == self._last[key].data:
