@@ -1,6 +1,7 @@
 """The Kron Konect integration."""
 
 from contextlib import AsyncExitStack, suppress
+from functools import partial
 from pathlib import Path
 
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
@@ -19,9 +20,10 @@ from .device.meter import Meter
 from .device.models import Identity
 from .device.quantities import Hardware
 from .device.wire.errors import LinkError
-from .energy_dashboard.manager import watch_double_counting
+from .energy_dashboard.manager import follow_tariffs, watch_double_counting
 from .helpers import dismiss, translated_errors
 from .history.archive.access import Archive
+from .history.inventory import inventory_store
 from .history.outputs.downloads import ExportView
 from .history.schedule import Schedule
 from .history.sync import History
@@ -80,6 +82,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
     path = Path(hass.config.path(DOMAIN, f"{serial_number}.db"))
     history = History(hass, entry, meter.memory, Archive(path, backup_gate(hass)))
     entry.runtime_data = Runtime(meter, coordinator, history, Spectrum(meter))
+    history.tariffs.followers.append(partial(follow_tariffs, hass, entry))
     _keep_erase_time(hass, meter, resources)
     resources.push_async_callback(history.jobs.close)
 
@@ -106,6 +109,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: KonectEntry) -> None:
     dismiss(hass, entry, "restart")
     for issue in Issue:
         clear_issue(hass, entry, issue)
+    await inventory_store(hass, entry).async_remove()
 
 
 def _remembered_identity(hass: HomeAssistant, entry: KonectEntry) -> Identity | None:

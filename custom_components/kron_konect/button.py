@@ -53,6 +53,8 @@ async def _export_everything(hass: HomeAssistant, entry: KonectEntry) -> None:
         ),
         _link(result.url, await text("common.export_link")),
     ]
+    if result.may_lack_records:
+        lines.insert(1, await text("common.report_unread"))
     if result.stopped_at is not None:
         lines.insert(1, await text("common.export_stopped", record=result.stopped_at))
     await notify(hass, entry, "export", lines)

@@ -32,11 +32,26 @@ class Issue(StrEnum):
     ARCHIVE_UNUSABLE = "archive_unusable"
     ARCHIVE_TOO_NEW = "archive_too_new"
     ARCHIVE_DAMAGED = "archive_damaged"
+    ARCHIVE_LOST = "archive_lost"
+    DOUBTFUL_STEP = "doubtful_step"
+    PRICE_UNUSED = "price_unused"
 
 
 # These tell of something that happened once, which no later reading shows again.
-NOTICES = (Issue.METER_MOVING, Issue.METER_MAY_MOVE, Issue.ARCHIVE_DAMAGED)
-_FIXABLE = (Issue.CLOCK_DRIFT, Issue.NO_ENERGY_LOGGED, Issue.COUNTED_TWICE, *NOTICES)
+NOTICES = (
+    Issue.METER_MOVING,
+    Issue.METER_MAY_MOVE,
+    Issue.ARCHIVE_DAMAGED,
+    Issue.ARCHIVE_LOST,
+    Issue.PRICE_UNUSED,
+)
+_FIXABLE = (
+    Issue.CLOCK_DRIFT,
+    Issue.NO_ENERGY_LOGGED,
+    Issue.COUNTED_TWICE,
+    Issue.DOUBTFUL_STEP,
+    *NOTICES,
+)
 _ERRORS = (
     Issue.WRONG_METER,
     Issue.SECOND_CLIENT,

@@ -18,6 +18,7 @@ from homeassistant.helpers import issue_registry as ir
 from .const import DOMAIN
 from .coordinator import KonectEntry
 from .energy_dashboard.manager import add_meter
+from .flows.doubt_repair import DoubtFlow
 from .flows.logger_effects import describe_changes, describe_loss
 from .helpers import error_text, translate, translated_errors
 from .history.logger_setup import (
@@ -200,9 +201,10 @@ class LogEnergyFlow(_SlowFixFlow):
         await configure_logging(self._entry.runtime_data.history, pending, self._change)
 
 
-_FLOWS: dict[Issue, type[_FixFlow]] = {
+_FLOWS: dict[Issue, Callable[[KonectEntry], RepairsFlow]] = {
     Issue.CLOCK_DRIFT: SetClockFlow,
     Issue.COUNTED_TWICE: CountOnceFlow,
+    Issue.DOUBTFUL_STEP: DoubtFlow,
     Issue.METER_MAY_MOVE: FollowFlow,
     Issue.METER_MOVING: FollowFlow,
     Issue.NO_ENERGY_LOGGED: LogEnergyFlow,

@@ -42,28 +42,20 @@ set_tariff:
       selector:
         device:
           integration: kron_konect
+    # Prices are text: a browser's number box can read 0,95 as 95.
     price:
       required: true
       example: 0.66447
       selector:
-        number:
-          min: 0
-          step: any
-          mode: box
+        text:
     peak_price:
       example: 1.62479
       selector:
-        number:
-          min: 0
-          step: any
-          mode: box
+        text:
     shoulder_price:
       example: 1.05341
       selector:
-        number:
-          min: 0
-          step: any
-          mode: box
+        text:
     peak_start:
       example: '18:00'
       selector:
@@ -82,22 +74,30 @@ set_tariff:
           max: 360
           unit_of_measurement: min
           mode: box
+    shoulder_before:
+      selector:
+        number:
+          min: 0
+          max: 360
+          unit_of_measurement: min
+          mode: box
+    shoulder_after:
+      selector:
+        number:
+          min: 0
+          max: 360
+          unit_of_measurement: min
+          mode: box
     surcharge:
       example: 0.01885
       selector:
-        number:
-          min: 0
-          step: any
-          mode: box
+        text:
     export_price:
       example: 0.5
       selector:
-        number:
-          min: 0
-          step: any
-          mode: box
+        text:
     holidays:
-      example: 20 Nov, 2026-07-09
+      example: 25 Jan, 2026-07-09
       selector:
         text:
     since:

@@ -13,8 +13,6 @@ from homeassistant.exceptions import ServiceValidationError, Unauthorized
 from homeassistant.helpers import entity_registry as er
 import pytest
 
-from custom_components.kron_konect.history.analysis.tariffs import Tariff
-
 from .rig import fails_with
 from .test_config_flow import answer, submit
 from .test_options_flow import choose, give
@@ -149,15 +147,90 @@ async def test_a_price_adds_the_cost(hass, bare):
 
 async def test_the_cost_and_the_compensation_follow_the_tariffs(hass, rig):
     async def costs():
-        await rig.act("add_to_energy_dashboard", role="grid")
         (found,), _ = await stored(hass)
         return found["stat_cost"], found["stat_compensation"]
 
-    book = rig.entry.runtime_data.history.tariffs
-    await book.add(Tariff(0.9, export_price=0.5), None)
+    await rig.act("add_to_energy_dashboard", role="grid")
+    await rig.act("set_tariff", price=0.9)
+    assert await costs() == (COST, None)
+    await rig.act("set_tariff", price=0.9, export_price=0.5)
     assert await costs() == (COST, f"{EXPORT}_compensation")
-    await book.remove(book.data[0][0])
+    for tariff in (await rig.act("get_tariffs"))["tariffs"]:
+        await rig.act("remove_tariff", tariff_id=tariff["tariff_id"])
     assert await costs() == (None, None)
+    await rig.reload(energy_price=1)
+    assert await costs() == (COST, None)
+
+    # The owner's own choice stands.
+    await store(hass, [grid(IMPORT, EXPORT)])
+    await rig.reload()
+    assert await costs() == (None, None)
+
+
+@pytest.mark.parametrize(
+    "before", [[], [grid(LIVE, LIVE_EXPORT)], [grid(IMPORT, EXPORT)]]
+)
+@pytest.mark.parametrize(
+    ("logger", "expected"),
+    [
+        ({"quantities": [30201]}, grid(IMPORT, LIVE_EXPORT)),
+        ({"quantities": [30011]}, grid(LIVE, LIVE_EXPORT)),
+        ({"interval": 0}, grid(LIVE, LIVE_EXPORT)),
+    ],
+)
+async def test_a_total_that_is_not_logged_keeps_its_sensor(
+    hass, build, before, logger, expected
+):
+    rig = await (await build(**logger)).add()
+    await store(hass, before)
+    await rig.act("add_to_energy_dashboard", role="grid")
+    assert await stored(hass) == (ENERGY_SOURCE_SCHEMA([expected]), [])
+    assert ("does not log" in notices(hass)) == (LIVE in expected.values())
+
+
+@pytest.mark.parametrize(
+    ("model", "given", "on_device"),
+    [
+        (0xB0, {"stat_rate": "sensor.w", "stat_cost": "sensor.bill"}, "sensor.w"),
+        (0xB0, {"power_config": {"stat_rate": "sensor.w"}}, "sensor.w"),
+        (0xB0, {"power_config": {"stat_rate_inverted": "sensor.w"}}, None),
+        (0xF2, {"number_energy_price": 0.8, "entity_energy_price_export": "a.b"}, None),
+    ],
+)
+async def test_a_change_of_role_keeps_what_the_owner_gave(
+    hass, build, model, given, on_device
+):
+    rig = await (await build(model=model)).add()
+    ids = [rig.entity_id(f"active_energy_{d}") for d in ("import", "export")]
+    ids = [IMPORT, EXPORT] if model == 0xB0 else ids
+    await store(hass, [grid(*ids, name="Rua", **given)])
+    before = await stored(hass)
+    await rig.act("add_to_energy_dashboard", role="device")
+    rate = {"stat_rate": on_device} if on_device else {}
+    assert await stored(hass) == ([], [device(ids[0], name="Rua", **rate)])
+    assert ("is kept" in notices(hass)) == (model == 0xF2)
+    await rig.reload()
+    await rig.act("add_to_energy_dashboard", role="grid")
+    assert await stored(hass) == before
+
+
+async def test_the_sources_of_2026_12_are_left_whole(hass, rig):
+    manager = await async_get_manager(hass)
+    home = {"type": "home", "stat_energy_to": LIVE, "name": "Casa"}
+    battery = {
+        "type": "battery",
+        "stat_energy_from_grid": "sensor.charge",
+        "stat_energy_to_grid": LIVE_EXPORT,
+    }
+    await store(hass, [home, battery])
+    await rig.act("add_to_energy_dashboard", role="grid")
+    *others, added = manager.data["energy_sources"]
+    assert (others, [added]) == ([home, battery], ENERGY_SOURCE_SCHEMA([grid(IMPORT)]))
+    assert not rig.issue("counted_twice")
+
+    await store(hass, [battery | {"stat_energy_from_grid": LIVE}])
+    with fails_with("other_energy_source"):
+        await rig.act("add_to_energy_dashboard", role="grid")
 
 
 async def test_the_owner_is_told_what_keeps_the_dashboard_from_filling(hass, rig):

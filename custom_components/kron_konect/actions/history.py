@@ -23,12 +23,14 @@ async def _export_mass_memory(entry: KonectEntry, call: ServiceCall) -> Response
         entry.runtime_data.history, span, value_of(call, "format", _FORMAT)
     )
     fault = {} if result.stopped_at is None else {"stopped_at": result.stopped_at}
+    doubt = {"may_lack_records": True} if result.may_lack_records else {}
     return {
         "path": str(result.path),
         "url": result.url,
         "records": result.records,
         "bad_checksums": result.bad_checksums,
         **fault,
+        **doubt,
     }
 
 

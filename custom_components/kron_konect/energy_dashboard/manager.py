@@ -1,7 +1,7 @@
 """Reads and updates Home Assistant's Energy preferences."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, cast
 
@@ -24,8 +24,15 @@ from ..device.errors import InvalidInputError
 from ..entity import is_read_only
 from ..helpers import notify, translate
 from ..history.analysis.costs import COMPENSATION, COST, EXPORT, IMPORT, PERIOD_SERIES
+from ..history.analysis.tariffs import Tariff
+from ..history.archive import bookmarks, hours
+from ..history.span import DUSK
+from ..history.sync import History
 from ..issues import Issue, set_issue
 from .preferences import Direction, Editor, Role, counted_ids
+
+_KEYS = (IMPORT, EXPORT)
+_COSTS, _SPARE = bookmarks.DASHBOARD_COSTS, bookmarks.DASHBOARD_SPARE
 
 
 async def add_meter(
@@ -40,27 +47,55 @@ async def add_meter(
     The options are those about to be saved, if they are not the entry's yet.
     """
     options = entry.options if options is None else options
-    imported, exported = await _directions(hass, entry, options)
+    is_loaded = entry.state is ConfigEntryState.LOADED
+    history = entry.runtime_data.history if is_loaded else None
     manager = await _watched_manager(hass)
+    directions, spare = await _directions(hass, entry, options, history, manager), {}
+    if history:
+        spare = await history.archive.read(bookmarks.load, _SPARE, {})
+        trial = Editor(_preferences(manager), *directions, spare)
+        trial.apply(role)
+        for key, direction in zip(_KEYS, directions, strict=True):
+            if not direction.is_entity and direction.replaces in trial.replaced:
+                await history.publisher.carry_over(key, direction.replaces)
     # No await until the update, or it could undo a change that the owner just made.
-    editor = Editor(_preferences(manager), imported, exported)
+    editor = Editor(_preferences(manager), *directions, spare)
     editor.apply(role)
-    try:
-        before = _preferences(manager)["energy_sources"]
-        ENERGY_SOURCE_SCHEMA([new for new in editor.sources if new not in before])
-    except vol.Invalid as err:
-        raise InvalidInputError("energy_refused", detail=str(err)) from err
-    update = {"energy_sources": editor.sources, "device_consumption": editor.devices}
-    await manager.async_update(cast("EnergyPreferencesUpdate", update))
+    await _store(manager, editor)
+    if history and editor.spare != spare:
+        await history.archive.write(bookmarks.save, _SPARE, editor.spare)
 
     notes = [
         await translate(hass, "common.energy_lost_price", price=price)
         for price in editor.lost_prices
     ]
-    if not imported.is_entity and not options.get(CONF_SYNC_HISTORY, True):
+    if editor.spare != spare and any("price" in key for key in editor.spare):
+        notes.append(await translate(hass, "common.energy_spare_price"))
+    if directions[0].is_entity and history and not is_read_only(entry):
+        notes.append(await translate(hass, "common.energy_not_logged"))
+    if not directions[0].is_entity and not options.get(CONF_SYNC_HISTORY, True):
         notes.append(await translate(hass, "common.energy_needs_history"))
     if notes:
         await notify(hass, entry, "energy", notes)
+
+
+async def follow_tariffs(hass: HomeAssistant, entry: KonectEntry) -> None:
+    """Bring the costs with the first tariff, and take them with the last.
+
+    Between those the owner may choose another cost, or none.
+    """
+    history = entry.runtime_data.history
+    tariffs = [dated.tariff for dated in history.tariffs.data]
+    directions = [_statistic(hass, entry, key, tariffs) for key in _KEYS]
+    costs = [direction.cost for direction in directions]
+    if costs != await history.archive.read(bookmarks.load, _COSTS, [None, None]):
+        manager = await _watched_manager(hass)
+        editor = Editor(_preferences(manager), directions[0], directions[1])
+        editor.set_costs()
+        if editor.sources != _preferences(manager)["energy_sources"]:
+            with suppress(InvalidInputError):
+                await _store(manager, editor)
+        await history.archive.write(bookmarks.save, _COSTS, costs)
 
 
 async def watch_double_counting(hass: HomeAssistant) -> None:
@@ -79,8 +114,8 @@ async def _watched_manager(hass: HomeAssistant) -> EnergyManager:
 async def _check_all(hass: HomeAssistant, manager: EnergyManager) -> None:
     counted = counted_ids(_preferences(manager))
     for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
-        pairs = (_statistic(hass, entry, key) for key in (IMPORT, EXPORT))
-        is_twice = any({pair.energy, pair.sensor} <= counted for pair in pairs)
+        pairs = (_statistic(hass, entry, key) for key in _KEYS)
+        is_twice = any({pair.energy, pair.replaces} <= counted for pair in pairs)
         set_issue(hass, entry, Issue.COUNTED_TWICE, is_twice)
 
 
@@ -88,28 +123,65 @@ def _preferences(manager: EnergyManager) -> Mapping[str, Any]:
     return manager.data or manager.default_preferences()
 
 
+async def _store(manager: EnergyManager, editor: Editor) -> None:
+    """Save the changed sources as the schema has them, and the rest untouched."""
+    before = _preferences(manager)["energy_sources"]
+    try:
+        changed = [source for source in editor.sources if source not in before]
+        checked = iter(ENERGY_SOURCE_SCHEMA(changed))
+    except vol.Invalid as err:
+        raise InvalidInputError("energy_refused", detail=str(err)) from err
+    update = {
+        "energy_sources": [
+            source if source in before else next(checked) for source in editor.sources
+        ],
+        "device_consumption": editor.devices,
+    }
+    await manager.async_update(cast("EnergyPreferencesUpdate", update))
+
+
 async def _directions(
-    hass: HomeAssistant, entry: KonectEntry, options: Mapping[str, Any]
+    hass: HomeAssistant,
+    entry: KonectEntry,
+    options: Mapping[str, Any],
+    history: History | None,
+    manager: EnergyManager,
 ) -> tuple[Direction, Direction]:
-    imported, exported = (_statistic(hass, entry, key) for key in (IMPORT, EXPORT))
-    tariffs = []
-    if entry.state is ConfigEntryState.LOADED:
-        if is_read_only(entry):
-            # These models have no history, so their live sensors count.
-            return Direction(str(imported.sensor)), Direction(str(exported.sensor))
-        await entry.runtime_data.history.tariffs.load()
-        tariffs = [dated.tariff for dated in entry.runtime_data.history.tariffs.data]
-    prefix = f"{DOMAIN}:{entry.unique_id}_"
-    parts = frozenset(prefix + series for series in PERIOD_SERIES.values())
-    imported = replace(imported, parts=parts)
-    if tariffs or options.get(CONF_ENERGY_PRICE) is not None:
-        imported = replace(imported, cost=prefix + COST)
-    if any(tariff.export_price is not None for tariff in tariffs):
-        exported = replace(exported, cost=prefix + COMPENSATION)
-    return imported, exported
+    """Return what should count each total: its statistic, if the meter logs it."""
+    tariffs: list[Tariff] = []
+    logged: Sequence[str] = _KEYS
+    if history and is_read_only(entry):
+        logged = ()
+    elif history:
+        await history.tariffs.load()
+        tariffs = [dated.tariff for dated in history.tariffs.data]
+        logged = await history.logged_keys()
+    if (price := options.get(CONF_ENERGY_PRICE)) is not None:
+        tariffs.append(Tariff(price))
+
+    async def choose(key: str) -> Direction:
+        own = _statistic(hass, entry, key, tariffs)
+        if key in logged or not history or not own.replaces:
+            return own
+        # A statistic that has a past stays, though it has stopped.
+        if own.energy in counted_ids(_preferences(manager)) and (
+            await history.archive.read(hours.first_hour, key) < DUSK
+        ):
+            return own
+        return Direction(own.replaces, own.energy)
+
+    return await choose(IMPORT), await choose(EXPORT)
 
 
-def _statistic(hass: HomeAssistant, entry: ConfigEntry, key: str) -> Direction:
-    name = f"{entry.unique_id}_{key}"
+def _statistic(
+    hass: HomeAssistant, entry: ConfigEntry, key: str, tariffs: Sequence[Tariff] = ()
+) -> Direction:
+    name, prefix = f"{entry.unique_id}_{key}", f"{DOMAIN}:{entry.unique_id}_"
     sensor = er.async_get(hass).async_get_entity_id(Platform.SENSOR, DOMAIN, name)
-    return Direction(f"{DOMAIN}:{name}", sensor)
+    if key == EXPORT:
+        is_paid = any(tariff.export_price is not None for tariff in tariffs)
+        return Direction(
+            prefix + key, sensor, prefix + COMPENSATION if is_paid else None
+        )
+    parts = frozenset(prefix + series for series in PERIOD_SERIES.values())
+    return Direction(prefix + key, sensor, prefix + COST if tariffs else None, parts)

@@ -18,7 +18,7 @@ from ..const import DOMAIN
 from ..coordinator import Runtime
 from ..device._modules import find_groups
 from ..device.wire.errors import LinkError
-from ..helpers import error_text, notify, translate
+from ..helpers import error_text, notify, translate, translated_errors
 from ..presentation.labels import field_labels
 
 CONFIRM = "confirm"
@@ -65,6 +65,16 @@ class OptionsSteps(OptionsFlowWithReload):
     def finish(self) -> ConfigFlowResult:
         """Save the options, and end the flow."""
         return self.async_create_entry(data=self.new_options)
+
+    async def finish_with_statistics(self) -> ConfigFlowResult:
+        """End the flow once the statistics show a change, or say that they do not."""
+        try:
+            with translated_errors():
+                await self.runtime.history.update_statistics()
+        except HomeAssistantError:
+            await self.keep_options()
+            return self.async_abort(reason="statistics_pending")
+        return self.finish()
 
     async def ask_for_restart(self) -> None:
         """Say that a change waits for a restart, which the last dialog cannot."""

@@ -54,7 +54,11 @@ class DateTimeField(_Unchecked, DateTimeSelector):
 def named_choices(translation_key: str, options: Iterable[str]) -> SelectSelector:
     """Return a checked list of options, whose names are under `selector`."""
     return SelectSelector(
-        SelectSelectorConfig(options=list(options), translation_key=translation_key)
+        SelectSelectorConfig(
+            options=list(options),
+            translation_key=translation_key,
+            mode=SelectSelectorMode.LIST,
+        )
     )
 
 

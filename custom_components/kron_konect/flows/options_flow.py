@@ -6,15 +6,19 @@ from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult
 from homeassistant.const import CONF_SCAN_INTERVAL
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.typing import VolDictType
+from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
 from ..const import CONF_ENERGY_PRICE, CONF_SYNC_HISTORY, DEFAULT_SCAN_INTERVAL
+from ..device.errors import InvalidInputError
 from ..device.fields import Integer
 from ..entity import is_read_only
 from ..helpers import translated_errors
 from ..typed_input.numbers import parse_price
+from ..typed_input.tariffs import surprises
 from ..typed_input.text import is_blank
 from ..typed_input.values import parse_value
+from .doubts_flow import DoubtSteps
 from .energy_flow import EnergySteps
 from .form_fields import field_for, named_choices, price_field
 from .logger_flow import LoggerSteps
@@ -33,7 +37,7 @@ _SECONDS = Integer(1, 3600, unit="s")
 
 
 class KonectOptionsFlow(
-    SecretsSteps, SettingsSteps, LoggerSteps, TariffSteps, EnergySteps
+    SecretsSteps, SettingsSteps, LoggerSteps, TariffSteps, EnergySteps, DoubtSteps
 ):
     """The entry's options, and the forms for the meter's own settings."""
 
@@ -73,7 +77,21 @@ class KonectOptionsFlow(
         }
         if not is_blank(price := typed.get(CONF_ENERGY_PRICE)):
             options[CONF_ENERGY_PRICE] = parse_price(CONF_ENERGY_PRICE, price)
+            if options[CONF_ENERGY_PRICE] != self.config_entry.options.get(
+                CONF_ENERGY_PRICE
+            ):
+                self._check_new_price(options, typed)
         return options
+
+    def _check_new_price(self, options: dict[str, Any], typed: dict[str, Any]) -> None:
+        now = dt_util.utcnow()
+        if self._is_loaded and self.runtime.history.tariffs.has_periods_at(now):
+            raise InvalidInputError("tariff_has_periods", name=CONF_ENERGY_PRICE)
+        self.question(surprises(options, typed, now.timestamp()))
+
+    @property
+    def _is_loaded(self) -> bool:
+        return self.config_entry.state is ConfigEntryState.LOADED
 
     async def _show_options(
         self, values: dict[str, Any], error: HomeAssistantError | None = None
@@ -81,9 +99,10 @@ class KonectOptionsFlow(
         options = self.config_entry.options
         interval = options.get(CONF_SCAN_INTERVAL, DEFAULT_SCAN_INTERVAL)
         is_synced = options.get(CONF_SYNC_HISTORY, True)
-        is_loaded = self.config_entry.state is ConfigEntryState.LOADED
-        is_limited = is_loaded and is_read_only(self.config_entry)
+        is_limited = self._is_loaded and is_read_only(self.config_entry)
         steps = [s for s in _NEXT_STEPS if not is_limited or s in _FOR_READ_ONLY]
+        if self._is_loaded and self.runtime.history.publisher.doubts:
+            steps.append("doubtful_steps")
         fields: VolDictType = {
             vol.Required(CONF_SCAN_INTERVAL, default=interval): field_for(_SECONDS),
             vol.Required(CONF_SYNC_HISTORY, default=is_synced): bool,

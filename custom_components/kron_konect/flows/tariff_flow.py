@@ -1,72 +1,187 @@
-"""The form that sets a tariff."""
+"""The forms that list the tariffs, and add, correct or remove one."""
 
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.selector import Selector
+from homeassistant.helpers.selector import (
+    SelectOptionDict,
+    Selector,
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
+    TextSelectorConfig,
+)
 from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
+from ..const import CONF_ENERGY_PRICE
+from ..device.errors import InvalidInputError
 from ..helpers import translated_errors
-from ..history.analysis.tariffs import Tariff
-from ..typed_input.tariffs import MINUTES, PRICES, TERMS, parse_tariff
+from ..history.analysis.tariff_edits import Tariffs, added, corrected, flat, removed
+from ..history.analysis.tariffs import DatedTariff, in_force
+from ..history.outputs.tariff_text import described, effect, listed
+from ..history.outputs.wording import load_wording
+from ..history.span import DAWN
+from ..typed_input.tariffs import (
+    MINUTES,
+    PRICES,
+    as_typed,
+    parse_tariff,
+    surprises,
+)
 from ..typed_input.text import is_blank
 from ..typed_input.times import parse_record_time
 from .base_flow import OptionsSteps
-from .form_fields import TextField, field_for, price_field
+from .form_fields import TextField, named_choices, price_field
+
+_FIELDS = (
+    *("price", "since", "peak_price", "peak_start", "peak_minutes", "shoulder_price"),
+    *("shoulder_minutes", "shoulder_before", "shoulder_after"),
+    *("surcharge", "export_price", "holidays"),
+)
+_CHANGES = ("edit", "add", "remove")
 
 
 class TariffSteps(OptionsSteps):
-    """Asks for the fields of set_tariff, filled with the tariff in force."""
+    """Shows what a change does before it is made."""
+
+    # The one that is being corrected, or from which a new one is filled in.
+    _chosen: DatedTariff | None = None
+    _is_correction = False
+    _tariff_change: Callable[[Tariffs], Tariffs]
+    _questioned: frozenset[str] = frozenset()
+
+    def question(self, doubts: Iterable[InvalidInputError]) -> None:
+        """Raise each doubt once. Submitting the same value again answers it."""
+        for doubt in doubts:
+            if repr(doubt) not in self._questioned:
+                self._questioned |= {repr(doubt)}
+                raise doubt
+
+    async def async_step_tariffs(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """List the tariffs, and ask what to do."""
+        known, now = self.runtime.history.tariffs.data, dt_util.utcnow().timestamp()
+        by_id = {str(dated.id): dated for dated in known}
+        if user_input and (chosen := by_id.get(user_input["tariff_id"])):
+            self._chosen, self._is_correction = chosen, user_input["change"] == "edit"
+            if user_input["change"] != "remove":
+                return await self.async_step_tariff()
+            self._tariff_change = partial(removed, number=chosen.id)
+            return await self.async_step_tariff_confirm()
+        wording, current = await load_wording(self.hass), in_force(known, now)
+        choices = SelectSelectorConfig(
+            options=[
+                SelectOptionDict(value=number, label=label)
+                for number, label in zip(by_id, described(known, wording), strict=True)
+            ],
+            mode=SelectSelectorMode.LIST,
+        )
+        fields: VolDictType = {
+            vol.Required("tariff_id", default=current and str(current.id)): (
+                SelectSelector(choices)
+            ),
+            vol.Required("change", default=_CHANGES[0]): named_choices(
+                "tariff_change", _CHANGES
+            ),
+        }
+        return await self.show(step_id="tariffs", fields=fields)
 
     async def async_step_tariff(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Add a tariff."""
+        """Ask for the terms of set_tariff."""
         error = None
-        if user_input is not None:
-            try:
-                with translated_errors():
-                    await self._set_tariff(user_input)
-            except HomeAssistantError as err:
-                error = err
-            else:
-                return self.finish()
+        try:
+            with translated_errors():
+                if user_input is not None:
+                    return await self._take_terms(user_input)
+                if not self._chosen and await self._load():
+                    return await self.async_step_tariffs()
+        except HomeAssistantError as err:
+            error = err
         fields: VolDictType = {
             (vol.Required if name == "price" else vol.Optional)(name): self._field(name)
-            for name in (*TERMS, "since")
+            for name in _FIELDS
         }
-        values = user_input or self._terms_in_force()
+        values = user_input or await self._filled_in()
         return await self.show(
             step_id="tariff", fields=fields, values=values, error=error
         )
 
-    async def _set_tariff(self, typed: dict[str, Any]) -> None:
+    async def async_step_tariff_confirm(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Say which hours are priced again, and what the list becomes."""
+        error = None
+        if user_input is not None:
+            try:
+                with translated_errors():
+                    return await self._save()
+            except HomeAssistantError as err:
+                error = err
+        old, wording = self.runtime.history.tariffs.data, await load_wording(self.hass)
+        new = self._tariff_change(old)
+        told = effect(old, new, dt_util.utcnow().timestamp(), wording)
+        return await self.show(
+            step_id="tariff_confirm",
+            fields={},
+            error=error,
+            placeholders={"effect": told, "tariffs": listed(new, wording)},
+        )
+
+    async def _load(self) -> Tariffs:
+        # Saved first: a changed energy_price is a tariff too, and belongs in the list.
+        await self.keep_options()
+        await self.runtime.history.tariffs.load()
+        return self.runtime.history.tariffs.data
+
+    async def _take_terms(self, typed: dict[str, Any]) -> ConfigFlowResult:
         tariff, since = parse_tariff(self.hass, typed), None
         if not is_blank(typed.get("since")):
-            since = parse_record_time(self.hass, "since", typed["since"])
-        history, entries = self.runtime.history, self.hass.config_entries
-        # Saved first: a changed energy_price is a tariff too, and this one is newer.
-        entry = self.config_entry
-        must_reload = entries.async_update_entry(entry, options=self.new_options)
-        try:
-            await history.tariffs.add(tariff, since)
-            await history.update_statistics()
-        finally:
-            if must_reload:
-                entries.async_schedule_reload(entry.entry_id)
+            since = max(
+                DAWN, int(parse_record_time(self.hass, "since", typed["since"]))
+            )
+        known, now = self.runtime.history.tariffs.data, dt_util.utcnow().timestamp()
+        self.question(surprises(tariff.terms() | {"since": since}, typed, now))
+        if self._chosen and self._is_correction:
+            if since is None:
+                since = DAWN if self._chosen in known[:1] else self._chosen.since
+            new = DatedTariff(self._chosen.id, since, tariff)
+            if any(other.since == since and other.id != new.id for other in known):
+                raise InvalidInputError("start_taken", name="since")
+            self._tariff_change = partial(corrected, new=new)
+        else:
+            self._tariff_change = partial(added, tariff=tariff, since=since, now=now)
+        # The form has said what the very first does.
+        return await (self.async_step_tariff_confirm() if known else self._save())
+
+    async def _save(self) -> ConfigFlowResult:
+        history = self.runtime.history
+        async with history.archive.gate.unless_closed():
+            await history.tariffs.edit(self._tariff_change)
+        # The option would go on showing a price that no longer applies.
+        current = in_force(history.tariffs.data, dt_util.utcnow().timestamp())
+        option = flat(self.new_options.get(CONF_ENERGY_PRICE))
+        if not current or current.tariff != option:
+            self.new_options.pop(CONF_ENERGY_PRICE, None)
+        return await self.finish_with_statistics()
 
     def _field(self, name: str) -> Selector[Any]:
         if name in MINUTES:
-            return field_for(MINUTES[name])
+            return TextField(TextSelectorConfig(suffix=MINUTES[name].unit))
         return price_field(self.hass) if name in PRICES else TextField()
 
-    def _terms_in_force(self) -> dict[str, Any]:
-        slot = self.runtime.history.tariffs.slot_at(dt_util.utcnow())
-        terms = {name: getattr(Tariff, name) for name in MINUTES}
-        for name, value in (slot.tariff.terms() if slot else {}).items():
-            text = ", ".join(value) if isinstance(value, list) else str(value)
-            terms[name] = value if name in MINUTES else text
-        return terms
+    async def _filled_in(self) -> dict[str, str]:
+        if not self._chosen:
+            return {}
+        terms = self._chosen.tariff.terms()
+        if self._is_correction and self._chosen.since > DAWN:
+            terms["since"] = self._chosen.since
+        wording = await load_wording(self.hass)
+        return as_typed(self.hass, terms, wording.decimal_mark)

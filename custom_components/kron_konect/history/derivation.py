@@ -1,18 +1,28 @@
 """Brings the archive's hours up to date with its facts. Everything here blocks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator
 from datetime import tzinfo
-import json
 from sqlite3 import Connection
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..device.quantities import QUANTITIES
-from .analysis.costs import PRICED, priced_hours
-from .archive import bookmarks, hours, stretches, tariffs
-from .archive.dated_log import DatedLog, Place, logged_together
-from .span import DAWN, DUSK, hour_of
+from .analysis.costs import PRICED, priced_hours, series_starts
+from .archive import bookmarks, earlier_hours, hours, stretches, tariffs
+from .archive.dated_log import DatedLog, Place, Window, logged_together
+from .span import DAWN, DUSK, HOUR, hour_of, next_hour
 from .timeline.dating import Basis
-from .timeline.hours import mean_hours, total_hours
+from .timeline.energy import Curve
+from .timeline.hours import Hour, curve_of, mean_hours, total_hours
+
+_TOTALS = {key for key, one in QUANTITIES.items() if one.measure.is_total}
+
+
+class _Job(NamedTuple):
+    """A log, and its hours that are still to be worked out."""
+
+    log: DatedLog
+    start: int
+    stop: int = DUSK
 
 
 class Derivation:
@@ -20,80 +30,128 @@ class Derivation:
 
     def __init__(self, db: Connection, zone: tzinfo) -> None:
         """Compare the facts with those of the last pass."""
-        pieces, layouts = stretches.timeline(db, zone), stretches.layouts(db)
         self._zone = zone
+        self._pieces = pieces = stretches.timeline(db, zone)
+        self._layouts = layouts = stretches.layouts(db)
         self._tariffs = tariffs.all_tariffs(db)
-        self._newest_keys = layouts[pieces[-1].run].keys if pieces else ()
+        self._outdated = bookmarks.load(db, bookmarks.OUTDATED, [])
+        # A statistic that goes on keeps the hours that it has.
+        self._starts = {
+            series: min(start, hours.first_hour(db, series)) if start < DUSK else DUSK
+            for series, start in series_starts(self._tariffs, zone).items()
+        }
         self._sources: dict[str, Any] = {
             "pieces": [
                 [piece.run, piece.first, piece.shift, piece.basis is Basis.UNDATED]
                 for piece in pieces
             ],
-            "tariffs": [
-                [dated.since if index else DAWN, json.dumps(dated.tariff.terms())]
-                for index, dated in enumerate(self._tariffs)
-            ],
-            "series": [
-                str(zone),
-                any(dated.tariff.has_periods for dated in self._tariffs),
-                any(dated.tariff.export_price is not None for dated in self._tariffs),
-            ],
+            "zone": str(zone),
+            "starts": self._starts,
         }
         old = bookmarks.load(db, bookmarks.DERIVED_FROM, {})
-        # Each is a log, and the hour from which it is still to be worked out.
-        self._left: list[tuple[DatedLog, int]] = []
+        self._left: list[_Job] = []
         if place := self._first_changed_place(db, old):
             for keys in logged_together(layouts.values(), QUANTITIES):
                 log = DatedLog(pieces, layouts, keys)
-                self._left.append((log, log.context_start(db, place)))
-        repriced = self._first_repriced_hour(old)
-        for key in PRICED:
-            if not any(key in log.keys and at <= repriced for log, at in self._left):
-                self._left.append((DatedLog(pieces, layouts, [key]), repriced))
+                self._left.append(_Job(log, log.context_start(db, place)))
+        for job in sorted(self._outdated_jobs(db, old), key=lambda job: job.start):
+            if not any(_covers(other, job) for other in self._left):
+                self._left.append(job)
 
     def step(self, db: Connection) -> bool:
         """Work out one window; return False once all is done."""
-        self._left = [(log, start) for log, start in self._left if start < DUSK]
         if not self._left:
-            if bookmarks.load(db, bookmarks.DERIVED_FROM, {}) != self._sources:
-                bookmarks.save(db, bookmarks.DERIVED_FROM, self._sources)
-            bookmarks.save(db, bookmarks.UNDERIVED, None)
+            self._finish(db)
             return False
-        log, start = self._left[0]
+        log, start, stop = self._left.pop(0)
         window = log.window(db, start)
-        within, end = range(window.start, window.end), window.end
-        if window.times.size and log.keys[0] in self._newest_keys:
+        within = range(start, min(window.end, stop))
+        end = within.stop
+        if (
+            window.times.size
+            and log.keys[0] in self._layouts[self._pieces[-1].run].keys
+        ):
             # The hour of the newest record is not over.
             end = min(end, hour_of(int(window.times[-1])))
         for key in log.keys:
-            if not QUANTITIES[key].measure.is_total:
+            if QUANTITIES[key].measure.is_total:
+                self._derive_total(db, log, window, key, within, end)
+            else:
                 readings = window.readings(key)
                 hours.replace(db, key, within, mean_hours(readings, start, end))
-                continue
-            curve = window.curve(db, key)
-            own = list(total_hours(curve, start, end))
-            priced = priced_hours(key, curve, own, self._tariffs, self._zone)
-            for series, found in {key: own, **priced}.items():
-                hours.replace(db, series, within, found)
-            hours.replace_notes(db, key, within, curve.notes)
-        self._left[0] = log, window.end
+        if window.end < stop:
+            self._left.insert(0, _Job(log, window.end, stop))
         return True
 
+    def _derive_total(
+        self,
+        db: Connection,
+        log: DatedLog,
+        window: Window,
+        key: str,
+        within: range,
+        end: int,
+    ) -> None:
+        # An earlier hour also stands for the one in the middle of which the log begins.
+        logged_from = next_hour(log.pieces[0].start) if log.pieces else DUSK
+        earlier = earlier_hours.between(
+            db, key, within.start, min(within.stop, logged_from)
+        )
+        curve = window.curve(db, key)
+        start = earlier[-1].start + HOUR if earlier else within.start
+        found = self._with_prices(key, curve_of(earlier), earlier)
+        own = self._with_prices(key, curve, list(total_hours(curve, start, end)))
+        for series, before in found.items():
+            hours.replace(db, series, within, before + own[series])
+        hours.replace_notes(db, key, within, curve.notes)
+
+    def _with_prices(
+        self, key: str, curve: Curve, own: list[Hour]
+    ) -> dict[str, list[Hour]]:
+        starts = {one: self._starts[one] for one in PRICED.get(key, ())}
+        return {key: own} | priced_hours(curve, own, starts, self._tariffs, self._zone)
+
+    def _finish(self, db: Connection) -> None:
+        for start, stop, is_repricing in self._outdated:
+            for series in self._starts if is_repricing else ():
+                hours.overrule(db, series, range(start, stop))
+        if self._outdated:
+            # A tariff or an answer may have come during the pass.
+            now = bookmarks.load(db, bookmarks.OUTDATED, [])
+            bookmarks.save(db, bookmarks.OUTDATED, now[len(self._outdated) :])
+        if bookmarks.load(db, bookmarks.DERIVED_FROM, {}) != self._sources:
+            bookmarks.save(db, bookmarks.DERIVED_FROM, self._sources)
+        bookmarks.save(db, bookmarks.UNDERIVED, None)
+
     def _first_changed_place(self, db: Connection, old: dict[str, Any]) -> Place | None:
-        moved = _differences(old.get("pieces", ()), self._sources["pieces"])
+        moved = {*map(tuple, old.get("pieces", ()))} ^ {
+            *map(tuple, self._sources["pieces"])
+        }
         places = [(run, first) for run, first, *_ in moved]
         if added := bookmarks.load(db, bookmarks.UNDERIVED, None):
             places.append(tuple(added))
         return min(places, default=None)
 
-    def _first_repriced_hour(self, old: dict[str, Any]) -> int:
-        if old.get("series") != self._sources["series"]:
-            return DAWN
-        changed = _differences(old["tariffs"], self._sources["tariffs"])
-        return max(DAWN, hour_of(min((since for since, _ in changed), default=DUSK)))
+    def _outdated_jobs(self, db: Connection, old: dict[str, Any]) -> Iterator[_Job]:
+        """Yield the work that tariffs, answers and the like ask of the totals."""
+        logged = (key for layout in self._layouts.values() for key in layout.keys)
+        for key in {*PRICED, *logged} & _TOTALS:
+            log = DatedLog(self._pieces, self._layouts, [key])
+            for start, stop, is_repricing in self._outdated:
+                if not is_repricing:
+                    # The step in which it begins can have begun long before.
+                    context = log.context_start(db, log.place_of(db, start))
+                    yield _Job(log, min(start, context), stop)
+                elif any(self._starts[one] < stop for one in PRICED.get(key, ())):
+                    yield _Job(log, start, stop)
+            for series in PRICED.get(key, ()):
+                was, now = old.get("starts", {}).get(series), self._starts[series]
+                if old.get("zone") != self._sources["zone"]:
+                    yield _Job(log, DAWN)
+                elif was != now:
+                    yield _Job(log, min(was, now))
 
 
-def _differences(
-    old: Iterable[Sequence[Any]], new: Iterable[Sequence[Any]]
-) -> set[tuple[Any, ...]]:
-    return set(map(tuple, old)) ^ set(map(tuple, new))
+def _covers(job: _Job, other: _Job) -> bool:
+    is_within = job.start <= other.start and other.stop <= job.stop
+    return is_within and set(other.log.keys) <= set(job.log.keys)

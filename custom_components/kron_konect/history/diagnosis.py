@@ -18,7 +18,7 @@ async def explain_history(history: History) -> dict[str, Any]:
     archive = history.archive
     try:
         zone = await archive.read(stretches.meter_zone, dt_util.get_default_time_zone())
-        pieces = await history.timeline() if archive.gate.is_open else []
+        pieces = await history.timeline()
         notes = await archive.read(hours.newest_notes, _MOST_LISTED)
     except ArchiveError as err:
         return {"error": err.reason}

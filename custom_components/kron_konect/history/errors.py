@@ -16,9 +16,15 @@ class CancelledJobError(HistoryError):
 
 
 class RecorderError(HistoryError):
-    """The recorder is not running, or did not store the statistics."""
+    """The recorder or its database is away, or it did not store the statistics."""
 
     reason = "recorder_failed"
+
+
+class BackupError(HistoryError):
+    """A backup is being taken, and the archive cannot be written until it ends."""
+
+    reason = "backup_running"
 
 
 class ArchiveError(HistoryError):

@@ -1,4 +1,4 @@
-"""Keeps the live totals at each hour's turn. They have 32 bits, and a record has 24."""
+"""Keeps the live totals each quarter of an hour. They have 32 bits; a record, 24."""
 
 from contextlib import suppress
 
@@ -11,7 +11,10 @@ from .analysis.costs import EXPORT, IMPORT
 from .archive import observations, runs
 from .archive.access import Archive
 from .errors import ArchiveError
-from .span import MINUTE, hour_of
+from .span import QUARTER
+
+# A reading that is no more seconds late stands for the quarter's turn.
+_ON_TIME = 5
 
 
 async def keep_live_totals(meter: Meter, archive: Archive) -> None:
@@ -24,6 +27,5 @@ async def keep_live_totals(meter: Meter, archive: Archive) -> None:
         ]:
             values = await meter.read_totals(totals)
             now = int(dt_util.utcnow().timestamp())
-            # A busy bus takes some seconds.
-            time = hour_of(now) if now - hour_of(now) <= MINUTE else now
+            time = now - late if (late := now % QUARTER) <= _ON_TIME else now
             await archive.write(observations.add_totals, time, values)

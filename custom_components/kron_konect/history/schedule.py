@@ -1,4 +1,4 @@
-"""What the history does by itself: syncs, and the live totals at each hour's turn."""
+"""What the history does by itself: syncs, and live totals each quarter of an hour."""
 
 from contextlib import suppress
 import logging
@@ -15,7 +15,14 @@ from ..device.meter import Meter
 from ..device.wire.errors import LinkError
 from ..issues import Issue, raise_issue
 from ..presentation.labels import texts_under
-from .errors import ArchiveDamagedError, ArchiveError, CancelledJobError, HistoryError
+from .archive import hours
+from .errors import (
+    ArchiveDamagedError,
+    ArchiveError,
+    CancelledJobError,
+    HistoryError,
+    RecorderError,
+)
 from .live_totals import keep_live_totals
 from .sync import History
 
@@ -58,14 +65,14 @@ class Schedule:
     def _begin(self, _: HomeAssistant) -> None:
         entry = self._entry
         entry.async_on_unload(
-            async_track_utc_time_change(self._hass, self._on_hour, None, 0, 0)
+            async_track_utc_time_change(self._hass, self._on_quarter, None, "/15", 0)
         )
         if not entry.options.get(CONF_SYNC_HISTORY, True):
             entry.async_create_background_task(self._hass, self._load(), "load history")
             return
         self._was_available = self._coordinator.last_update_success
         if not self._was_available:
-            job = self._load(publish=True)
+            job = self._load()
             entry.async_create_background_task(self._hass, job, "load history")
         entry.async_on_unload(self._coordinator.async_add_listener(self._on_poll))
         entry.async_on_unload(
@@ -76,7 +83,7 @@ class Schedule:
         self._trigger()
 
     @callback
-    def _on_hour(self, _: object) -> None:
+    def _on_quarter(self, _: object) -> None:
         if self._coordinator.last_update_success:
             job = keep_live_totals(self._meter, self._history.archive)
             self._entry.async_create_background_task(self._hass, job, "live totals")
@@ -100,18 +107,19 @@ class Schedule:
             self._cancel_retry()
             self._cancel_retry = None
 
-    async def _load(self, *, publish: bool = False) -> None:
+    async def _load(self) -> None:
         """Do what needs no meter. A bad archive raises its own repair."""
         with suppress(HistoryError):
             await self._history.load()
-            if publish:
+            if await self._history.archive.read(hours.all_series):
                 await self._history.update_statistics()
 
     async def _sync(self) -> None:
         added = self._history.reader.added
         try:
             await self._history.sync()
-        except CancelledJobError:
+        except CancelledJobError, RecorderError:
+            # The publisher tries the recorder again by itself.
             pass
         except (LinkError, ArchiveError) as err:
             # The coordinator logs an outage, and a bad archive has its own repair.

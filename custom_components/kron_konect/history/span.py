@@ -6,6 +6,7 @@ from math import ceil
 
 MINUTE = 60
 HOUR = 60 * MINUTE
+QUARTER = 15 * MINUTE
 DAY = 24 * HOUR
 YEAR = 366 * DAY
 # Whole hours before and after any time that a record can have.
@@ -28,6 +29,11 @@ class Span:
 def hour_of(time: float) -> int:
     """Return the start of the hour in which a moment lies."""
     return int(time // HOUR * HOUR)
+
+
+def next_hour(time: float) -> int:
+    """Return the first start of an hour that is not before a moment."""
+    return ceil(time / HOUR) * HOUR
 
 
 def whole_steps(start: float, end: float, step: int) -> range:

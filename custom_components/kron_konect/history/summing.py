@@ -5,19 +5,23 @@ from contextlib import suppress
 from math import ceil
 from sqlite3 import Connection
 
+import numpy as np
+
 from ..device.records import LONGEST_INTERVAL
 from ..device.wire.errors import LinkError
 from .analysis.costs import EXPORT, IMPORT
-from .analysis.demand import Demands
+from .analysis.demand import DEMAND, Demands
 from .analysis.summary import Question, Summary
 from .analysis.usage import Usage
 from .analysis.voltage import GROUPS, VoltageTally, judge
-from .archive import stretches
+from .archive import observations, stretches
 from .archive.dated_log import DatedLog, Window, logged_together
-from .span import DUSK, HOUR, MINUTE, Span, hour_of
+from .errors import BackupError
+from .span import DUSK, HOUR, MINUTE, QUARTER, Span, hour_of
 from .sync import History
 from .timeline.dating import Piece
 from .timeline.energy import Curve
+from .timeline.readings import Readings
 
 # As many as a chart on paper can show.
 _MOST_SPREADS = 240
@@ -39,7 +43,7 @@ async def _summarise(history: History, question: Question, fetch: bool) -> Summa
 async def _fetch(history: History, span: Span) -> bool:
     """Archive a range with the records just outside; return whether that went well."""
     margin = LONGEST_INTERVAL * MINUTE
-    with suppress(LinkError):
+    with suppress(LinkError, BackupError):
         return await history.fetch(Span(span.start - margin, span.end + margin)) is None
     return False
 
@@ -62,8 +66,11 @@ class Summing:
             (span.end - span.start) / _MOST_SPREADS / HOUR
         )
         voltages = {key for keys in GROUPS for key in keys}
+        self._setups = observations.setups(db)
         groups = logged_together(layouts.values(), {*self._usages, *voltages})
         self._logged = {key for keys in groups for key in keys}
+        if IMPORT not in self._logged:
+            groups += logged_together(layouts.values(), {DEMAND})
         self._tallies = {key: VoltageTally() for key in voltages & self._logged}
         # Each is a log, and the hour from which it is still to be read.
         self._left = [
@@ -79,6 +86,8 @@ class Summing:
         for key in log.keys:
             if key in self._usages:
                 self._count_energy(window, key, window.curve(db, key))
+            elif key == DEMAND:
+                self._count_demand(window, Curve([], [], []))
             else:
                 self._count_voltage(window, key)
         if window.end < min(self._question.span.end, DUSK):
@@ -102,10 +111,13 @@ class Summing:
         )
 
     def _count_energy(self, window: Window, key: str, curve: Curve) -> None:
-        within = Span(window.start, window.end)
-        self._usages[key].add(curve, within)
+        self._usages[key].add(curve, Span(window.start, window.end))
         if key == IMPORT:
-            self._demands.add(curve, within, window.pace_at)
+            self._count_demand(window, curve)
+
+    def _count_demand(self, window: Window, curve: Curve) -> None:
+        logged = _as_billed(window.readings(DEMAND), self._setups)
+        self._demands.add(curve, logged, Span(window.start, window.end), window.pace_at)
 
     def _count_voltage(self, window: Window, key: str) -> None:
         span, seconds = self._question.span, self._spread_seconds
@@ -119,3 +131,15 @@ class Summing:
             end = min(stop, times.searchsorted(span.start + (part + 1) * seconds))
             self._tallies[key].add_spread(part, values[first:end], window.pace_at(time))
             first = end
+
+
+def _as_billed(demands: Readings, setups: Sequence[observations.Setup]) -> Readings:
+    """Keep the demands that are means of 15 minutes, logged at least that often."""
+    if not setups or demands.times.size < 2:
+        return demands.only(slice(0))
+    # The first set-up that was seen stands for all the time before it.
+    seen = np.searchsorted([one.first_seen for one in setups], demands.times, "right")
+    minutes = np.array([one.demand_minutes for one in setups])[(seen - 1).clip(min=0)]
+    steps = np.pad(np.diff(demands.times), 1, "edge")
+    is_close = np.minimum(steps[:-1], steps[1:]) < QUARTER + MINUTE
+    return demands.only((minutes * MINUTE == QUARTER) & is_close)

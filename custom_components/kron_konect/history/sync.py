@@ -1,7 +1,7 @@
 """One meter's history: the jobs that fill its archive and its statistics."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,16 +11,18 @@ from homeassistant.util import dt as dt_util
 
 from ..device.errors import MemoryUnreadableError
 from ..device.memory import MassMemory
+from ..device.records import LONGEST_INTERVAL
 from ..device.wire.errors import LinkError
-from .archive import stretches
+from .archive import doubts, runs, stretches
 from .archive.access import Archive
+from .archive.doubts import Doubt
 from .copying.copier import Copier
 from .copying.reader import Reader
-from .derivation import Derivation
-from .errors import HistoryError, RecorderError
+from .errors import ArchiveError, HistoryError, RecorderError
 from .health import report_archive_error
+from .inventory import is_accounted_for
 from .jobs import Jobs, outcome
-from .outputs.statistics import Statistics
+from .publisher import Publisher
 from .span import DAY, HOUR, MINUTE, Span
 from .status import StatusCoordinator
 from .tariff_book import TariffBook
@@ -51,8 +53,8 @@ class History:
         self.tariffs = TariffBook(hass, entry, archive)
         self.jobs = Jobs(hass, entry)
         self.reader = Reader(hass, entry, memory, archive, self.status)
+        self.publisher = Publisher(hass, entry, archive, self.jobs, self.reader)
         self._entry = entry
-        self._statistics = Statistics(hass, entry, archive)
         self._sync: asyncio.Task[int] | None = None
 
     async def load(self) -> None:
@@ -60,11 +62,14 @@ class History:
         with report_archive_error(self.hass, self._entry):
             await self.tariffs.load()
             await self.timeline()
+            await self.publisher.show_doubts()
 
     async def timeline(self) -> list[Piece]:
         """Return the pieces of the log, dated by all that is known now."""
         zone = dt_util.get_default_time_zone()
-        pieces = await self.archive.write(stretches.timeline, zone)
+        is_writable = self.archive.gate.is_open
+        run = self.archive.write if is_writable else self.archive.read
+        pieces = await run(stretches.timeline, zone, save=is_writable)
         if ends := [piece.end for piece in pieces if piece.basis is not Basis.UNDATED]:
             self.status.change(newest_record=dt_util.utc_from_timestamp(ends[-1]))
         return pieces
@@ -77,28 +82,46 @@ class History:
 
     async def update_statistics(self) -> None:
         """Bring the statistics up to date with the archive, without the meter."""
-        await self.jobs.run(self._publish())
+        await self.publisher.publish()
 
     async def rebuild_statistics(self) -> None:
         """Make the statistics afresh, without any correction by hand."""
-        if not await self.jobs.run(self._publish(afresh=True)):
-            raise RecorderError
+        await self.publisher.publish(afresh=True)
+
+    async def answer(self, given: Iterable[tuple[Doubt, bool]]) -> None:
+        """Keep whether some doubtful steps are energy. Update the statistics next."""
+        async with self.archive.gate.unless_closed():
+            await self.archive.write(doubts.answer, given)
+
+    async def logged_keys(self) -> Sequence[str]:
+        """Return what the meter logs now or, if it is away, was last seen to log."""
+        try:
+            logger = await self.memory.read_logger()
+        except LinkError:
+            if not (known := await self.archive.read(runs.all_runs)):
+                raise
+            return known[-1].keys
+        is_logging = 0 < logger.interval <= LONGEST_INTERVAL
+        return self.memory.loggable_keys(logger) if is_logging else ()
 
     async def fetch(self, span: Span) -> int | None:
-        """Archive the records of a span; return where a memory fault stopped that."""
-        if span == Span():
-            await self._catch_up()
-        else:
-            async with self.reader.turn():
-                await self.reader.copy(lambda copier: self._search(copier, span))
+        """Archive the records of a span; return where a memory fault stopped that.
+
+        It gives up when a backup begins, so that the archive can answer as it is.
+        """
+        async with self.archive.gate.unless_closed():
+            if span == Span():
+                await self._catch_up()
+            else:
+                async with self.reader.turn():
+                    await self.reader.copy(lambda copier: self._search(copier, span))
         return self.reader.stopped_at
 
     async def sight_clock(self) -> None:
         """Note how the meter's clock stands, if its memory allows, before it is set."""
         with suppress(LinkError, HistoryError):
-            if self.archive.gate.is_open:
-                async with self.reader.turn():
-                    await self.jobs.run(self.reader.copy(Copier.copy_newest))
+            async with self.archive.gate.unless_closed(), self.reader.turn():
+                await self.jobs.run(self.reader.copy(Copier.copy_newest))
 
     async def rewrite[T](
         self, write: Callable[[], Coroutine[Any, Any, T]], *, discard_unread: bool
@@ -118,18 +141,33 @@ class History:
         return result
 
     async def _run_sync(self) -> int:
+        """Sync, and once more if the archive was lost on the way."""
         before = self.reader.added
+        await self.archive.gate.wait()
         await self.load()
+        try:
+            await self._copy_and_publish()
+        except ArchiveError:
+            if await is_accounted_for(self.archive):
+                raise
+        if not await is_accounted_for(self.archive):
+            await self.load()
+            await self._copy_and_publish()
+        return self.reader.added - before
+
+    async def _copy_and_publish(self) -> None:
+        before = self.reader.added
         try:
             await self._catch_up(show_early=True)
         except LinkError:
             # On a poor link, no read may last long enough to show anything itself.
             if self.reader.added > before:
-                await self._publish()
+                with suppress(RecorderError):
+                    await self.publisher.try_to_publish()
             raise
         with report_archive_error(self.hass, self._entry, clear=True):
-            await self._publish()
-        return self.reader.added - before
+            await self.timeline()
+            await self.publisher.try_to_publish()
 
     async def _catch_up(self, *, show_early: bool = False) -> None:
         """Copy everything, standing aside whenever a shorter job waits."""
@@ -151,7 +189,7 @@ class History:
                 if self.reader.waiting:
                     return False
                 shown = copier.held - copier.lacking
-                await self._show_early()
+                await self.publisher.show_early()
             await copier.retry_refused()
             return True
 
@@ -169,29 +207,6 @@ class History:
                 return
             known = shifts
             await copier.copy_span(span, pieces)
-
-    async def _show_early(self) -> None:
-        """Derive the hours so far, and let the recorder take them during the read."""
-        if not self._statistics.lock.locked():
-            await self._derive()
-            self.jobs.start(self._statistics.update())
-
-    async def _publish(self, *, afresh: bool = False) -> bool:
-        async with self.reader.turn():
-            await self._derive()
-            if afresh:
-                await self._statistics.clear()
-                await self._derive()
-        return await self._statistics.update()
-
-    async def _derive(self) -> None:
-        """Bring the hours up to date. Hold the reader's turn."""
-        await self.timeline()
-        async with self._statistics.lock:
-            zone = dt_util.get_default_time_zone()
-            derivation = await self.archive.write(Derivation, zone)
-            while await self.archive.write(derivation.step):
-                pass
 
 
 async def _copy_the_rest(copier: Copier) -> int | None:

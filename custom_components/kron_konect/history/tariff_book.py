@@ -1,5 +1,7 @@
 """One meter's tariffs, for the actions that change them and the sensors."""
 
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from datetime import datetime
 import logging
 from typing import override
@@ -10,9 +12,13 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_ENERGY_PRICE
-from .analysis.tariffs import NO_PRICE, DatedTariff, Slot, Tariff, slots
+from ..issues import Issue, clear_issue, raise_issue
+from .analysis.tariff_edits import PriceOption, Tariffs, added, removed
+from .analysis.tariffs import NO_PRICE, DatedTariff, Slot, Tariff, in_force, slots
 from .archive import tariffs
 from .archive.access import Archive
+from .errors import BackupError
+from .inventory import Inventory
 from .span import DAWN
 
 _LOGGER = logging.getLogger(__name__)
@@ -30,7 +36,10 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
         name = f"{entry.title} tariffs"
         super().__init__(hass, _LOGGER, config_entry=entry, name=name)
         self.data = []
+        # Each is awaited whenever the tariffs have been loaded or changed.
+        self.followers: list[Callable[[], Awaitable[None]]] = []
         self._archive = archive
+        self._inventory = Inventory(hass, entry, archive)
 
     @override
     async def _async_update_data(self) -> list[DatedTariff]:
@@ -44,27 +53,61 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
         slot = next(slots(self.data, zone, start, start + 1))
         return None if slot.tariff is NO_PRICE else slot
 
+    def has_periods_at(self, moment: datetime) -> bool:
+        """Return whether a time-of-use tariff is in force, which no option replaces."""
+        current = in_force(self.data, moment.timestamp())
+        return bool(current and current.tariff.has_periods)
+
     async def load(self) -> None:
         """Read the tariffs, with the one that the energy_price option makes."""
-        price = self.config_entry.options.get(CONF_ENERGY_PRICE)
-        await self._archive.write(tariffs.note_price_option, price, _now())
+        with suppress(BackupError):
+            async with self._archive.gate.unless_closed():
+                await self._follow_option()
         await self._show()
 
     async def add(self, tariff: Tariff, since: float | None) -> None:
         """Add a tariff. Without a start, a later one applies from now."""
-        await self.load()
         start = None if since is None else max(DAWN, int(since))
-        await self._archive.write(tariffs.add, tariff, start, _now())
-        await self._show()
+        await self.edit(lambda known: added(known, tariff, start, _now()))
 
     async def remove(self, number: int) -> None:
         """Remove a tariff. The one before it goes on in its place."""
-        await self._archive.write(tariffs.remove, number)
+        await self.edit(lambda known: removed(known, number))
+
+    async def edit(self, change: Callable[[Tariffs], Tariffs]) -> None:
+        """Make any change to the list."""
+        await self._follow_option()
+        await self._archive.write(tariffs.edit, change)
         await self._show()
+
+    async def _follow_option(self) -> None:
+        entry = self.config_entry
+        lost_price = await self._inventory.check()
+        price = entry.options.get(CONF_ENERGY_PRICE)
+        old, new = await self._archive.write(
+            tariffs.note_option,
+            PriceOption(price, entry.entry_id, _now()),
+            # The past had its prices, which an option that outlived them does not know.
+            reprice=lost_price is None,
+        )
+        if new != price == entry.options.get(CONF_ENERGY_PRICE):
+            options = {**entry.options, CONF_ENERGY_PRICE: new}
+            self.hass.config_entries.async_update_entry(entry, options=options)
+        elif new is None:
+            clear_issue(self.hass, entry, Issue.PRICE_UNUSED)
+        elif new != old:
+            await self._show()
+            if self.has_periods_at(dt_util.utcnow()):
+                raise_issue(self.hass, entry, Issue.PRICE_UNUSED)
 
     async def _show(self) -> None:
         if (found := await self._archive.read(tariffs.all_tariffs)) != self.data:
             self.async_set_updated_data(found)
+        with suppress(BackupError):
+            async with self._archive.gate.unless_closed():
+                await self._inventory.note(found)
+                for follow in self.followers:
+                    await follow()
 
 
 def _now() -> float:

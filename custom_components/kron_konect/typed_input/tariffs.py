@@ -1,14 +1,19 @@
 """The terms of a tariff."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import fields
+from decimal import Decimal
 from typing import Any
 
 from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
 
+from ..const import CONF_ENERGY_PRICE
 from ..device.errors import InvalidInputError
 from ..device.fields import Integer
 from ..history.analysis.tariffs import Tariff, yearly_name
-from ..history.span import DAY, HOUR, MINUTE
+from ..history.span import DAY, HOUR, MINUTE, YEAR
+from .conventions import is_day_first
 from .numbers import parse_price
 from .text import items_in, known_fields, quoted
 from .times import parse_date, parse_time_of_day
@@ -18,18 +23,27 @@ TERMS = tuple(field.name for field in fields(Tariff))
 PRICES = ("price", "peak_price", "shoulder_price", "surcharge", "export_price")
 MINUTES = {
     "peak_minutes": Integer(1, 720, unit="min"),
-    "shoulder_minutes": Integer(0, 360, unit="min"),
+    **dict.fromkeys(
+        ("shoulder_minutes", "shoulder_before", "shoulder_after"),
+        Integer(0, 360, unit="min"),
+    ),
 }
 # Each term, and the one without which it means nothing.
 _NEEDS = {
     "peak_price": "peak_start",
     "peak_start": "peak_price",
     "shoulder_price": "peak_price",
+    "shoulder_before": "shoulder_price",
+    "shoulder_after": "shoulder_price",
 }
 # What set_tariff takes or get_tariffs gives, beside the terms.
 _OTHER_FIELDS = ("device_id", "since", "tariff_id")
 _MOST_HOLIDAYS = 200
 _LEAP_YEAR = 2024
+# Above this, a price was most likely typed per MWh, or lost its decimal comma.
+_HIGHEST_LIKELY_PRICE = 10
+# How long before and after now a tariff is likely to begin.
+_LIKELY_STARTS = range(-20 * YEAR, YEAR)
 
 
 def parse_tariff(hass: HomeAssistant, typed: object) -> Tariff:
@@ -44,6 +58,42 @@ def parse_tariff(hass: HomeAssistant, typed: object) -> Tariff:
         if other in terms and name not in terms:
             raise InvalidInputError("needs_field", name=name, other=other)
     return Tariff(**terms)
+
+
+def surprises(
+    terms: Mapping[str, Any], typed: Mapping[str, object], now: float
+) -> Iterator[InvalidInputError]:
+    """Yield what a form should ask about: valid terms that are probably a slip."""
+    for name in (*PRICES, CONF_ENERGY_PRICE):
+        if terms.get(name, 0) > _HIGHEST_LIKELY_PRICE:
+            value = quoted(typed[name])
+            yield InvalidInputError("unlikely_price", name=name, value=value)
+    if "peak_price" in terms and terms["peak_price"] < terms["price"]:
+        value = quoted(typed["peak_price"])
+        yield InvalidInputError("unlikely_peak", name="peak_price", value=value)
+    since = terms.get("since")
+    if since is not None and int(since - now) not in _LIKELY_STARTS:
+        value = quoted(typed["since"])
+        yield InvalidInputError("unlikely_start", name="since", value=value)
+
+
+def as_typed(
+    hass: HomeAssistant, terms: Mapping[str, Any], decimal_mark: str
+) -> dict[str, str]:
+    """Return terms as texts that an owner could type, and that read back the same."""
+
+    def text(name: str, value: Any) -> str:
+        if name in PRICES:
+            return f"{Decimal(str(value)).normalize():f}".replace(".", decimal_mark)
+        if name == "since":
+            moment = dt_util.as_local(dt_util.utc_from_timestamp(value))
+            day = f"{moment:%d/%m/%Y}" if is_day_first(hass) else f"{moment:%Y-%m-%d}"
+            return f"{day} {moment:%H:%M:%S}".removesuffix(":00").removesuffix(" 00:00")
+        return ", ".join(value) if isinstance(value, list) else str(value)
+
+    return {
+        name: text(name, value) for name, value in terms.items() if value is not None
+    }
 
 
 def _parse_term(hass: HomeAssistant, name: str, value: object) -> object:

@@ -7,6 +7,8 @@ from pathlib import Path
 import sqlite3
 
 ENERGY, EXPORT, VOLTAGE, THD = 30201, 30205, 30011, 33001
+POWER, DEMAND = 30035, 30211
+CURRENT_RATIO, CONNECTION = 40003, 40006
 START = datetime(2026, 3, 2, 10, 0)
 
 

@@ -12,7 +12,18 @@ import pytest
 from custom_components.kron_konect import backup
 from tests.kron_konect.rig import fails_with
 
-from .support import ENERGY, archive_path, archived, exported, log, query, restore, sync
+from .support import (
+    ENERGY,
+    START,
+    archive_path,
+    archived,
+    exported,
+    log,
+    query,
+    restore,
+    sync,
+)
+from .weeks import DAY, HOUR, summary
 
 FORMAT_1 = Path(__file__).with_name("archive_format_1.sql")
 
@@ -89,7 +100,8 @@ async def test_a_damaged_archive_is_set_aside(rig, damage):
 @pytest.mark.parametrize("sync_history", [False, True])
 async def test_an_archive_from_a_newer_release_is_left_alone(rig, sync_history):
     path = archive_path(rig)
-    query(path, "PRAGMA user_version = 3")
+    ((version,),) = query(path, "PRAGMA user_version")
+    query(path, f"PRAGMA user_version = {version + 1}")
     before = path.read_bytes()
     log(rig, 1)
     await rig.reload(sync_history=sync_history, energy_price=1)
@@ -99,7 +111,7 @@ async def test_an_archive_from_a_newer_release_is_left_alone(rig, sync_history):
     assert (path.read_bytes(), rig.written()) == (before, [])
     assert rig.state("voltage_l1") == "127.0"
 
-    query(path, "PRAGMA user_version = 2")
+    query(path, f"PRAGMA user_version = {version}")
     await sync(rig)
     assert not rig.issue("archive_too_new")
 
@@ -145,3 +157,30 @@ async def test_an_archive_that_another_program_holds(rig):
         with fails_with("archive_unusable"):
             await sync(rig)
     assert await sync(rig) == 2
+
+
+@pytest.mark.parametrize("is_syncing", [False, True])
+async def test_questions_are_answered_during_a_backup(hass, build, is_syncing):
+    rig = await (await build(quantities=[ENERGY], line_speed=True)).add()
+    await rig.act("set_tariff", price=2)
+    time = log(rig, *range(100, 105))
+    # Copied, and not yet dated.
+    await rig.act("export_mass_memory", start=START, end=time)
+    log(rig, *range(105, 1105), start=time)
+    early = asyncio.create_task(summary(rig, START, 20 * DAY))
+    job = asyncio.create_task(sync(rig) if is_syncing else asyncio.sleep(0))
+    await asyncio.sleep(5)
+    await backup.async_pre_backup(hass)
+    before = archive_path(rig).read_bytes()
+
+    async with asyncio.timeout(1):
+        assert (await early)["may_lack_records"]
+        assert (await summary(rig, START, HOUR))["cost"]["total"] == 8
+        assert len((await rig.act("get_tariffs"))["tariffs"]) == 1
+        assert (await rig.act("create_report", start=START, end=time))["url"]
+        assert len(await exported(rig, end=time)) == 6
+        assert (await rig.act("export_mass_memory"))["may_lack_records"]
+    assert archive_path(rig).read_bytes() == before
+    await backup.async_post_backup(hass)
+    await job
+    assert (await summary(rig, START, 20 * DAY))["energy"]["import"] == 1004

@@ -368,3 +368,25 @@ async def test_the_hour_repeated_when_summer_time_ends(rig):
         "23:30:00-03:00",
         "00:00:00-03:00",
     ]
+
+
+@pytest.mark.parametrize("first", ["2026-02-28 21:00", "2026-02-28 22:30"])
+async def test_a_month_has_its_opening_and_its_closing_reading(build, first):
+    rig = await (await build(quantities=[ENERGY], interval=180)).add()
+    log(rig, *range(260), start=datetime.fromisoformat(first), minutes=180)
+    rows = await exported(rig, start="2026-03-01", end="2026-04-01")
+    is_on_the_hour = first.endswith("00")
+    assert values(rows) == [*range(is_on_the_hour, 250)]
+    assert rows[1][0] <= "2026-03-01T00:00:00-03:00" < rows[2][0]
+    assert rows[-2][0] < "2026-04-01T00:00:00-03:00" <= rows[-1][0]
+    # Any other range ends before its end.
+    assert values(await exported(rig, start="2026-03-02", end="2026-04-01"))[-1] == 248
+
+
+async def test_all_that_is_archived_can_be_had_while_the_meter_is_away(rig):
+    log(rig, *range(8))
+    await sync(rig)
+    assert "may_lack_records" not in await rig.act("export_mass_memory")
+    rig.meter.power_off()
+    response = await rig.act("export_mass_memory")
+    assert (response["records"], response["may_lack_records"]) == (8, True)

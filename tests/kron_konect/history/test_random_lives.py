@@ -71,7 +71,10 @@ class Life:
     async def rescale_or_reset(self):
         total = self.meter.totals[ENERGY]
         factors = (0, 1 / 4) if total > 200 else (0, 4 + 100 / total)
-        self.meter.totals[ENERGY] *= self.random.choice(factors)
+        if factor := self.random.choice(factors):
+            self.world.change_ratio(factor)
+        else:
+            self.meter.totals[ENERGY] = 0
         self.unknowable.add(self.world.hour)
 
     async def erase(self):
@@ -139,7 +142,7 @@ async def test_random_life(hass, world, build, seed):
         {hour: world.truth[hour] for hour in known}, abs=0.04
     )
     assert bars.keys() <= set(range(world.hour))
-    # A rescale among lost records can pass for a time of high use, but no more.
+    # Not even a rescale among lost records may pass for a time of high use.
     assert all(0 <= bar <= 3 * MOST for bar in bars.values())
 
     # What the meter holds now gives the same hours, however it is read.

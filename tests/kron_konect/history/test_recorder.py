@@ -1,20 +1,25 @@
 """What the recorder holds during a long read, after a failure, and after a rebuild."""
 
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
 from itertools import count
 from unittest.mock import patch
 
 from homeassistant.components.recorder import get_instance, statistics
 from homeassistant.core import Context
 from homeassistant.exceptions import HomeAssistantError, Unauthorized
+from homeassistant.helpers import device_registry as dr
 import pytest
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
 from pytest_homeassistant_custom_component.components.recorder.common import (
     async_wait_recording_done,
 )
 from sqlalchemy.exc import OperationalError
 
+from custom_components.kron_konect.history.outputs import recorder
 from tests.kron_konect.rig import fails_with
 
-from .recorded import WITH_RECORDER, statistic_id
+from .recorded import IMPORT, WITH_RECORDER, bars, drawn, metadata, statistic_id
 from .support import ENERGY, sync
 from .world import HOUR, ORIGIN
 
@@ -162,3 +167,86 @@ async def test_months_of_older_hours_arrive_with_a_correction_kept(hass, world, 
 
     assert bars == pytest.approx(world.truth | {2390: 51}, abs=0.07)
     assert max(sizes) <= 2200
+
+
+@contextmanager
+def without_database(hass):
+    error = OperationalError("SELECT", {}, OSError("mysql://owner:secret@nas"))
+    with patch.object(get_instance(hass), "get_session", side_effect=error):
+        yield
+
+
+@contextmanager
+def without_thread(hass):
+    with patch.object(get_instance(hass), "is_alive", return_value=False):
+        yield
+
+
+@contextmanager
+def without_answer(hass):
+    with (
+        patch.object(get_instance(hass), "queue_task"),
+        patch.object(recorder, "_PATIENCE", 1),
+    ):
+        yield
+
+
+@pytest.mark.parametrize("away", [without_database, without_thread, without_answer])
+async def test_a_recorder_that_is_away_fails_actions_and_is_tried_again(
+    hass, world, build, away, caplog
+):
+    await world.install(build)
+    world.live(4, 1)
+    rig = await world.rig.add(sync_history=True)
+    world.live(4, 1)
+    with away(hass):
+        await rig.reload()
+        for action, data in (
+            ("sync_mass_memory", {}),
+            ("set_tariff", {"price": 2}),
+            ("rebuild_statistics", {"confirm": True}),
+        ):
+            with fails_with("recorder_failed") as caught:
+                await rig.act(action, **data)
+            assert "secret" not in repr(caught.value.__cause__)
+        day = await rig.act("get_summary", start=ORIGIN, end=ORIGIN + 24 * HOUR)
+        assert day["cost"]["total"] == 16
+    assert "never retrieved" not in caplog.text
+
+    world.meter.power_off()
+    async_fire_time_changed(hass, datetime.now(UTC) + timedelta(seconds=61))
+    await rig.settle()
+    assert await drawn(rig, f"{IMPORT}_cost", ORIGIN) == dict.fromkeys(range(8), 2)
+
+
+async def test_a_failed_write_shifts_no_later_hour(world, build):
+    await world.install(build)
+    rig = await world.rig.add()
+    world.live(6, 1)
+    await rig.act("set_tariff", price=1)
+    await rig.act("set_tariff", price=3, since=ORIGIN + 4 * HOUR)
+    await sync(rig)
+    error = OperationalError("INSERT", {}, OSError("disk I/O error"))
+    with (
+        patch.object(statistics, "_import_statistics_with_session", side_effect=error),
+        fails_with("recorder_failed"),
+    ):
+        await rig.act("set_tariff", price=2, since=ORIGIN + 2 * HOUR)
+    assert list((await drawn(rig, f"{IMPORT}_cost")).values()) == [1, 1, 1, 1, 3, 3]
+    assert list((await bars(rig, f"{IMPORT}_cost")).values()) == [1, 1, 2, 2, 3, 3]
+
+
+async def test_a_statistic_takes_the_owners_name(hass, world, build):
+    await world.install(build)
+    world.live(2)
+    rig = await world.rig.add(sync_history=True)
+
+    async def name():
+        await rig.settle()
+        return (await metadata(hass))[IMPORT]["name"]
+
+    hass.config_entries.async_update_entry(rig.entry, title="Loja 3")
+    assert await name() == "Loja 3 Active energy import (history)"
+    dr.async_get(hass).async_update_device(rig.device.id, name_by_user="Padaria {0}")
+    assert await name() == "Padaria {0} Active energy import (history)"
+    assert await world.drawn() == pytest.approx(world.truth, abs=0.01)

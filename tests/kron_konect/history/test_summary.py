@@ -46,7 +46,8 @@ async def test_a_week_at_one_kilowatt(rig):
         *((day, False) for day in ("2024-11-15", "2025-12-25", "2026-03-07")),
         # Carnival Tuesday, Good Friday and Corpus Christi.
         *((day, False) for day in ("2026-02-17", "2026-04-03", "2026-06-04")),
-        *((day, True) for day in ("2026-02-16", "2026-02-18", "2026-11-20")),
+        *((day, True) for day in ("2026-02-16", "2026-02-18", "2023-11-20")),
+        *((day, False) for day in ("2024-11-20", "2026-11-20")),
     ],
 )
 async def test_holidays_are_off_peak(rig, day, is_working):
@@ -58,10 +59,10 @@ async def test_holidays_are_off_peak(rig, day, is_working):
 
 async def test_an_extra_holiday_in_any_spelling(hass, rig):
     await hass.config.async_update(country="BR", language="pt-BR")
-    start = datetime(2026, 11, 20)
+    start = datetime(2023, 11, 20)
     log_one_kilowatt(rig, start, DAY)
     for holidays in (
-        *("20/11", "20 Nov", "20 de novembro", "11-20", "2026-11-20", "20/11/2026"),
+        *("20/11", "20 Nov", "20 de novembro", "11-20", "2023-11-20", "20/11/2023"),
         *("09/07, 20/11", ["25/01", "20/11"], [start.date()]),
     ):
         day = await summary(rig, start, DAY, tariff=BRANCA | {"holidays": holidays})
@@ -86,6 +87,8 @@ async def test_energy_is_split_by_the_records_and_not_by_hours(rig):
     [
         ({"shoulder_minutes": 30}, [148, 5, 15], 127.98),
         ({"shoulder_minutes": 0}, [153, 0, 15], 126.04),
+        ({"shoulder_before": 0}, [148, 5, 15], 127.98),
+        ({"shoulder_before": "2 h", "shoulder_after": 60}, [138, 15, 15], 131.87),
         ({"shoulder_price": None}, [153, 0, 15], 126.04),
         ({"surcharge": "0,04463"}, [143, 10, 15], 137.42),
         ({"peak_start": "21:00"}, [143, 10, 15], 129.93),
@@ -100,6 +103,24 @@ async def test_another_tariff_stores_nothing(rig, terms, split, total):
     assert (periods(week), week["cost"]["total"]) == (split, total)
     assert await rig.act("get_tariffs") == stored
     assert (await summary(rig))["cost"]["total"] == 168
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "shoulder"),
+    [(0, 120, 2**21 + 2**22), (120, 60, 2**16 + 2**17 + 2**21)],
+)
+async def test_uneven_shoulders_fall_on_their_own_hours(build, before, after, shoulder):
+    rig = await (await build(quantities=[ENERGY], interval=60)).add()
+    # Each hour from 15:00 on uses twice as much as the one before.
+    log(
+        rig,
+        *(2**hour / 2**18 for hour in range(15, 25)),
+        start=MONDAY + 15 * HOUR,
+        minutes=60,
+    )
+    tariff = BRANCA | {"shoulder_before": before, "shoulder_after": after}
+    day = await summary(rig, span=DAY, tariff=tariff)
+    assert day["energy"]["shoulder"] == shoulder / 2**18
 
 
 async def test_exported_energy_is_a_credit(build):

@@ -1,8 +1,10 @@
-"""Tariffs: the actions, the form, the statistics and the sensors."""
+"""Tariffs: the actions, the option, the statistics and the sensors."""
 
 from datetime import datetime
+from unittest.mock import patch
 
 from freezegun import freeze_time
+from homeassistant.components.recorder import statistics
 from homeassistant.core import Context
 from homeassistant.exceptions import ServiceValidationError, Unauthorized
 from homeassistant.util import dt as dt_util
@@ -10,10 +12,12 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from tests.kron_konect.rig import fails_with
+from tests.kron_konect.test_options_flow import choose
 
-from .recorded import IMPORT, WITH_RECORDER, bars, drawn, metadata
+from .recorded import IMPORT, WITH_RECORDER, bars, drawn, metadata, statistic_id
 from .support import ENERGY, EXPORT, log, sync
 from .weeks import BRANCA, DAY, HOUR, MONDAY, log_one_kilowatt
+from .world import ORIGIN
 
 pytestmark = WITH_RECORDER
 COST = f"{IMPORT}_cost"
@@ -195,6 +199,8 @@ async def test_bad_input_names_its_field_and_stores_nothing(rig, hass_read_only_
         (BRANCA | {"peak_start": "25:00"}, "peak_start"),
         (BRANCA | {"peak_start": "18:00:30"}, "peak_start"),
         (BRANCA | {"shoulder_minutes": 900}, "shoulder_minutes"),
+        (BRANCA | {"shoulder_after": -1}, "shoulder_after"),
+        ({"shoulder_before": 30}, "shoulder_price"),
         (BRANCA | {"holidays": "30/02"}, "holidays"),
         (BRANCA | {"holidays": ["25/01"] * 999}, "holidays"),
         ({"since": "yesterday"}, "since"),
@@ -210,35 +216,92 @@ async def test_bad_input_names_its_field_and_stores_nothing(rig, hass_read_only_
     assert await tariffs(rig) == []
 
 
-async def test_the_form(hass, rig):
-    flows = hass.config_entries.options
+async def test_a_price_changed_again_within_an_hour_is_a_correction(world, build):
+    await world.install(build)
+    world.live(4, 1)
+    rig = await world.rig.add(energy_price=95)
+    world.run(HOUR * 0.75, 1)
+    await rig.reload(energy_price=0.95)
+    assert await prices(rig) == [0.95]
+    world.run(HOUR * 1.75, 1)
+    await rig.reload(energy_price=7)
+    # Across the hour's turn.
+    world.run(HOUR * 0.75, 1)
+    await rig.reload(energy_price=2)
+    world.run(HOUR * 0.75, 1)
+    assert await prices(rig) == [0.95, 2]
+    await sync(rig)
+    assert await total(rig, COST) == 6 * 0.95 + 2 * 2
 
-    async def open_form(**options):
-        step = await flows.async_init(rig.entry.entry_id)
-        answers = {"configure": "tariff", **options}
-        return await flows.async_configure(step["flow_id"], answers)
 
-    step = await open_form(scan_interval=20)
-    typed = {"price": "0,66447", "peak_price": "1,62479", "holidays": "20/11"}
-    step = await flows.async_configure(step["flow_id"], typed)
-    assert list(step["errors"]) == ["peak_start"]
-    more = {"peak_start": "18h", "since": "01/01/2020"}
-    step = await flows.async_configure(step["flow_id"], typed | more)
-    assert step["type"] == "create_entry"
-    await rig.settle()
-    (stored,) = await tariffs(rig)
-    assert (stored["price"], stored["peak_start"]) == (0.66447, "18:00")
-    assert rig.entry.options["scan_interval"] == 20
+async def test_the_option_never_replaces_a_time_of_use_tariff(rig):
+    await rig.act("set_tariff", **BRANCA)
+    stored = await tariffs(rig)
+    step = await choose(rig, energy_price="0,9")
+    assert step["errors"] == {"energy_price": "tariff_has_periods"}
+    await rig.reload(energy_price=0.9)
+    assert rig.issue("price_unused")
+    await empty_the_option(rig)
+    assert not rig.issue("price_unused")
+    assert await tariffs(rig) == stored
 
-    # Submitted as it is shown, the form makes the same tariff again.
-    step = await open_form()
-    shown = {
-        str(key): key.description["suggested_value"]
-        for key in step["data_schema"].schema
-        if key.description
-    }
-    await flows.async_configure(step["flow_id"], shown)
-    await rig.settle()
-    again = (await tariffs(rig))[-1]
-    assert stored["since"] == "2020-01-01T00:00:00-03:00"
-    assert again | {key: stored[key] for key in ("tariff_id", "since")} == stored
+
+@pytest.mark.parametrize("is_replaced", [False, True])
+async def test_a_meter_that_is_added_again_keeps_its_price(hass, rig, is_replaced):
+    await rig.reload(energy_price=0.9)
+    if is_replaced:
+        await rig.act("set_tariff", price=2)
+    stored = await tariffs(rig)
+    await hass.config_entries.async_remove(rig.entry.entry_id)
+    await rig.add()
+    await rig.reload()
+    assert await tariffs(rig) == stored
+    assert rig.entry.options.get("energy_price") == (None if is_replaced else 0.9)
+    assert not rig.issue("archive_lost")
+
+
+async def test_a_backdated_tariff_leaves_a_later_emptying(world, build):
+    await world.install(build)
+    rig = await world.rig.add(energy_price=0.5)
+    world.live(4, 1)
+    await rig.reload(energy_price=0.9)
+    world.live(4, 1)
+    await empty_the_option(rig)
+    world.live(4, 1)
+    await rig.act("set_tariff", price=2, since=ORIGIN + 2 * HOUR)
+    await sync(rig)
+    assert await prices(rig) == [0.5, 2, 0.9, None]
+    assert await total(rig, COST) == 2 * 0.5 + 2 * 2 + 4 * 0.9
+
+
+async def test_an_old_month_is_repriced_in_place(hass, world, build):
+    await world.install(build, interval=240)
+    world.run(150 * DAY, 1)
+    rig = await world.rig.add()
+    await rig.act("set_tariff", price=1)
+    await rig.act("set_tariff", price=3, since=ORIGIN + 20 * DAY)
+    await sync(rig)
+    written, real = [], statistics._import_statistics_with_session  # noqa: SLF001
+
+    def note(instance, session, metadata, rows, table):
+        written.extend(metadata["statistic_id"] for _ in rows)
+        return real(instance, session, metadata, rows, table)
+
+    with (
+        patch.object(statistics, "_import_statistics_with_session", note),
+        patch.object(statistics, "clear_statistics", side_effect=AssertionError),
+    ):
+        await rig.act("set_tariff", price=2, since=ORIGIN + 10 * DAY)
+        assert written == [statistic_id(COST)] * 240
+        costs = list((await drawn(rig, COST)).values())
+        assert costs == pytest.approx([1] * 240 + [2] * 240 + [3] * 3120, abs=0.1)
+
+        # The periods begin with the month of the first tariff that has any.
+        written.clear()
+        await rig.act("set_tariff", **BRANCA, since="2026-07-20")
+        assert len(written) == 10 * 24 + 3 * 29 * 24
+        await rig.act("rebuild_statistics", confirm=True)
+    parts = [
+        await total(rig, f"{IMPORT}_{p}") for p in ("peak", "shoulder", "off_peak")
+    ]
+    assert sum(parts) == pytest.approx(29 * 24, abs=0.1)

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from .recorded import bars, drawn
-from .support import ENERGY
+from .support import CURRENT_RATIO, ENERGY
 
 # Midnight in São Paulo.
 ORIGIN = datetime(2026, 3, 2, 3, tzinfo=UTC)
@@ -24,11 +24,11 @@ class World:
     def host_time(self, zone=UTC):
         return (self.now + self.host_error).astimezone(zone)
 
-    async def install(self, build, **options):
+    async def install(self, build, total=100, **options):
         options = {"quantities": [ENERGY], **options}
         self.rig = await build(now=lambda: self.now, **options)
         self.meter = self.rig.meter
-        self.meter.totals[ENERGY] = 100
+        self.meter.totals[ENERGY] = total
         self.meter.logger.log()
         return self
 
@@ -36,13 +36,22 @@ class World:
     def hour(self):
         return (self.now - ORIGIN) // HOUR
 
+    @property
+    def ratio(self):
+        return self.meter.settings.number(CURRENT_RATIO)
+
+    def change_ratio(self, factor, *, rescales=True):
+        """Set another transformer ratio, as from the meter's own keys."""
+        self.meter.settings.put(CURRENT_RATIO, float(self.ratio * factor))
+        self.meter.totals[ENERGY] *= factor if rescales else 1
+
     def live(self, hours, kilowatts=None):
         """Use energy. By default no two hours of a day are alike."""
         for _ in range(hours):
             power = 1 + self.hour * 7 % 29 / 16 if kilowatts is None else kilowatts
             if self.meter.powered:
                 self.truth[self.hour] = power
-            self.meter.site.load_watts = 1000 * power
+            self.meter.site.load_watts = 1000 * power / self.ratio
             self.now += HOUR
             self.meter.catch_up()
 
@@ -56,8 +65,14 @@ class World:
         self.live(hours, kilowatts)
         self.meter.logger.interval = interval
 
+    def run(self, span, kilowatts):
+        """Use energy for any length of time, which `truth` does not follow."""
+        self.meter.site.load_watts = 1000 * kilowatts / self.ratio
+        self.now += span
+        self.meter.catch_up()
+
     async def turn_the_hour(self):
-        """Let a running Home Assistant see that an hour has begun."""
+        """Let a running Home Assistant see that an hour, or a quarter, has begun."""
         self._timers_at += HOUR
         async_fire_time_changed(self.rig.hass, self._timers_at)
         await self.rig.settle()

@@ -6,6 +6,7 @@ from datetime import tzinfo
 from math import floor
 
 from ..span import Span
+from ..timeline.energy import Note
 from .demand import Demand
 from .tariffs import DatedTariff, Period
 from .usage import GapKind, Usage
@@ -48,6 +49,13 @@ class Summary:
     def may_lack_records(self) -> bool:
         """Return whether the meter may hold records of the range that are not in it."""
         return not self.was_fetched and self.coverage["measured"] < 100
+
+    @property
+    def left_out(self) -> list[tuple[str, Note]]:
+        """Return the steps that are not in the energy, each as import or export."""
+        usages = {"import": self.imported, "export": self.exported}
+        found = [(name, note) for name in usages for note in usages[name].left_out]
+        return sorted(found, key=lambda one: one[1].start)
 
     @property
     def cost(self) -> dict[str, float] | None:

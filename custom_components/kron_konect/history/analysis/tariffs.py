@@ -7,14 +7,19 @@ from datetime import date, datetime, time, timedelta, tzinfo
 from enum import StrEnum
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any, NamedTuple, Self, override
+from math import inf
+from typing import Any, NamedTuple, override
 
 from dateutil.easter import easter
 
-FIXED_HOLIDAYS = (
-    *("1 Jan", "21 Apr", "1 May", "7 Sep"),
-    *("12 Oct", "2 Nov", "15 Nov", "25 Dec"),
-)
+from ..span import DAWN, DUSK
+
+# Each day that is off-peak every year, and the first year in which it is.
+FIXED_HOLIDAYS = {
+    **dict.fromkeys(("1 Jan", "21 Apr", "1 May", "7 Sep"), 0),
+    **dict.fromkeys(("12 Oct", "2 Nov", "15 Nov", "25 Dec"), 0),
+    "20 Nov": 2024,
+}
 DAYS_FROM_EASTER = {"Carnival Tuesday": -47, "Good Friday": -2, "Corpus Christi": 60}
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 _SATURDAY = 5
@@ -47,12 +52,17 @@ class Tariff:
     shoulder_minutes: int = 60
     surcharge: float = 0
     export_price: float | None = None
-    # Beyond the national ones: 20 Nov for every year, or 2026-11-20.
+    # Beyond the national ones: 25 Jan for every year, or 2026-01-25.
     holidays: tuple[str, ...] = ()
+    # In the place of shoulder_minutes, on one side of the peak.
+    shoulder_before: int | None = None
+    shoulder_after: int | None = None
 
     @classmethod
-    def from_terms(cls, terms: Mapping[str, Any]) -> Self:
+    def from_terms(cls, terms: Mapping[str, Any]) -> Tariff:
         """Return the tariff that `terms` gave."""
+        if terms["price"] is None:
+            return NO_PRICE
         return cls(**{**terms, "holidays": tuple(terms.get("holidays", ()))})
 
     def terms(self) -> dict[str, Any]:
@@ -69,6 +79,15 @@ class Tariff:
         """Return whether the price depends on the time."""
         return self.peak_start is not None
 
+    @property
+    def shoulders(self) -> tuple[int, int]:
+        """Return the minutes of shoulder before the peak, and after it."""
+        if self.shoulder_price is None:
+            return 0, 0
+        before, after = self.shoulder_before, self.shoulder_after
+        usual = self.shoulder_minutes
+        return usual if before is None else before, usual if after is None else after
+
     def price_in(self, period: Period) -> float:
         """Return a period's price, without the surcharge."""
         prices = {Period.PEAK: self.peak_price, Period.SHOULDER: self.shoulder_price}
@@ -80,23 +99,22 @@ class Tariff:
             return [(0, Period.OFF_PEAK)]
         start = time.fromisoformat(self.peak_start)
         peak = 60 * start.hour + start.minute
-        shoulder = 0 if self.shoulder_price is None else self.shoulder_minutes
-        end = peak + self.peak_minutes
-        # Of those that fall on one minute, the last counts.
+        (before, after), end = self.shoulders, peak + self.peak_minutes
+        periods = (Period.SHOULDER, Period.PEAK, Period.SHOULDER, Period.OFF_PEAK)
+        edges = (peak - before, peak, end, end + after, peak - before + _MINUTES_IN_DAY)
         changes = {
-            (peak - shoulder) % _MINUTES_IN_DAY: Period.SHOULDER,
-            peak: Period.PEAK,
-            end % _MINUTES_IN_DAY: Period.SHOULDER,
-            (end + shoulder) % _MINUTES_IN_DAY: Period.OFF_PEAK,
+            first % _MINUTES_IN_DAY: period
+            for period, (first, stop) in zip(periods, pairwise(edges), strict=True)
+            if first < stop
         }
         return sorted(({0: changes[max(changes)]} | changes).items())
 
     def _is_working_day(self, day: date) -> bool:
-        holidays = (*FIXED_HOLIDAYS, *self.holidays)
         return not (
             day.weekday() >= _SATURDAY
-            or day.isoformat() in holidays
-            or yearly_name(day) in holidays
+            or FIXED_HOLIDAYS.get(yearly_name(day), inf) <= day.year
+            or day.isoformat() in self.holidays
+            or yearly_name(day) in self.holidays
             or (day - easter(day.year)).days in DAYS_FROM_EASTER.values()
         )
 
@@ -134,12 +152,33 @@ class Slot(NamedTuple):
         return self.tariff.price_in(self.period) + self.tariff.surcharge
 
 
+def in_force(tariffs: Sequence[DatedTariff], time: float) -> DatedTariff | None:
+    """Return the tariff that applies at a time, unless there is none at all."""
+    return tariffs[_following(tariffs, time) - 1] if tariffs else None
+
+
+def _following(tariffs: Sequence[DatedTariff], time: float) -> int:
+    return max(1, bisect_right(tariffs, time, key=lambda dated: dated.since))
+
+
+def repriced(old: Sequence[DatedTariff], new: Sequence[DatedTariff]) -> list[range]:
+    """Return the times in which two lists of tariffs differ."""
+    edges = sorted({DAWN, DUSK, *(dated.since for dated in (*old, *new))})
+    found: list[range] = []
+    for start, end in pairwise(edges):
+        before, after = in_force(old, start), in_force(new, start)
+        if (before and before.tariff) != (after and after.tariff):
+            first = found.pop().start if found and found[-1].stop == start else start
+            found.append(range(first, end))
+    return found
+
+
 def slots(
     tariffs: Sequence[DatedTariff], zone: tzinfo, start: float, end: float
 ) -> Iterator[Slot]:
     """Cut a range wherever the price can change. There must be a tariff."""
     while start < end:
-        index = max(1, bisect_right(tariffs, start, key=lambda dated: dated.since))
+        index = _following(tariffs, start)
         tariff = tariffs[index - 1].tariff
         until = min(end, tariffs[index].since) if index < len(tariffs) else end
         period = Period.OFF_PEAK

@@ -9,7 +9,7 @@ from heapq import nlargest
 from typing import NamedTuple
 
 from ..span import DAY, HOUR, Span, whole_steps
-from ..timeline.energy import Curve, Event
+from ..timeline.energy import LEFT_OUT, Curve, Event, Note
 from .tariffs import DatedTariff, Period, Tariff, slots
 
 # A longer range is shown by month.
@@ -30,7 +30,7 @@ class GapKind(StrEnum):
 _KINDS = {
     Event.SPREAD: GapKind.ESTIMATED,
     Event.POWER_CUT: GapKind.POWER_CUT,
-    Event.NOT_ENERGY: GapKind.NOT_ENERGY,
+    **dict.fromkeys(LEFT_OUT, GapKind.NOT_ENERGY),
 }
 
 
@@ -40,6 +40,10 @@ class Gap(NamedTuple):
     start: float
     end: float
     kind: GapKind
+
+
+def _size(note: Note) -> float:
+    return abs(note.amount)
 
 
 def _amounts[K]() -> defaultdict[K, float]:
@@ -68,6 +72,8 @@ class Usage:
     unmeasured: defaultdict[GapKind, float] = field(default_factory=_amounts)
     gap_count: int = 0
     gaps: list[Gap] = field(default_factory=list)
+    # The largest steps of the total that are not in the energy.
+    left_out: list[Note] = field(default_factory=list)
     _covered_to: float | None = None
 
     @property
@@ -94,13 +100,15 @@ class Usage:
             return
         self._add_prices(curve, start, end)
         self._cover(start)
-        # A step that is not energy can lie in a gap, which is then noted twice.
-        notes = {note.start: note for note in reversed(curve.notes)}.values()
+        notes = [note for note in curve.notes if note.event in _KINDS]
         gaps = sorted(Gap(note.start, note.end, _KINDS[note.event]) for note in notes)
         self._add_week(curve, start, end, gaps)
-        for gap in gaps:
-            if gap.end > start and start <= max(gap.start, self.span.start) < end:
-                self._add_gap(gap)
+        for note in notes:
+            if note.end > start and start <= max(note.start, self.span.start) < end:
+                self._add_gap(Gap(note.start, note.end, _KINDS[note.event]))
+                if note.event in LEFT_OUT:
+                    found = [*self.left_out, note]
+                    self.left_out = nlargest(_MOST_GAPS, found, key=_size)
         self._covered_to = end
 
     def finish(self) -> None:

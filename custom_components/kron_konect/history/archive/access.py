@@ -1,12 +1,14 @@
 """Runs archive queries off the event loop, and holds writes back during a backup."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
 from pathlib import Path
 from sqlite3 import Connection
 import threading
 from typing import Any, Concatenate
 
+from ..errors import BackupError
 from ..jobs import outlast
 from .file import transaction
 
@@ -21,6 +23,7 @@ class BackupGate:
         """Start open."""
         self._opened = asyncio.Event()
         self._closed_until: float | None = None
+        self._impatient: set[asyncio.Timeout] = set()
         self.writes: set[asyncio.Future[Any]] = set()
 
     @property
@@ -40,10 +43,29 @@ class BackupGate:
                 if until == self._closed_until:
                     self.open()
 
+    @asynccontextmanager
+    async def unless_closed(self) -> AsyncIterator[None]:
+        """Run work that writes, and would rather end than wait for a backup."""
+        if not self.is_open:
+            raise BackupError
+        limit = asyncio.timeout(None)
+        try:
+            async with limit:
+                self._impatient.add(limit)
+                yield
+        except TimeoutError as err:
+            if limit.expired():
+                raise BackupError from err
+            raise
+        finally:
+            self._impatient.discard(limit)
+
     async def close(self) -> None:
         """Stop new writes, and wait for those under way."""
         self._closed_until = asyncio.get_running_loop().time() + _LONGEST_BACKUP
         self._opened.clear()
+        while self._impatient:
+            self._impatient.pop().reschedule(0)
         if self.writes:
             await asyncio.wait(self.writes)
 

@@ -8,12 +8,21 @@ from typing import Any
 # The first run and position that the stretches, and the hours, do not yet take in.
 UNCUT = "uncut"
 UNDERIVED = "underived"
-# The pieces, tariffs and zone from which the hours were derived.
+# The pieces, the zone and the priced series from which the hours were derived.
 DERIVED_FROM = "derived_from"
+# The ranges that a tariff or another fact has outdated since.
+OUTDATED = "outdated"
 # Seconds by which the meter's zone is ahead of UTC; null for Home Assistant's zone.
 UTC_OFFSET = "utc_offset"
-# The value of the energy_price option that was last made a tariff.
+# The energy_price option as it was last seen.
 PRICE_OPTION = "price_option"
+# Set once this file is known to be no replacement for a lost one, or that was told.
+ACCOUNTED_FOR = "accounted_for"
+# Set once the hours that the recorder had before this file have been taken over.
+RECORDER_ADOPTED = "recorder_adopted"
+# What the Energy dashboard was last told of the costs, and what a role set aside.
+DASHBOARD_COSTS = "dashboard_costs"
+DASHBOARD_SPARE = "dashboard_spare"
 
 
 def load(db: Connection, name: str, default: Any) -> Any:
@@ -32,3 +41,10 @@ def save(db: Connection, name: str, value: Any) -> None:
 def move_back(db: Connection, name: str, place: Sequence[int]) -> None:
     """Set a bookmark to a run and position, unless it is at an earlier one."""
     save(db, name, min(list(place), load(db, name, None) or list(place)))
+
+
+def outdate(db: Connection, within: range, *, is_repricing: bool = False) -> None:
+    """Have the totals' hours of a range worked out again."""
+    if within:
+        ranges = load(db, OUTDATED, [])
+        save(db, OUTDATED, [*ranges, [within.start, within.stop, is_repricing]])

@@ -3,22 +3,27 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from sqlite3 import Connection
 
 import numpy as np
 
-from ...device.quantities import QUANTITIES
-from ...device.records import RecordTable, record_stamp
-from ..span import DAWN, DUSK, HOUR, hour_of
+from ...device.quantities import QUANTITIES, Measure
+from ...device.records import Floats, RecordTable, record_stamp
+from ..span import DAWN, DUSK, HOUR, Span, hour_of
 from ..timeline.dating import Basis, Piece, index_at
-from ..timeline.energy import CONTEXT, Curve, energy_curve
-from ..timeline.readings import Readings, Times
+from ..timeline.energy import Curve, energy_curve
+from ..timeline.readings import NO_READINGS, Readings, Times
+from ..timeline.steps import CONTEXT, Evidence
 from ..timeline.stretches import Layout
-from . import observations
+from . import doubts, observations
 
 # A window holds at most so many records, and about so many seconds of them.
 _MOST_RECORDS, _MOST_SECONDS = 20_000, 600 * HOUR
+# The totals that a new transformer ratio can rescale.
+_ENERGIES = (Measure.ACTIVE_ENERGY, Measure.REACTIVE_ENERGY)
+# What can bear an active energy out, and how many of its units are a kW.
+_POWERS = {"active_power": 1000, "active_demand": 1}
 
 # A run, and a position in it.
 type Place = tuple[int, int]
@@ -38,6 +43,21 @@ def first_from(db: Connection, piece: Piece, time: float) -> int:
 
     positions = range(piece.first, piece.last + 1)
     return piece.first + bisect_left(positions, True, key=is_reached)
+
+
+def times_in(db: Connection, pieces: Iterable[Piece], span: Span) -> list[int]:
+    """Return the times of the records in a short span."""
+    return [
+        stamp + piece.shift
+        for piece in pieces
+        if piece.start < span.end and piece.end >= span.start
+        for (raw,) in db.execute(
+            """SELECT raw FROM records WHERE run = ? AND position >= ? AND position < ?
+            AND raw NOTNULL""",
+            (piece.run, *(first_from(db, piece, end) for end in astuple(span))),
+        )
+        if (stamp := record_stamp(raw)) is not None
+    ]
 
 
 def logged_together(layouts: Iterable[Layout], keys: Container[str]) -> list[list[str]]:
@@ -74,14 +94,7 @@ class Window:
 
     def readings(self, key: str) -> Readings:
         """Return one quantity's values, in its unit."""
-        quantity, columns = QUANTITIES[key], [np.empty(0)]
-        for part in self._parts:
-            column = part.records.values(self._layouts[part.piece.run].keys.index(key))
-            # Its neighbours check a total, but nothing checks any other quantity.
-            if part.piece.is_stray and not quantity.measure.is_total:
-                column[:] = np.nan
-            columns.append(column)
-        values = np.concatenate(columns)
+        quantity, values = QUANTITIES[key], self._column(key)
         times, values = Readings(self.times, values).only(np.isfinite(values))
         if quantity.measure.scale != 1 or (
             quantity.measure.is_total and (values < 0).any()
@@ -94,12 +107,36 @@ class Window:
         ends = self.times[[0, -1]].tolist() if self.times.size else (DAWN, DAWN)
         live = observations.live_totals(db, key, *ends)
         measure = QUANTITIES[key].measure
-        return energy_curve(self.readings(key), live, measure, self.pace_at)
+        evidence = Evidence(
+            self._powers() if measure is Measure.ACTIVE_ENERGY else NO_READINGS,
+            observations.ratio_changes(db) if measure in _ENERGIES else (),
+            doubts.answers(db, key),
+        )
+        return energy_curve(self.readings(key), live, measure, self.pace_at, evidence)
 
     def pace_at(self, time: float) -> float:
         """Return the seconds between records at a time."""
         index = bisect_left(self._parts, time, key=lambda part: part.times[-1])
         return self._parts[min(index, len(self._parts) - 1)].piece.pace
+
+    def _column(self, key: str) -> Floats:
+        """Return a value of each record. It is NaN where there is none to trust."""
+        columns = [np.empty(0)]
+        for part in self._parts:
+            keys = self._layouts[part.piece.run].keys
+            # Its neighbours check a total, but nothing checks any other quantity.
+            is_unchecked = part.piece.is_stray and not QUANTITIES[key].measure.is_total
+            if key in keys and not is_unchecked:
+                columns.append(part.records.values(keys.index(key)))
+            else:
+                columns.append(np.full(len(part.times), np.nan))
+        return np.concatenate(columns)
+
+    def _powers(self) -> Readings:
+        kilowatts = np.fmax.reduce(
+            [abs(self._column(key)) / units for key, units in _POWERS.items()]
+        )
+        return Readings(self.times, kilowatts).only(np.isfinite(kilowatts))
 
 
 class DatedLog:
@@ -130,7 +167,7 @@ class DatedLog:
 
     def window(self, db: Connection, start: int) -> Window:
         """Return the window that begins at an hour. The last one ends at DUSK."""
-        place = self._place_of(db, start)
+        place = self.place_of(db, start)
         before = list(self._read(db, place, CONTEXT, backwards=True))[::-1]
         count = self._window_size(place) + CONTEXT
         parts = [*before, *self._read(db, place, count, backwards=False)]
@@ -149,7 +186,8 @@ class DatedLog:
         pace = self.pieces[index_at(self.pieces, *place)].pace
         return max(CONTEXT, min(_MOST_RECORDS, int(_MOST_SECONDS / max(pace, 1))))
 
-    def _place_of(self, db: Connection, time: int) -> Place:
+    def place_of(self, db: Connection, time: int) -> Place:
+        """Return the place of the first record that is not before a time."""
         index = bisect_left(self.pieces, time, key=lambda piece: piece.end)
         if index == len(self.pieces):
             return DUSK, 0

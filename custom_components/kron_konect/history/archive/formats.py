@@ -103,6 +103,41 @@ ALTER TABLE records DROP COLUMN trusted;
 ALTER TABLE records ADD COLUMN refusals INTEGER NOT NULL DEFAULT 0;
 CREATE INDEX refused_records ON records (run, position, refusals) WHERE refusals
 """
+_FORMAT_3 = """
+CREATE TABLE setups (
+    id INTEGER PRIMARY KEY,
+    first_seen INTEGER NOT NULL,
+    last_seen INTEGER NOT NULL,
+    ratio REAL NOT NULL,
+    demand_minutes INTEGER NOT NULL
+);
+CREATE TABLE answers (
+    key TEXT NOT NULL,
+    before REAL NOT NULL,
+    after REAL NOT NULL,
+    is_energy INTEGER NOT NULL,
+    PRIMARY KEY (key, before, after)
+) WITHOUT ROWID;
+CREATE TABLE earlier_hours (
+    key TEXT NOT NULL,
+    start INTEGER NOT NULL,
+    amount REAL NOT NULL,
+    PRIMARY KEY (key, start)
+) WITHOUT ROWID;
+ALTER TABLE notes ADD COLUMN before REAL;
+ALTER TABLE notes ADD COLUMN after REAL;
+ALTER TABLE hours ADD COLUMN unsent INTEGER NOT NULL DEFAULT 0;
+UPDATE hours SET unsent = 1 FROM series
+    WHERE series.key = hours.key AND start >= changed_from;
+UPDATE hours SET unsent = 2 FROM series
+    WHERE series.key = hours.key AND start >= sending_from;
+CREATE INDEX unsent_hours ON hours (key, start) WHERE unsent;
+ALTER TABLE series DROP COLUMN changed_from;
+ALTER TABLE series DROP COLUMN sending_from;
+UPDATE bookmarks SET value = json_object('price', json(value))
+    WHERE name = 'price_option';
+DELETE FROM bookmarks WHERE name = 'derived_from'
+"""
 
 
 def _run(db: Connection, script: str) -> None:
@@ -153,7 +188,16 @@ def _carry_hours_over(db: Connection) -> None:
         db.execute("INSERT INTO series VALUES (?, 0, ?)", (key, sending_from))
 
 
-_STEPS: tuple[Callable[[Connection], None], ...] = (_to_format_1, _to_format_2)
+def _to_format_3(db: Connection) -> None:
+    """Without derived_from, all hours are worked out again by the present rules."""
+    _run(db, _FORMAT_3)
+
+
+_STEPS: tuple[Callable[[Connection], None], ...] = (
+    _to_format_1,
+    _to_format_2,
+    _to_format_3,
+)
 FORMAT_VERSION = len(_STEPS)
 
 

@@ -3,39 +3,22 @@
 `written` is the amount that the recorder was last given. If it holds another, that is
 the owner's correction or came from a lost archive, and is `kept` in the place of ours.
 An hour that no longer exists keeps its row, without an amount, until it is withdrawn.
+
+`unsent` is 1 for an hour that the recorder may not have right. It is 2 if whatever the
+recorder holds for it is also known to be no correction.
 """
 
-from array import array
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from math import isclose, nan
+from math import isclose
 from sqlite3 import Connection
-from typing import NamedTuple
 
-from ..span import DUSK
+from ..span import DUSK, HOUR
 from ..timeline.energy import Event, Note
 from ..timeline.hours import Hour
 from . import bookmarks
 
-
-class Series(NamedTuple):
-    """One statistic, and the first hours that the recorder may not have right."""
-
-    key: str
-    changed_from: int
-    # Set while a write is unconfirmed.
-    sending_from: int
-
-
-@dataclass(frozen=True)
-class Rows:
-    """Hours as columns, which hold years in little memory. NaN is no value."""
-
-    starts: array[int] = field(default_factory=lambda: array("q"))
-    amounts: array[float] = field(default_factory=lambda: array("d"))
-    lows: array[float] = field(default_factory=lambda: array("d"))
-    highs: array[float] = field(default_factory=lambda: array("d"))
-    readings: array[float] = field(default_factory=lambda: array("d"))
+_IN_RANGE = "key = ? AND start >= ? AND start < ?"
+_IS_WITHDRAWN = "amount ISNULL AND (kept ISNULL OR written NOTNULL)"
 
 
 def are_same(one: float | None, other: float | None) -> bool:
@@ -46,12 +29,12 @@ def are_same(one: float | None, other: float | None) -> bool:
 
 
 def replace(db: Connection, key: str, within: range, hours: Iterable[Hour]) -> None:
-    """Make these the hours of a range, and note the first that changed."""
+    """Make these the hours of a range, and mark those that changed."""
     old = {
         row[0]: row
         for row in db.execute(
-            """SELECT start, amount, low, high, reading FROM hours
-            WHERE key = ? AND start >= ? AND start < ? AND amount NOTNULL""",
+            f"""SELECT start, amount, low, high, reading FROM hours
+            WHERE {_IN_RANGE} AND amount NOTNULL""",
             (key, within.start, within.stop),
         )
     }
@@ -65,25 +48,30 @@ def replace(db: Connection, key: str, within: range, hours: Iterable[Hour]) -> N
     if not changed:
         return
     db.executemany(
-        """INSERT INTO hours VALUES (?, ?, ?, ?, ?, ?, NULL, NULL) ON CONFLICT DO UPDATE
-        SET amount = ?3, low = ?4, high = ?5, reading = ?6""",
+        """INSERT INTO hours VALUES (?, ?, ?, ?, ?, ?, NULL, NULL, 1)
+        ON CONFLICT DO UPDATE
+        SET amount = ?3, low = ?4, high = ?5, reading = ?6, unsent = max(unsent, 1)""",
         [(key, *hour) for hour in changed],
     )
+    db.execute("INSERT OR IGNORE INTO series VALUES (?)", (key,))
+
+
+def overrule(db: Connection, key: str, within: range) -> None:
+    """Have the hours of a range replace whatever the recorder holds for them."""
     db.execute(
-        """INSERT INTO series VALUES (?1, ?2, NULL) ON CONFLICT DO UPDATE
-        SET changed_from = min(coalesce(changed_from, ?2), ?2)""",
-        (key, min(hour[0] or 0 for hour in changed)),
+        f"UPDATE hours SET kept = NULL, unsent = 2 WHERE {_IN_RANGE}",
+        (key, within.start, within.stop),
     )
 
 
 def replace_notes(db: Connection, key: str, within: range, notes: list[Note]) -> None:
     """Make these the notes that begin in a range."""
     db.execute(
-        "DELETE FROM notes WHERE key = ? AND start >= ? AND start < ?",
+        f"DELETE FROM notes WHERE {_IN_RANGE}",
         (key, within.start, within.stop),
     )
     db.executemany(
-        "INSERT INTO notes VALUES (?, ?, ?, ?, ?)",
+        "INSERT INTO notes VALUES (?, ?, ?, ?, ?, ?, ?)",
         [(key, note.event.name, *note[1:]) for note in notes if note.start in within],
     )
 
@@ -94,51 +82,78 @@ def newest_notes(db: Connection, most: int) -> list[tuple[str, Note]]:
     return [(key, Note(Event[event], *rest)) for key, event, *rest in rows]
 
 
-def all_series(db: Connection) -> list[Series]:
-    """Return every statistic that has or had an hour."""
-    rows = db.execute(
-        """SELECT key, coalesce(changed_from, ?1), coalesce(sending_from, ?1)
-        FROM series ORDER BY rowid""",
-        (DUSK,),
-    )
-    return list(map(Series._make, rows))
+def all_series(db: Connection) -> list[str]:
+    """Return the key of every statistic that has or had an hour."""
+    return [key for (key,) in db.execute("SELECT key FROM series ORDER BY rowid")]
 
 
-def has_any(db: Connection, key: str, since: int) -> bool:
-    """Return whether there is an hour from one on."""
-    query = "SELECT 1 FROM hours WHERE key = ? AND start >= ? LIMIT 1"
-    return bool(db.execute(query, (key, since)).fetchone())
+def first_hour(db: Connection, key: str, *, written: bool = False) -> int:
+    """Return the first hour that a series has, or that was written; else DUSK."""
+    row = db.execute(
+        f"""SELECT start FROM hours WHERE key = ?
+        AND {"written" if written else "amount"} NOTNULL ORDER BY start LIMIT 1""",
+        (key,),
+    ).fetchone()
+    return row[0] if row else DUSK
 
 
-def has_withdrawn(db: Connection, key: str, within: range) -> bool:
-    """Return whether an hour of a range was written, and no longer exists."""
-    return bool(
-        db.execute(
-            """SELECT 1 FROM hours WHERE key = ? AND start >= ? AND start < ?
-            AND amount ISNULL AND written NOTNULL LIMIT 1""",
-            (key, within.start, within.stop),
-        ).fetchone()
+def mark_unsent(db: Connection, key: str, since: int) -> None:
+    """Note that the recorder has no hour from one on."""
+    db.execute(
+        f"UPDATE hours SET unsent = 1 WHERE {_IN_RANGE} AND NOT unsent",
+        (key, since, DUSK),
     )
 
 
-def keep_foreign(
+def next_unsent(db: Connection, key: str, seconds: int) -> range:
+    """Return a range of no more than some seconds with the oldest unsent hours."""
+    unsent = "FROM hours INDEXED BY unsent_hours WHERE key = ?1 AND unsent"
+    ((first, last),) = db.execute(
+        f"""SELECT min(start), max(start) {unsent}
+        AND start < (SELECT min(start) {unsent}) + ?2""",
+        (key, seconds),
+    )
+    return range(0) if first is None else range(first, last + HOUR)
+
+
+def begin_sending(
     db: Connection, key: str, within: range, recorded: Sequence[Hour], is_sum: bool
+) -> list[Hour]:
+    """Return what the recorder should hold of a range, and note it as written."""
+    ends = key, within.start, within.stop
+    _keep_foreign(db, ends, {hour.start: hour for hour in recorded}, is_sum)
+    # What a write that is never confirmed leaves behind is nobody's correction.
+    db.execute(
+        f"""UPDATE hours SET unsent = 2, written = iif(
+            amount NOTNULL AND (kept ISNULL OR written NOTNULL), amount, written
+        ) WHERE {_IN_RANGE}""",
+        ends,
+    )
+    rows = db.execute(
+        f"""SELECT start, coalesce(kept, amount), low, high, reading FROM hours
+        WHERE {_IN_RANGE} AND NOT ({_IS_WITHDRAWN}) ORDER BY start""",
+        ends,
+    )
+    return list(map(Hour._make, rows))
+
+
+def _keep_foreign(
+    db: Connection, ends: tuple[str, int, int], theirs: dict[int, Hour], is_sum: bool
 ) -> None:
     """Keep those of the recorder's hours in a range that were not written so."""
+    if not theirs:
+        return
     ours = {
         start: rest
         for start, *rest in db.execute(
-            """SELECT start, amount, written, kept FROM hours
-            WHERE key = ? AND start >= ? AND start < ?
-            AND (written NOTNULL OR start >= ?)""",
-            (key, within.start, within.stop, recorded[0].start),
+            f"SELECT start, amount, written, kept, unsent FROM hours WHERE {_IN_RANGE}",
+            ends,
         )
     }
-    theirs = {hour.start: hour for hour in recorded}
     # A sum shows the hours that the recorder lost as a part of the next one.
     lost = 0.0
     for start in sorted(ours.keys() | theirs.keys()):
-        amount, written, kept = ours.get(start, (None, None, None))
+        amount, written, kept, unsent = ours.get(start, (None, None, None, 0))
         if (hour := theirs.get(start)) is None:
             lost += is_sum * (written or 0)
             continue
@@ -148,53 +163,31 @@ def keep_foreign(
             for more in (0, lost)
         )
         lost = 0
-        if not is_ours or kept is not None:
+        if unsent < 2 and (not is_ours or kept is not None):
             db.execute(
-                """INSERT INTO hours VALUES (?1, ?2, NULL, ?4, ?5, ?6, NULL, ?3)
+                """INSERT INTO hours VALUES (?1, ?2, NULL, ?4, ?5, ?6, NULL, ?3, 1)
                 ON CONFLICT DO UPDATE SET kept = ?7""",
-                (key, *hour, None if is_ours else hour.amount),
+                (ends[0], *hour, None if is_ours else hour.amount),
             )
 
 
-def begin_sending(db: Connection, key: str, since: int) -> Rows:
-    """Return what the recorder should hold from an hour on, and note it as written."""
-    db.execute("UPDATE series SET sending_from = ? WHERE key = ?", (since, key))
-    db.execute(
-        """UPDATE hours SET written = amount WHERE key = ? AND start >= ?
-        AND amount NOTNULL AND (kept ISNULL OR written NOTNULL)""",
-        (key, since),
-    )
-    rows = Rows()
-    columns = (rows.amounts, rows.lows, rows.highs, rows.readings)
-    for start, *values in db.execute(
-        """SELECT start, coalesce(kept, amount), low, high, reading FROM hours
-        WHERE key = ? AND start >= ?
-        AND (amount NOTNULL OR (kept NOTNULL AND written ISNULL)) ORDER BY start""",
-        (key, since),
-    ):
-        rows.starts.append(start)
-        for column, value in zip(columns, values, strict=True):
-            column.append(nan if value is None else value)
-    return rows
-
-
-def end_sending(db: Connection, key: str, since: int) -> None:
-    """Note that the recorder has the hours, and drop those that were withdrawn."""
-    db.execute(
-        """DELETE FROM hours WHERE key = ? AND start >= ?
-        AND amount ISNULL AND (kept ISNULL OR written NOTNULL)""",
-        (key, since),
-    )
-    db.execute(
-        "UPDATE series SET changed_from = NULL, sending_from = NULL WHERE key = ?",
-        (key,),
-    )
+def end_sending(db: Connection, key: str, within: range) -> None:
+    """Note that the recorder has a range, and drop the hours that were withdrawn."""
+    ends = key, within.start, within.stop
+    db.execute(f"DELETE FROM hours WHERE {_IN_RANGE} AND {_IS_WITHDRAWN}", ends)
+    db.execute(f"UPDATE hours SET unsent = 0 WHERE {_IN_RANGE}", ends)
 
 
 def forget(db: Connection) -> None:
-    """Throw every hour away, with the corrections that were kept."""
+    """Have every hour derived and written afresh, without the corrections."""
     bookmarks.save(db, bookmarks.DERIVED_FROM, {})
     bookmarks.save(db, bookmarks.UNCUT, [0, 0])
-    db.execute("DELETE FROM hours")
-    db.execute("DELETE FROM notes")
-    db.execute("UPDATE series SET changed_from = 0, sending_from = 0")
+    db.execute("UPDATE hours SET kept = NULL, unsent = 2")
+
+
+def disown(db: Connection, key: str, recorded: Iterable[Hour]) -> None:
+    """Have those of the recorder's hours withdrawn that the archive does not have."""
+    db.executemany(
+        "INSERT OR IGNORE INTO hours (key, start, unsent) VALUES (?, ?, 2)",
+        [(key, hour.start) for hour in recorded],
+    )

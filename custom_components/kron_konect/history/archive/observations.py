@@ -1,16 +1,32 @@
-"""What was seen live: the meter's clock against Home Assistant's, and its totals."""
+"""What was seen live: the meter's clock against Home Assistant's, and its totals.
+
+Also its set-up, which says how to read the records: the ratios, the demand interval.
+"""
 
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from sqlite3 import Connection
-
-import numpy as np
+from typing import NamedTuple
 
 from ...device.records import record_stamp
+from ..span import DUSK, hour_of
 from ..timeline.readings import Readings
 from ..timeline.sightings import Sighting
+from ..timeline.steps import RatioChange
+from . import bookmarks
 
 # If the newest record cannot be read, one of so many before it stands in.
 _STAND_INS = 3
+
+
+class Setup(NamedTuple):
+    """Settings that the meter was seen to have, from one time to another."""
+
+    first_seen: int
+    last_seen: int
+    # That of the voltage times that of the current.
+    ratio: float
+    demand_minutes: int
 
 
 def add_sighting(
@@ -60,5 +76,35 @@ def live_totals(db: Connection, key: str, start: int, end: int) -> Readings:
         ORDER BY time""",
         (key, start, end),
     ).fetchall()
-    times = np.array([time for time, _ in rows], np.int64)
-    return Readings(times, np.array([value for _, value in rows], np.float64))
+    return Readings.of(rows)
+
+
+def setups(db: Connection) -> list[Setup]:
+    """Return the set-ups, in the order seen."""
+    return [Setup(*row) for _, *row in db.execute("SELECT * FROM setups ORDER BY id")]
+
+
+def add_setup(db: Connection, time: int, ratio: float, demand_minutes: int) -> None:
+    """Note the settings that the meter has now."""
+    last = next(reversed(setups(db)), None)
+    if last and (last.ratio, last.demand_minutes) == (ratio, demand_minutes):
+        db.execute(
+            "UPDATE setups SET last_seen = ? WHERE id = (SELECT max(id) FROM setups)",
+            (time,),
+        )
+        return
+    db.execute(
+        "INSERT INTO setups VALUES (NULL, ?1, ?1, ?2, ?3)",
+        (time, ratio, demand_minutes),
+    )
+    if last and last.ratio != ratio:
+        bookmarks.outdate(db, range(hour_of(min(last.last_seen, time)), DUSK))
+
+
+def ratio_changes(db: Connection) -> list[RatioChange]:
+    """Return between which times the ratios changed, and by how much."""
+    return [
+        RatioChange(old.last_seen, new.first_seen, new.ratio / old.ratio)
+        for old, new in pairwise(setups(db))
+        if new.ratio != old.ratio
+    ]

@@ -28,40 +28,41 @@ def meter_zone(db: Connection, local_zone: tzinfo) -> tzinfo:
     return local_zone if offset is None else timezone(timedelta(seconds=offset))
 
 
-def timeline(db: Connection, local_zone: tzinfo) -> list[Piece]:
-    """Return the dated pieces of the whole log. This writes."""
-    if place := bookmarks.load(db, bookmarks.UNCUT, None):
-        _cut_from(db, place)
-        bookmarks.move_back(db, bookmarks.UNDERIVED, place)
-        bookmarks.save(db, bookmarks.UNCUT, None)
+def timeline(db: Connection, local_zone: tzinfo, *, save: bool = True) -> list[Piece]:
+    """Return the dated pieces of the whole log. Without save, this only reads."""
     rows = db.execute("SELECT * FROM stretches ORDER BY run, first")
     stretches = [Stretch(*row) for row in rows]
+    if place := bookmarks.load(db, bookmarks.UNCUT, None):
+        old, stretches = stretches, _cut_from(db, place, stretches)
+        if save:
+            _save(db, set(old), set(stretches))
+            bookmarks.move_back(db, bookmarks.UNDERIVED, place)
+            bookmarks.save(db, bookmarks.UNCUT, None)
     sightings = observations.sightings(db)
-    observations.drop_sightings(db, repeats(stretches, sightings))
+    if save:
+        observations.drop_sightings(db, repeats(stretches, sightings))
     return date_log(stretches, sightings, meter_zone(db, local_zone), local_zone)
 
 
-def _cut_from(db: Connection, place: list[int]) -> None:
+def _cut_from(db: Connection, place: list[int], old: list[Stretch]) -> list[Stretch]:
     # A new record can change the step before its own, which the one before decides.
     context = list(islice(_stamped(db, "<", place, "DESC"), 3))
     if len(context) < 3:
-        db.execute("DELETE FROM stretches")
-        _save(db, cut(_stamped(db, ">=", [0, 0], "ASC")))
-        return
+        return list(cut(_stamped(db, ">=", [0, 0], "ASC")))
     settled = context[1].layout.run, context[1].position
     records = _stamped(db, ">=", [context[2].layout.run, context[2].position], "ASC")
-    found = dropwhile(lambda new: (new.run, new.last) < settled, cut(records))
-    db.execute("DELETE FROM stretches WHERE (run, first) > (?, ?)", settled)
-    (row,) = db.execute("SELECT * FROM stretches ORDER BY run DESC, first DESC LIMIT 1")
-    end = next(found)
-    _save(db, iter([replace(Stretch(*row), last=end.last, last_stamp=end.last_stamp)]))
-    _save(db, found)
+    end, *later = dropwhile(lambda new: (new.run, new.last) < settled, cut(records))
+    *earlier, last = (one for one in old if (one.run, one.first) <= settled)
+    return [*earlier, replace(last, last=end.last, last_stamp=end.last_stamp), *later]
 
 
-def _save(db: Connection, stretches: Iterator[Stretch]) -> None:
+def _save(db: Connection, old: set[Stretch], new: set[Stretch]) -> None:
     db.executemany(
-        "INSERT OR REPLACE INTO stretches VALUES (?, ?, ?, ?, ?, ?, ?)",
-        map(astuple, stretches),
+        "DELETE FROM stretches WHERE run = ? AND first = ?",
+        [(stretch.run, stretch.first) for stretch in old - new],
+    )
+    db.executemany(
+        "INSERT INTO stretches VALUES (?, ?, ?, ?, ?, ?, ?)", map(astuple, new - old)
     )
 
 

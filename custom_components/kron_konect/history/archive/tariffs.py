@@ -1,60 +1,61 @@
 """The owner's tariffs."""
 
+from collections.abc import Callable
 import json
 from sqlite3 import Connection
 
-from ..analysis.tariffs import NO_PRICE, DatedTariff, Tariff
-from ..span import DAWN, hour_of
+from ..analysis.tariff_edits import PriceOption, Tariffs, flat, with_option
+from ..analysis.tariffs import DatedTariff, Tariff, in_force, repriced
+from ..span import hour_of, next_hour
 from . import bookmarks
 
 
 def all_tariffs(db: Connection) -> list[DatedTariff]:
     """Return the tariffs, oldest first."""
     rows = db.execute("SELECT id, since, terms FROM tariffs ORDER BY since")
-    return [DatedTariff(number, since, _tariff(terms)) for number, since, terms in rows]
+    return [
+        DatedTariff(number, since, Tariff.from_terms(json.loads(terms)))
+        for number, since, terms in rows
+    ]
 
 
-def add(db: Connection, tariff: Tariff, since: int | None, now: float) -> None:
-    """Add a tariff, in the place of any that begins at the same moment."""
-    known = all_tariffs(db)
-    if since is None:
-        since = int(now) if known else DAWN
-    for dated in known:
-        # The emptied option ends its own price, and not one that is given afterwards.
-        if dated.tariff is NO_PRICE and dated.since >= hour_of(since):
-            remove(db, dated.id)
-    db.execute(
-        "INSERT OR REPLACE INTO tariffs (since, terms) VALUES (?, ?)",
-        (since, json.dumps(tariff.terms())),
+def edit(
+    db: Connection, change: Callable[[Tariffs], Tariffs], *, reprice: bool = True
+) -> None:
+    """Change the tariffs, and have the hours priced again in which they differ."""
+    new = change(old := all_tariffs(db))
+    db.executemany(
+        "DELETE FROM tariffs WHERE id = ?", [(one.id,) for one in old if one not in new]
     )
+    db.executemany(
+        "INSERT INTO tariffs VALUES (?, ?, ?)",
+        [
+            (dated.id or None, dated.since, json.dumps(dated.tariff.terms()))
+            for dated in new
+            if dated not in old
+        ],
+    )
+    for times in repriced(old, new):
+        within = range(hour_of(times.start), next_hour(times.stop))
+        bookmarks.outdate(db, within, is_repricing=reprice)
 
 
-def remove(db: Connection, number: int) -> None:
-    """Remove a tariff. If it was the first, the next covers all history."""
-    known = all_tariffs(db)
-    db.execute("DELETE FROM tariffs WHERE id = ?", (number,))
-    if len(known) > 1 and known[0].id == number:
-        db.execute("UPDATE tariffs SET since = ? WHERE id = ?", (DAWN, known[1].id))
-        if known[1].tariff is NO_PRICE:
-            remove(db, known[1].id)
+def note_option(
+    db: Connection, new: PriceOption, *, reprice: bool
+) -> tuple[float | None, float | None]:
+    """Follow the energy_price option; return the value that it had, and should have.
 
-
-def note_price_option(db: Connection, price: float | None, now: float) -> None:
-    """Make a changed energy_price option a flat tariff, from this hour on."""
-    if price == (previous := bookmarks.load(db, bookmarks.PRICE_OPTION, None)):
-        return
-    bookmarks.save(db, bookmarks.PRICE_OPTION, price)
-    known = all_tariffs(db)
-    current = next((dated for dated in known[::-1] if dated.since <= now), None)
-    # Emptying the option ends its own price, and not a tariff that has replaced it.
-    if price is None and not (current and current.tariff == Tariff(previous)):
-        return
-    since = hour_of(now) if known else DAWN
-    if current and current.since > since:
-        since = int(now)
-    add(db, NO_PRICE if price is None else Tariff(price), since, now)
-
-
-def _tariff(stored: str) -> Tariff:
-    terms = json.loads(stored)
-    return NO_PRICE if terms["price"] is None else Tariff.from_terms(terms)
+    A meter that is added again has a new entry, which has yet to get its old price.
+    """
+    old = PriceOption(**bookmarks.load(db, bookmarks.PRICE_OPTION, {}))
+    if new.price is None and new.entry_id != old.entry_id:
+        current = in_force(all_tariffs(db), new.changed_at)
+        price = old.price if current and current.tariff == flat(old.price) else None
+        new = new._replace(price=price, changed_at=old.changed_at)
+    elif new.price == old.price:
+        new = new._replace(changed_at=old.changed_at)
+    else:
+        edit(db, lambda known: with_option(known, old, new), reprice=reprice)
+    if new != old:
+        bookmarks.save(db, bookmarks.PRICE_OPTION, new._asdict())
+    return old.price, new.price

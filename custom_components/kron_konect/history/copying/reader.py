@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
-from datetime import timezone
+from datetime import timezone, tzinfo
 import secrets
 
 from homeassistant.config_entries import ConfigEntry
@@ -11,11 +11,12 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ...device.clock import read_zone
-from ...device.errors import MemoryUnreadableError, UnansweredError
+from ...device.errors import MemoryUnreadableError, RefusedError, UnansweredError
 from ...device.memory import MassMemory
+from ...device.settings_table import SETTINGS
 from ...device.wire.turns import Priority
 from ...issues import Issue, raise_issue, set_issue
-from ..archive import bookmarks, runs
+from ..archive import bookmarks, observations, runs
 from ..archive.access import Archive
 from ..errors import ArchiveError
 from ..health import report_archive_error, report_logger
@@ -24,6 +25,10 @@ from .copier import Copier
 from .tracker import LostTrackError, Tracker
 
 _MOST_RESTARTS = 5
+_SETUP = {
+    name: SETTINGS["measurement"][name]
+    for name in ("voltage_ratio", "current_ratio", "demand_interval")
+}
 
 
 class Reader:
@@ -50,7 +55,7 @@ class Reader:
         self._status = status
         self._lock = asyncio.Lock()
         self._start_id = secrets.randbits(48)
-        self._knows_zone = False
+        self._zone: tzinfo | None = None
 
     @asynccontextmanager
     async def turn(self, *, urgent: bool = True) -> AsyncIterator[None]:
@@ -89,6 +94,8 @@ class Reader:
             status.begin()
             result = await work(copier)
             self.stopped_at = await copier.stopped_at()
+            if tracker.added or not await self._archive.read(observations.setups):
+                await self._note_setup()
         except BaseException:
             status.change(time_left=None)
             with suppress(ArchiveError):
@@ -111,11 +118,23 @@ class Reader:
 
     async def _note_zone(self) -> None:
         """Note the zone, which dates only a log whose clock was never seen at work."""
-        if not self._knows_zone:
-            local = dt_util.get_default_time_zone()
-            zone = await read_zone(self._memory.unit, Priority.BULK, local)
-            is_fixed = zone is not local and isinstance(zone, timezone)
-            offset = zone.utcoffset(None) if is_fixed else None
-            seconds = None if offset is None else offset.total_seconds()
+        local = dt_util.get_default_time_zone()
+        if self._zone is None:
+            self._zone = await read_zone(self._memory.unit, Priority.BULK, local)
+        is_fixed = self._zone is not local and isinstance(self._zone, timezone)
+        offset = self._zone.utcoffset(None) if is_fixed else None
+        seconds = None if offset is None else offset.total_seconds()
+        if seconds != await self._archive.read(
+            bookmarks.load, bookmarks.UTC_OFFSET, None
+        ):
             await self._archive.write(bookmarks.save, bookmarks.UTC_OFFSET, seconds)
-            self._knows_zone = True
+
+    async def _note_setup(self) -> None:
+        """Note the ratios and the demand interval, which no record shows."""
+        with suppress(RefusedError):
+            found = await self._memory.settings.read(_SETUP, Priority.BULK)
+            voltage, current, minutes = map(found.get, _SETUP)
+            if voltage and current and minutes is not None:
+                now = int(dt_util.utcnow().timestamp())
+                ratio = voltage * current
+                await self._archive.write(observations.add_setup, now, ratio, minutes)

@@ -2,14 +2,19 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime, time, tzinfo
+from math import isfinite
 from pathlib import Path
 from sqlite3 import Connection
 
 from homeassistant.util import dt as dt_util
 
+from ...device.records import LONGEST_INTERVAL
 from ...device.wire.errors import LinkClosedError, LinkError
 from ..archive import runs
-from ..span import Span
+from ..archive.dated_log import times_in
+from ..errors import BackupError
+from ..span import DAWN, DUSK, MINUTE, Span
 from ..sync import History
 from ..timeline.dating import Piece, shift_at
 from .csv_file import DIALECTS, CsvFile
@@ -26,6 +31,8 @@ class Export:
     bad_checksums: int
     # The meter's record at which a fault in its memory ended the read, counted from 1.
     stopped_at: int | None
+    # The meter was not asked, and may hold records of the span that are not in it.
+    may_lack_records: bool
 
 
 async def export(history: History, span: Span, dialect: str) -> Export:
@@ -34,20 +41,29 @@ async def export(history: History, span: Span, dialect: str) -> Export:
 
 
 async def _export(history: History, span: Span, dialect: str) -> Export:
-    hass, archive = history.hass, history.archive
-    stopped_at = None
+    hass, archive, zone = history.hass, history.archive, dt_util.get_default_time_zone()
+    needed, stopped_at, may_lack_records = span, None, False
+    if is_months := _is_whole_months(span, zone):
+        margin = LONGEST_INTERVAL * MINUTE
+        needed = Span(span.start - margin, span.end + margin)
     try:
-        stopped_at = await history.fetch(span)
-    except LinkError as err:
-        # A meter that is away has nothing to add to a span that has been read.
-        if isinstance(err, LinkClosedError) or not await archive.read(
-            _has_span, await history.timeline(), span
+        stopped_at = await history.fetch(needed)
+    except (LinkError, BackupError) as err:
+        pieces = await history.timeline()
+        may_lack_records = not await archive.read(_has_span, pieces, span)
+        # A span with an end is asked for as a whole. An automation can try again.
+        is_partial = may_lack_records and (isfinite(span.end) or not pieces)
+        if isinstance(err, LinkClosedError) or (
+            is_partial and isinstance(err, LinkError)
         ):
             raise
+    pieces = await history.timeline()
+    if is_months:
+        span = await archive.read(_with_readings_at_ends, pieces, span, needed)
     path = new_export_path(hass, history.serial_number, ".csv")
-    file = CsvFile(path, DIALECTS[dialect], span, dt_util.get_default_time_zone())
+    file = CsvFile(path, DIALECTS[dialect], span, zone)
     try:
-        await archive.read(file.begin, await history.timeline())
+        await archive.read(file.begin, pieces)
         while await archive.read(file.write_batch):
             pass
     finally:
@@ -55,7 +71,27 @@ async def _export(history: History, span: Span, dialect: str) -> Export:
             await hass.async_add_executor_job(file.discard)
     await hass.async_add_executor_job(prune_exports, path)
     url = signed_url(hass, path)
-    return Export(path, url, file.records, file.bad_checksums, stopped_at)
+    return Export(
+        path, url, file.records, file.bad_checksums, stopped_at, may_lack_records
+    )
+
+
+def _is_whole_months(span: Span, zone: tzinfo) -> bool:
+    if not DAWN < span.start < span.end < DUSK:
+        return False
+    ends = (datetime.fromtimestamp(end, zone) for end in (span.start, span.end))
+    return all((end.day, end.time()) == (1, time()) for end in ends)
+
+
+def _with_readings_at_ends(
+    db: Connection, pieces: list[Piece], span: Span, reach: Span
+) -> Span:
+    """Widen a span to its opening and its closing record, which give its energy."""
+    opening = times_in(db, pieces, Span(reach.start, span.start + 1))
+    closing = times_in(db, pieces, Span(span.end, reach.end))
+    return Span(
+        max(opening, default=span.start), min(closing, default=span.end - 1) + 1
+    )
 
 
 def _has_span(db: Connection, pieces: list[Piece], span: Span) -> bool:

@@ -1,16 +1,12 @@
-"""One statistic in Home Assistant's recorder: reading, writing and clearing it."""
+"""One statistic in Home Assistant's recorder. Whatever fails is a RecorderError."""
 
-from array import array
-from bisect import bisect_left
-from collections.abc import AsyncIterator, Iterator
-from dataclasses import dataclass, replace
+import asyncio
+from collections.abc import AsyncIterator, Callable, Sequence
 from functools import partial
-from itertools import accumulate
-from math import isnan
-from typing import cast
+from itertools import pairwise
+import logging
 
-from homeassistant.components.recorder.db_schema import Statistics
-from homeassistant.components.recorder.models import StatisticData, StatisticMetaData
+from homeassistant.components.recorder.models import StatisticMetaData
 from homeassistant.components.recorder.statistics import (
     StatisticsRow,
     get_last_statistics,
@@ -18,25 +14,36 @@ from homeassistant.components.recorder.statistics import (
     statistics_during_period,
 )
 from homeassistant.components.recorder.tasks import SynchronizeTask
+from homeassistant.const import UnitOfEnergy
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.recorder import get_instance
 from homeassistant.util.dt import utc_from_timestamp
 
-from ..archive.hours import Rows, are_same
-from ..span import DAWN, HOUR, YEAR, hour_of
+from ..archive.hours import are_same
+from ..errors import RecorderError
+from ..span import DAWN, DAY, HOUR, YEAR, hour_of
 from ..timeline.hours import Hour
+from .recorder_task import ReplaceHours
 
+_LOGGER = logging.getLogger(__name__)
+# So much is read, compared and written at a time.
+PAGE = 31 * DAY
 # Few enough to be freed young: a full garbage collection stops the event loop.
 _BATCH = 100
-_PAGE = 400 * HOUR
-# A quarter of a year. The recorder holds all the hours of an import in memory at once.
-_LARGEST_IMPORT = 2200
 # No record can be from before 2000.
 _OLDEST = hour_of(29 * YEAR)
+# The seconds for which the recorder may keep anyone waiting.
+_PATIENCE = 15
 
 
-class TooManySumsError(Exception):
-    """More sums would have to change at once than one import should hold."""
+async def has_recorder(hass: HomeAssistant) -> bool:
+    """Return whether there is a recorder, once it has done all that is in its queue."""
+    if "recorder" not in hass.config.components:
+        return False
+    if not await _in_time(hass, get_instance(hass).async_db_ready):
+        raise RecorderError
+    await wait_for_recorder(hass)
+    return True
 
 
 async def wait_for_recorder(hass: HomeAssistant) -> None:
@@ -44,138 +51,124 @@ async def wait_for_recorder(hass: HomeAssistant) -> None:
     # async_block_till_done returns at once while the last task is still running.
     done = hass.loop.create_future()
     get_instance(hass).queue_task(SynchronizeTask(done))
-    await done
+    await _in_time(hass, done)
 
 
-async def recorded_unit(hass: HomeAssistant, statistic_id: str) -> str | None:
-    """Return the unit that a statistic has now, if it exists."""
-    found = await get_instance(hass).async_add_executor_job(
-        partial(get_metadata, hass, statistic_ids={statistic_id})
-    )
-    return found[statistic_id][1]["unit_of_measurement"] if found else None
+async def _in_time[T](hass: HomeAssistant, answer: asyncio.Future[T]) -> T:
+    # After a failed migration its thread has ended, though it counts as ready.
+    for _ in range(_PATIENCE):
+        if not get_instance(hass).is_alive():
+            break
+        await asyncio.wait([answer], timeout=1)
+        if answer.done():
+            return answer.result()
+    raise RecorderError
 
 
-@dataclass(frozen=True)
-class _Import:
-    """Some rows in the recorder's form, each made only when it is needed."""
+async def _ask[T](hass: HomeAssistant, query: Callable[[], T]) -> T:
+    def run() -> T:
+        try:
+            return query()
+        except Exception as err:  # noqa: BLE001
+            # Each driver has errors of its own, which can hold the database's address.
+            _LOGGER.debug("The recorder cannot be read: %s", type(err).__name__)
+            raise RecorderError from None
 
-    rows: Rows
-    sums: array[float] | None
-    part: range
+    if not get_instance(hass).is_alive():
+        raise RecorderError
+    answer = get_instance(hass).async_add_executor_job(run)
+    try:
+        return await _in_time(hass, answer)
+    finally:
+        answer.cancel()
 
-    def __iter__(self) -> Iterator[StatisticData]:
-        for index in self.part:
-            start = utc_from_timestamp(self.rows.starts[index])
-            yield cast("StatisticData", {"start": start, **self.values(index)})
 
-    def values(self, index: int) -> dict[str, float]:
-        rows = self.rows
-        if self.sums is None:
-            low, high = rows.lows[index], rows.highs[index]
-            return {"mean": rows.amounts[index], "min": low, "max": high}
-        total, reading = self.sums[index], rows.readings[index]
-        return {"sum": total, "state": total if isnan(reading) else reading}
+async def recorded_metadata(
+    hass: HomeAssistant, ids: set[str]
+) -> dict[str, StatisticMetaData]:
+    """Return the names and units of those of some statistics that exist."""
+    found = await _ask(hass, partial(get_metadata, hass, statistic_ids=ids))
+    return {key: metadata for key, (_, metadata) in found.items()}
 
 
 class RecordedStatistic:
-    """The recorder's side of one series."""
+    """The recorder's side of one series, or of a sensor."""
 
-    def __init__(self, hass: HomeAssistant, metadata: StatisticMetaData) -> None:
-        """Name the statistic. Call `look` next."""
+    def __init__(self, hass: HomeAssistant, statistic_id: str, is_sum: bool) -> None:
+        """Name the statistic, without reading it."""
         self._hass = hass
-        self._recorder = get_instance(hass)
-        self._metadata = metadata
-        self._id = metadata["statistic_id"]
-        self.is_sum = metadata["has_sum"]
-        # The hour after the recorder's last, and the sum then.
-        self.end = DAWN
-        self._last_sum = 0.0
+        self._id = statistic_id
+        self._is_sum = is_sum
 
-    async def look(self) -> None:
-        """Find the recorder's last hour."""
-        found = await self._recorder.async_add_executor_job(
-            get_last_statistics, self._hass, 1, self._id, False, {"sum"}
+    async def end(self) -> int:
+        """Return the hour after the recorder's last."""
+        last = partial(get_last_statistics, self._hass, 1, self._id, False, {"sum"})
+        found = await _ask(self._hass, last)
+        return int(found[self._id][0]["start"]) + HOUR if found else DAWN
+
+    async def hours(self, within: range) -> list[Hour]:
+        """Return the hours of a range."""
+        found = await _ask(
+            self._hass,
+            partial(
+                statistics_during_period,
+                self._hass,
+                utc_from_timestamp(within.start),
+                utc_from_timestamp(within.stop),
+                {self._id},
+                "hour",
+                # An owner can show a sensor in another unit.
+                {"energy": UnitOfEnergy.KILO_WATT_HOUR},
+                {"change", "state"} if self._is_sum else {"max", "mean", "min"},
+            ),
         )
-        last = found[self._id][0] if found else None
-        self.end = int(last["start"]) + HOUR if last else DAWN
-        self._last_sum = (last.get("sum") if last else None) or 0.0
+        return list(map(self._hour, found.get(self._id, ())))
 
-    async def clear(self) -> None:
-        """Delete the statistic, since the recorder cannot delete an hour."""
-        self._recorder.async_clear_statistics([self._id])
-        await wait_for_recorder(self._hass)
-        await self.look()
+    async def pages(self, before: int) -> AsyncIterator[list[Hour]]:
+        """Yield all the hours before one, some at a time."""
+        end = min(before, await self.end())
+        for start in range(_OLDEST, end, PAGE):
+            if page := await self.hours(range(start, min(start + PAGE, end))):
+                yield page
 
-    async def pages(
-        self, start: int, end: int
-    ) -> AsyncIterator[tuple[range, list[Hour]]]:
-        """Yield the recorder's hours of a range, each page up to its last hour."""
-        async for rows in self._pages(start, end):
-            stop = int(rows[-1]["start"]) + HOUR
-            yield range(start, stop), list(map(self._hour, rows))
-            start = stop
-
-    async def write(self, rows: Rows, since: int) -> bool:
-        """Make these the hours from one on; return whether the recorder has them."""
-        sums, count = None, len(rows.starts)
-        if self.is_sum:
-            before = await self._sum_before(since)
-            sums = array("d", accumulate(rows.amounts, initial=before))[1:]
-        everything = _Import(rows, sums, range(count))
-        done = await self._first_difference(everything)
-        while done < count:
-            stop = min(done + _BATCH, count)
-            if self.is_sum:
-                # With every later sum in one transaction, so that no bar is ever wrong.
-                stop = max(stop, bisect_left(rows.starts, self.end))
-            if stop - done > _LARGEST_IMPORT:
-                raise TooManySumsError
-            batch = replace(everything, part=range(done, stop))
-            # async_add_external_statistics would make every row on the event loop.
-            self._recorder.async_import_statistics(self._metadata, batch, Statistics)
+    async def replace(
+        self, metadata: StatisticMetaData, within: range, hours: Sequence[Hour]
+    ) -> bool:
+        """Make these the hours of a range; return whether the recorder has them."""
+        # Each part shifts all later sums, so a range that has any goes in one.
+        is_whole = self._is_sum and within.start < await self.end()
+        size = len(hours) + 1 if is_whole else _BATCH
+        edges = [within.start, *(hour.start for hour in hours[size::size]), within.stop]
+        for index, ends in enumerate(pairwise(edges)):
+            part = hours[index * size : (index + 1) * size]
+            task = ReplaceHours(metadata, range(*ends), part)
+            get_instance(self._hass).queue_task(task)
             await wait_for_recorder(self._hass)
-            self.end = max(self.end, rows.starts[stop - 1] + HOUR)
             # The recorder logs a failed write, and carries on.
-            if (done := await self._first_difference(batch)) < stop:
+            if not agree(await self.hours(task.within), part):
                 return False
         return True
 
-    async def _sum_before(self, hour: int) -> float:
-        async for rows in self._pages(hour, self.end):
-            return (rows[0].get("sum") or 0) - (rows[0].get("change") or 0)
-        return self._last_sum
+    async def describe(self, metadata: StatisticMetaData) -> None:
+        """Give the statistic another name or unit."""
+        get_instance(self._hass).queue_task(ReplaceHours(metadata, range(0), ()))
+        await wait_for_recorder(self._hass)
 
-    async def _first_difference(self, batch: _Import) -> int:
-        """Return the index of the first row that the recorder does not have so."""
-        starts, index, stop = batch.rows.starts, batch.part.start, batch.part.stop
-        if not batch.part:
-            return stop
-        async for rows in self._pages(starts[index], starts[stop - 1] + HOUR):
-            for row in cast("list[dict[str, float]]", rows):
-                if row["start"] != starts[index] or not all(
-                    are_same(row[name], value)
-                    for name, value in batch.values(index).items()
-                ):
-                    return index
-                index += 1
-        return index
-
-    async def _pages(self, start: int, end: int) -> AsyncIterator[list[StatisticsRow]]:
-        end = min(end, self.end)
-        for first in range(max(start, _OLDEST), end, _PAGE):
-            if found := await self._recorder.async_add_executor_job(
-                statistics_during_period,
-                self._hass,
-                utc_from_timestamp(first),
-                utc_from_timestamp(min(first + _PAGE, end)),
-                {self._id},
-                "hour",
-                None,
-                {"change", "state", "sum"} if self.is_sum else {"max", "mean", "min"},
-            ):
-                yield found[self._id]
+    async def clear(self) -> None:
+        """Delete the statistic."""
+        get_instance(self._hass).async_clear_statistics([self._id])
+        await wait_for_recorder(self._hass)
 
     def _hour(self, row: StatisticsRow) -> Hour:
-        amount = (row.get("change") if self.is_sum else row.get("mean")) or 0
+        amount = (row.get("change") if self._is_sum else row.get("mean")) or 0
         extremes = row.get("min"), row.get("max")
         return Hour(int(row["start"]), amount, *extremes, row.get("state"))
+
+
+def agree(recorded: Sequence[Hour], wanted: Sequence[Hour]) -> bool:
+    """Return whether the recorder has just these hours, in all that they give."""
+    return len(recorded) == len(wanted) and all(
+        own is None or are_same(theirs, own)
+        for pair in zip(recorded, wanted, strict=True)
+        for theirs, own in zip(*pair, strict=True)
+    )

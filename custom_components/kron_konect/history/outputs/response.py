@@ -36,6 +36,7 @@ def as_response(summary: Summary, wording: Wording) -> dict[str, Any]:
             "time": iso_time(demand.start, zone),
             "minutes": demand.seconds // MINUTE,
             "tolerance": round(demand.tolerance, _DIGITS),
+            "source": "meter" if demand.is_meters_own else "totals",
         },
         "coverage": summary.coverage,
         "may_lack_records": summary.may_lack_records,
@@ -46,6 +47,16 @@ def as_response(summary: Summary, wording: Wording) -> dict[str, Any]:
                 "kind": gap.kind.value,
             }
             for gap in usage.gaps
+        ],
+        "left_out": [
+            {
+                "start": iso_time(note.start, zone),
+                "end": iso_time(note.end, zone),
+                "energy": name,
+                "amount": round(note.amount, _DIGITS),
+                "reason": note.event.name.lower(),
+            }
+            for name, note in summary.left_out
         ],
         "voltage": _voltage(voltage, wording) if isinstance(voltage, Verdict) else None,
         "voltage_reason": None if is_judged else wording(f"voltage_{voltage}"),

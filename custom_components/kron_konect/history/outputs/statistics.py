@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Mapping
-import logging
 
 from homeassistant.components.recorder.models import (
     StatisticMeanType,
@@ -13,7 +12,7 @@ from homeassistant.components.recorder.statistics import (
 )
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.recorder import get_instance
+from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.translation import async_get_translations
 
 from ...const import DOMAIN
@@ -21,19 +20,19 @@ from ...device.quantities import QUANTITIES
 from ...issues import Issue, clear_issue, raise_issue
 from ...presentation.quantity_names import quantity_name
 from ..analysis.costs import COMPENSATION, COST, PRICED
-from ..archive import hours
+from ..archive import bookmarks, earlier_hours, hours
 from ..archive.access import Archive
-from ..errors import RecorderError
 from ..span import DAWN, DUSK
-from .recorder import (
-    RecordedStatistic,
-    TooManySumsError,
-    recorded_unit,
-    wait_for_recorder,
-)
+from .recorder import PAGE, RecordedStatistic, agree, has_recorder, recorded_metadata
 
-_LOGGER = logging.getLogger(__name__)
 _SOURCES = {series: key for key, priced in PRICED.items() for series in priced}
+_LABELS = ("name", "unit_of_measurement")
+
+
+def meter_name(hass: HomeAssistant, entry: ConfigEntry) -> str:
+    """Return what the owner calls the meter's device, or else its entry."""
+    devices = dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
+    return next(filter(None, (device.name_by_user for device in devices)), entry.title)
 
 
 class Statistics:
@@ -50,83 +49,80 @@ class Statistics:
         self._archive = archive
         self._prefix = f"{DOMAIN}:{entry.unique_id}_"
 
-    async def update(self) -> bool:
-        """Write each hour that the recorder lacks; return whether it has them all."""
-        if not await self._has_recorder():
+    async def update(self, *, afresh: bool = False) -> bool:
+        """Write each hour that the recorder lacks; return whether it has them all.
+
+        Afresh, it also loses the hours that the archive lacks, and its old currency.
+        """
+        if not await has_recorder(self._hass):
             return True
         async with self.lock:
-            return await self._write_all()
+            keys, texts = (
+                await self._archive.read(hours.all_series),
+                await self._texts(),
+            )
+            ids = {self._prefix + key for key in (*keys, COST)}
+            known = await recorded_metadata(self._hass, ids)
+            currency = self._currency(
+                None if afresh else known.get(self._prefix + COST)
+            )
+            is_whole = True
+            for key in keys:
+                metadata = self._describe(key, currency, texts)
+                recorded = known.get(metadata["statistic_id"])
+                is_whole &= await self._write(key, metadata, recorded, afresh)
+            return is_whole
 
-    async def _write_all(self) -> bool:
-        # An import from before a reload may still be in the queue.
-        await wait_for_recorder(self._hass)
-        currency, texts = await self._currency(), await self._texts()
-        is_whole = True
-        for series in await self._archive.read(hours.all_series):
-            metadata = self._describe(series.key, currency, texts)
-            if not await self._write(series, RecordedStatistic(self._hass, metadata)):
-                is_whole = False
-                _LOGGER.warning(
-                    "The recorder did not store %s; the next sync will try again",
-                    metadata["statistic_id"],
-                )
-        return is_whole
+    async def adopt_earlier_hours(self) -> None:
+        """Take over, once, the energy that the recorder has from a lost archive."""
+        archive, done = self._archive, bookmarks.RECORDER_ADOPTED
+        if await archive.read(bookmarks.load, done, False):
+            return
+        if await has_recorder(self._hass):
+            for key in PRICED:
+                before = await archive.read(hours.first_hour, key, written=True)
+                await self.carry_over(key, self._prefix + key, before)
+            await archive.write(bookmarks.save, done, True)
 
-    async def clear(self) -> None:
-        """Delete the statistics, and the archive's hours with them."""
-        if not await self._has_recorder():
-            raise RecorderError
-        async with self.lock:
-            await self._archive.write(hours.forget)
-            all_series = await self._archive.read(hours.all_series)
-            ids = [self._prefix + series.key for series in all_series]
-            get_instance(self._hass).async_clear_statistics(ids)
-            await wait_for_recorder(self._hass)
+    async def carry_over(self, key: str, source: str, before: int = DUSK) -> None:
+        """Keep another statistic's hours, for the time before a total's records."""
+        async for page in RecordedStatistic(self._hass, source, True).pages(before):
+            await self._archive.write(earlier_hours.add, key, page)
 
-    async def _has_recorder(self) -> bool:
-        is_set_up = "recorder" in self._hass.config.components
-        return is_set_up and await get_instance(self._hass).async_db_ready
-
-    async def _write(self, series: hours.Series, recorded: RecordedStatistic) -> bool:
-        archive, key = self._archive, series.key
-        await recorded.look()
-        since = min(series.changed_from, series.sending_from, recorded.end)
-        is_unchanged = series.changed_from == series.sending_from == DUSK
-        if is_unchanged and not await archive.read(hours.has_any, key, since):
-            return True
-        sent_from = series.sending_from
-        if not await archive.read(hours.has_withdrawn, key, range(since, recorded.end)):
-            try:
-                return await self._send(key, recorded, since, sent_from)
-            except TooManySumsError:
-                sent_from = since
-        return await self._send(key, recorded, DAWN, sent_from, afresh=True)
-
-    async def _send(
+    async def _write(
         self,
         key: str,
-        recorded: RecordedStatistic,
-        since: int,
-        sent_from: int,
-        *,
-        afresh: bool = False,
+        metadata: StatisticMetaData,
+        known: StatisticMetaData | None,
+        afresh: bool,
     ) -> bool:
-        """Write the hours from one on, keeping the owner's corrections among them."""
-        archive = self._archive
-        # What an unconfirmed write has left is nobody's correction.
-        async for within, page in recorded.pages(since, sent_from):
-            await archive.write(hours.keep_foreign, key, within, page, recorded.is_sum)
-        rows = await archive.write(hours.begin_sending, key, since)
+        archive, is_sum = self._archive, metadata["has_sum"]
+        recorded = RecordedStatistic(self._hass, metadata["statistic_id"], is_sum)
         if afresh:
+            async for page in recorded.pages(DUSK):
+                await archive.write(hours.disown, key, page)
+        end = await recorded.end()
+        await archive.write(hours.mark_unsent, key, end)
+        is_withdrawn = False
+        while within := await archive.read(hours.next_unsent, key, PAGE):
+            held = await recorded.hours(within) if within.start < end else []
+            wanted = await archive.write(hours.begin_sending, key, within, held, is_sum)
+            if not (
+                agree(held, wanted) or await recorded.replace(metadata, within, wanted)
+            ):
+                return False
+            await archive.write(hours.end_sending, key, within)
+            is_withdrawn = not wanted
+        if known and (is_withdrawn or end == DAWN) and await recorded.end() == DAWN:
             await recorded.clear()
-        if is_stored := await recorded.write(rows, since):
-            await archive.write(hours.end_sending, key, since)
-        return is_stored
+        elif known and any(known.get(part) != metadata.get(part) for part in _LABELS):
+            await recorded.describe(metadata)
+        return True
 
-    async def _currency(self) -> str:
+    def _currency(self, costs: StatisticMetaData | None) -> str:
         """Return the currency of the costs, which only a rebuild changes."""
         current = self._hass.config.currency
-        unit = await recorded_unit(self._hass, self._prefix + COST) or current
+        unit = (costs["unit_of_measurement"] if costs else None) or current
         if unit == current:
             clear_issue(self._hass, self._entry, Issue.CURRENCY_CHANGED)
         else:
@@ -150,7 +146,7 @@ class Statistics:
         is_total = quantity.measure.is_total
         # Named apart from the sensors, which the Energy dashboard lists beside them.
         kind = f"{key.removeprefix(quantity.key)}_statistic".removeprefix("_")
-        name = f"{self._entry.title} {quantity_name(quantity, texts)}"
+        name = f"{meter_name(self._hass, self._entry)} {quantity_name(quantity, texts)}"
         return StatisticMetaData(
             statistic_id=self._prefix + key,
             source=DOMAIN,

@@ -36,6 +36,11 @@ class Wording:
         return text.translate(str.maketrans(",.", example[1] + example[5]))
 
     @property
+    def decimal_mark(self) -> str:
+        """Return what stands before the decimals."""
+        return self("number_example")[5]
+
+    @property
     def symbol(self) -> str:
         """Return the currency as it stands before an amount."""
         return _SYMBOLS.get(self.currency, self.currency)
@@ -44,6 +49,11 @@ class Wording:
         """Return an amount with its currency."""
         sign = "\N{MINUS SIGN}" if amount < 0 else ""
         return f"{sign}{self.symbol}\N{NO-BREAK SPACE}{self.number(abs(amount), 2)}"
+
+    def price(self, price: float) -> str:
+        """Return a price with its currency, and at least two decimals."""
+        digits = 2 if price == round(price, 2) else None
+        return f"{self.symbol}\N{NO-BREAK SPACE}{self.number(price, digits)}"
 
     def name(self, kind: str, index: int) -> str:
         """Return the short name of one of the months or the weekdays, from 0."""

@@ -1,7 +1,7 @@
 """Sums readings up by the hour."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..span import HOUR, hour_of, whole_steps
@@ -47,3 +47,13 @@ def mean_hours(readings: Readings, start: int, end: int) -> Iterator[Hour]:
         own = values[first:following]
         yield Hour(hour, sum(own) / len(own), min(own), max(own))
         first = following
+
+
+def curve_of(hours: Iterable[Hour]) -> Curve:
+    """Return the use of hours of which only the amounts are known, spread evenly."""
+    times, used = list[int](), list[float]()
+    for hour in hours:
+        before = used[-1] if used else 0
+        times += hour.start, hour.start + HOUR
+        used += before, before + hour.amount
+    return Curve(times, used, used)

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers import device_registry as dr
 from homeassistant.util import dt as dt_util
 
 from ...analysis.summary import Summary
 from ...errors import ArchiveError
 from ..downloads import new_export_path, prune_exports, signed_url
+from ..statistics import meter_name
 from ..wording import load_wording
 from .page import Heading, render
 
@@ -20,9 +20,8 @@ async def write_report(
 ) -> tuple[Path, str]:
     """Return the path and the link of a new page."""
     serial_number = int(entry.unique_id or 0)
-    devices = dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
     heading = Heading(
-        next(filter(None, (device.name_by_user for device in devices)), entry.title),
+        meter_name(hass, entry),
         hass.config.location_name,
         serial_number,
         dt_util.utcnow().timestamp(),

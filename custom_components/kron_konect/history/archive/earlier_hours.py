@@ -1,0 +1,29 @@
+"""Hours from before the oldest record, of which only the recorder knew.
+
+They are a live sensor's past, or were derived from an archive that is lost.
+"""
+
+from collections.abc import Sequence
+from sqlite3 import Connection
+
+from ..span import HOUR
+from ..timeline.hours import Hour
+from . import bookmarks
+
+
+def add(db: Connection, key: str, hours: Sequence[Hour]) -> None:
+    """Keep those of some hours that are not known yet."""
+    rows = [(key, hour.start, hour.amount) for hour in hours]
+    statement = "INSERT OR IGNORE INTO earlier_hours VALUES (?, ?, ?)"
+    if db.executemany(statement, rows).rowcount > 0:
+        bookmarks.outdate(db, range(hours[0].start, hours[-1].start + HOUR))
+
+
+def between(db: Connection, key: str, start: int, end: int) -> list[Hour]:
+    """Return the hours from one up to another."""
+    rows = db.execute(
+        """SELECT start, amount FROM earlier_hours
+        WHERE key = ? AND start >= ? AND start < ? ORDER BY start""",
+        (key, start, end),
+    )
+    return [Hour(*row) for row in rows]
