@@ -10,6 +10,7 @@ SPEED = {
     "memory": ("speed.records", "full_memory"),
     "archive": ("speed.archives", "growth"),
     "export": ("speed.archives", "wide_export"),
+    "reprice": ("speed.prices", "repricing"),
     "summary": ("speed.answers", "summaries"),
     "sda": ("speed.conditioners", "sda_commands"),
     "acf": ("speed.conditioners", "acf_commands"),

@@ -33,10 +33,10 @@ def add_records(
     minutes: range,
     total_at: Callable[[int], float] = lambda minute: minute / 25,
 ) -> None:
-    """Add a record a minute, and live totals each hour. The rest is noise near 125."""
+    """Add a record at each minute, and live totals. The rest is noise near 125."""
     totals = [key for key in keys if QUANTITIES[key].measure.is_total]
     chance, ring = Random(minutes.start), Ring(real_capacities(len(keys)))
-    run = runs.Run(tuple(keys), ring, 1, minutes[-1], id=1)
+    run = runs.Run(tuple(keys), ring, minutes.step, minutes[-1], id=1)
     for batch in batched(minutes, 2000, strict=False):
         records = {
             n: encode_record(
@@ -50,7 +50,7 @@ def add_records(
         }
         with file.transaction(path, write=True) as archive:
             runs.store(archive, run, records)
-            for n in (n for n in batch if n % 60 == 0):
+            for n in (n for n in batch if n % 15 == 0):
                 time = int(FIRST_RECORD.timestamp()) + 60 * n
                 live = dict.fromkeys(totals, total_at(n))
                 observations.add_totals(archive, time, live)
