@@ -20,11 +20,11 @@ from .device.meter import Meter
 from .device.models import Identity
 from .device.quantities import Hardware
 from .device.wire.errors import LinkError
+from .documents.downloads import ExportView
 from .energy_dashboard.manager import follow_tariffs, watch_double_counting
 from .helpers import dismiss, translated_errors
 from .history.archive.access import Archive
 from .history.inventory import inventory_store
-from .history.outputs.downloads import ExportView
 from .history.schedule import Schedule
 from .history.sync import History
 from .issues import Issue, clear_issue

@@ -20,12 +20,12 @@ from homeassistant.util import dt as dt_util
 from .actions.summary import create_report
 from .coordinator import KonectEntry
 from .device.meter import COUNTER_COMMANDS, Command
+from .documents.export import export
 from .entity import MeterEntity, is_read_only
 from .helpers import notify, translate, translated_errors
-from .history.outputs.export import export
-from .history.span import Span
 from .link.discovery import scan_and_tell
 from .link.following import restart
+from .timeline.span import Span
 
 PARALLEL_UPDATES = 0
 

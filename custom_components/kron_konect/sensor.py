@@ -21,12 +21,12 @@ from homeassistant.helpers.typing import StateType
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 from homeassistant.util import dt as dt_util
 
+from .billing.prices import Period, Slot
 from .coordinator import KonectEntry
 from .device.poller import CLOCK_DRIFT
 from .device.quantities import Measure, Quantity
 from .device.totals import TotalGuard
 from .entity import KonectEntity, ReadingEntity, is_read_only, quantities_of
-from .history.analysis.tariffs import Period, Slot
 from .history.status import HistoryStatus, StatusCoordinator
 from .history.tariff_book import TariffBook
 

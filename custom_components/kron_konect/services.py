@@ -18,7 +18,7 @@ from homeassistant.helpers.service import (
 from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
-from .actions import energy_dashboard, history, meter, summary, tariffs
+from .actions import energy_dashboard, history, meter, summary, tariff_list
 from .actions.action import Action
 from .common.permissions import async_check_permission
 from .const import DOMAIN
@@ -30,7 +30,7 @@ from .typed_input.values import respell_flag
 
 _ACTIONS = {
     name: action
-    for module in (energy_dashboard, history, meter, summary, tariffs)
+    for module in (energy_dashboard, history, meter, summary, tariff_list)
     for name, action in module.ACTIONS.items()
 }
 

@@ -9,8 +9,8 @@ import voluptuous as vol
 
 from ..coordinator import KonectEntry
 from ..device.fields import Choice
+from ..documents.export import export
 from ..history.outputs.csv_file import DIALECTS
-from ..history.outputs.export import export
 from ..typed_input.times import parse_span
 from .action import Action, Response, guarded, value_of
 

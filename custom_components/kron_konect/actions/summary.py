@@ -9,14 +9,14 @@ from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
+from ..billing.prices import DatedTariff
 from ..coordinator import KonectEntry
-from ..history.analysis.summary import Question, Summary
-from ..history.analysis.tariffs import DatedTariff
-from ..history.outputs.report.file import write_report
-from ..history.outputs.response import as_response
-from ..history.outputs.wording import load_wording
-from ..history.span import DAWN
-from ..history.summing import summarise
+from ..documents.report import write_report
+from ..documents.response import as_response
+from ..documents.summary import Question, Summary
+from ..documents.summing import summarise
+from ..presentation.wording import load_wording
+from ..timeline.span import DAWN
 from ..typed_input.questions import parse_range, parse_standard
 from ..typed_input.tariffs import parse_tariff
 from .action import Action, Response

@@ -18,17 +18,17 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.singleton import singleton
 import voluptuous as vol
 
+from ..billing.costs import COMPENSATION, COST, EXPORT, IMPORT, PERIOD_SERIES
+from ..billing.prices import Tariff
 from ..const import CONF_ENERGY_PRICE, CONF_SYNC_HISTORY, DOMAIN
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
 from ..entity import is_read_only
 from ..helpers import notify, translate
-from ..history.analysis.costs import COMPENSATION, COST, EXPORT, IMPORT, PERIOD_SERIES
-from ..history.analysis.tariffs import Tariff
-from ..history.archive import bookmarks, hours
-from ..history.span import DUSK
+from ..history.archive import bookmarks, stored_hours
 from ..history.sync import History
 from ..issues import Issue, set_issue
+from ..timeline.span import DUSK
 from .preferences import Direction, Editor, Role, counted_ids
 
 _KEYS = (IMPORT, EXPORT)
@@ -165,7 +165,7 @@ async def _directions(
             return own
         # A statistic that has a past stays, though it has stopped.
         if own.energy in counted_ids(_preferences(manager)) and (
-            await history.archive.read(hours.first_hour, key) < DUSK
+            await history.archive.read(stored_hours.first_hour, key) < DUSK
         ):
             return own
         return Direction(own.replaces, own.energy)

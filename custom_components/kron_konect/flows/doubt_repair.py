@@ -9,7 +9,7 @@ from homeassistant.exceptions import HomeAssistantError
 from ..coordinator import KonectEntry
 from ..helpers import error_text, translated_errors
 from ..history.archive.doubts import Doubt
-from ..history.outputs.doubt_text import doubt_details
+from ..history.doubts import doubt_details
 
 
 class DoubtFlow(RepairsFlow):

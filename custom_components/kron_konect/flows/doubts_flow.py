@@ -14,7 +14,7 @@ import voluptuous as vol
 
 from ..helpers import translate, translated_errors
 from ..history.archive.doubts import Doubt
-from ..history.outputs.doubt_text import doubt_details
+from ..history.doubts import doubt_details
 from .base_flow import OptionsSteps
 
 

@@ -18,14 +18,14 @@ from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
+from ..billing.prices import DatedTariff, in_force
+from ..billing.tariff_edits import Tariffs, added, corrected, flat, removed
 from ..const import CONF_ENERGY_PRICE
 from ..device.errors import InvalidInputError
 from ..helpers import translated_errors
-from ..history.analysis.tariff_edits import Tariffs, added, corrected, flat, removed
-from ..history.analysis.tariffs import DatedTariff, in_force
-from ..history.outputs.tariff_text import described, effect, listed
-from ..history.outputs.wording import load_wording
-from ..history.span import DAWN
+from ..presentation.tariff_text import described, effect, listed
+from ..presentation.wording import load_wording
+from ..timeline.span import DAWN
 from ..typed_input.tariffs import (
     MINUTES,
     PRICES,

@@ -5,14 +5,20 @@ from datetime import tzinfo
 from sqlite3 import Connection
 from typing import Any, NamedTuple
 
+from ..billing.costs import PRICED, priced_hours, series_starts
 from ..device.quantities import QUANTITIES
-from .analysis.costs import PRICED, priced_hours, series_starts
-from .archive import bookmarks, earlier_hours, hours, stretches, tariffs
+from ..timeline.dating import Basis
+from ..timeline.energy import Curve
+from ..timeline.hours import Hour, curve_of, mean_hours, total_hours
+from ..timeline.span import DAWN, DUSK, HOUR, hour_of, next_hour
+from .archive import (
+    bookmarks,
+    earlier_hours,
+    stored_hours,
+    stored_stretches,
+    stored_tariffs,
+)
 from .archive.dated_log import DatedLog, Place, Window, logged_together
-from .span import DAWN, DUSK, HOUR, hour_of, next_hour
-from .timeline.dating import Basis
-from .timeline.energy import Curve
-from .timeline.hours import Hour, curve_of, mean_hours, total_hours
 
 _TOTALS = {key for key, one in QUANTITIES.items() if one.measure.is_total}
 
@@ -31,13 +37,15 @@ class Derivation:
     def __init__(self, db: Connection, zone: tzinfo) -> None:
         """Compare the facts with those of the last pass."""
         self._zone = zone
-        self._pieces = pieces = stretches.timeline(db, zone)
-        self._layouts = layouts = stretches.layouts(db)
-        self._tariffs = tariffs.all_tariffs(db)
+        self._pieces = pieces = stored_stretches.timeline(db, zone)
+        self._layouts = layouts = stored_stretches.layouts(db)
+        self._tariffs = stored_tariffs.all_tariffs(db)
         self._outdated = bookmarks.load(db, bookmarks.OUTDATED, [])
         # A statistic that goes on keeps the hours that it has.
         self._starts = {
-            series: min(start, hours.first_hour(db, series)) if start < DUSK else DUSK
+            series: min(start, stored_hours.first_hour(db, series))
+            if start < DUSK
+            else DUSK
             for series, start in series_starts(self._tariffs, zone).items()
         }
         self._sources: dict[str, Any] = {
@@ -78,7 +86,7 @@ class Derivation:
                 self._derive_total(db, log, window, key, within, end)
             else:
                 readings = window.readings(key)
-                hours.replace(db, key, within, mean_hours(readings, start, end))
+                stored_hours.replace(db, key, within, mean_hours(readings, start, end))
         if window.end < stop:
             self._left.insert(0, _Job(log, window.end, stop))
         return True
@@ -102,8 +110,8 @@ class Derivation:
         found = self._with_prices(key, curve_of(earlier), earlier)
         own = self._with_prices(key, curve, list(total_hours(curve, start, end)))
         for series, before in found.items():
-            hours.replace(db, series, within, before + own[series])
-        hours.replace_notes(db, key, within, curve.notes)
+            stored_hours.replace(db, series, within, before + own[series])
+        stored_hours.replace_notes(db, key, within, curve.notes)
 
     def _with_prices(
         self, key: str, curve: Curve, own: list[Hour]
@@ -114,7 +122,7 @@ class Derivation:
     def _finish(self, db: Connection) -> None:
         for start, stop, is_repricing in self._outdated:
             for series in self._starts if is_repricing else ():
-                hours.overrule(db, series, range(start, stop))
+                stored_hours.overrule(db, series, range(start, stop))
         if self._outdated:
             # A tariff or an answer may have come during the pass.
             now = bookmarks.load(db, bookmarks.OUTDATED, [])

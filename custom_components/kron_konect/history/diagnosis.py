@@ -4,11 +4,11 @@ from typing import Any
 
 from homeassistant.util import dt as dt_util
 
-from .archive import hours, stretches
+from ..timeline.dating import Basis, zone_shift
+from ..timeline.span import iso_time
+from .archive import stored_hours, stored_stretches
 from .errors import ArchiveError
-from .span import iso_time
 from .sync import History
-from .timeline.dating import Basis, zone_shift
 
 _MOST_LISTED = 200
 
@@ -17,9 +17,11 @@ async def explain_history(history: History) -> dict[str, Any]:
     """Return the newest corrections, and how many records nothing dates."""
     archive = history.archive
     try:
-        zone = await archive.read(stretches.meter_zone, dt_util.get_default_time_zone())
+        zone = await archive.read(
+            stored_stretches.meter_zone, dt_util.get_default_time_zone()
+        )
         pieces = await history.timeline()
-        notes = await archive.read(hours.newest_notes, _MOST_LISTED)
+        notes = await archive.read(stored_hours.newest_notes, _MOST_LISTED)
     except ArchiveError as err:
         return {"error": err.reason}
     corrected = [

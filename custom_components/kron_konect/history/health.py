@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
+from ..billing.costs import IMPORT
 from ..device.memory import MassMemory
 from ..issues import Issue, clear_issue, raise_issue, set_issue
-from .analysis.costs import IMPORT
 from .archive.doubts import Doubt
 from .copying.tracker import Tracker
+from .doubts import doubt_details
 from .errors import ArchiveError
-from .outputs.doubt_text import doubt_details
 
 _NEARLY_FULL = 0.9
 

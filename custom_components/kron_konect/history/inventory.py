@@ -7,13 +7,13 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.storage import Store
 
+from ..billing.prices import DatedTariff, Tariff
 from ..const import CONF_ENERGY_PRICE, DOMAIN
 from ..issues import Issue, raise_issue
-from .analysis.tariffs import DatedTariff, Tariff
-from .archive import bookmarks, tariffs
+from ..presentation.tariff_text import listed
+from ..presentation.wording import load_wording
+from .archive import bookmarks, stored_tariffs
 from .archive.access import Archive
-from .outputs.tariff_text import listed
-from .outputs.wording import load_wording
 
 _VERSION = 1
 
@@ -51,7 +51,7 @@ class Inventory:
         if await is_accounted_for(self._archive):
             return None
         if old := await self._store.async_load():
-            held = await self._archive.read(tariffs.all_tariffs)
+            held = await self._archive.read(stored_tariffs.all_tariffs)
             lost = [
                 DatedTariff(number, since, Tariff.from_terms(terms))
                 for number, since, terms in old["tariffs"]

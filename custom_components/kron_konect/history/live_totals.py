@@ -4,14 +4,14 @@ from contextlib import suppress
 
 from homeassistant.util import dt as dt_util
 
+from ..billing.costs import EXPORT, IMPORT
 from ..device.meter import Meter
 from ..device.quantities import QUANTITIES
 from ..device.wire.errors import LinkError
-from .analysis.costs import EXPORT, IMPORT
+from ..timeline.span import QUARTER
 from .archive import observations, runs
 from .archive.access import Archive
 from .errors import ArchiveError
-from .span import QUARTER
 
 # A reading that is no more seconds late stands for the quarter's turn.
 _ON_TIME = 5

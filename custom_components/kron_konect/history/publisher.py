@@ -10,16 +10,16 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
-from .archive import hours
+from .archive import stored_hours
 from .archive.access import Archive
 from .archive.doubts import Doubt, all_doubts
-from .copying.reader import Reader
 from .derivation import Derivation
 from .errors import CancelledJobError, RecorderError
 from .health import report_doubts
 from .jobs import Jobs
 from .outputs.recorder import has_recorder
 from .outputs.statistics import Statistics, meter_name
+from .reader import Reader
 
 _LOGGER = logging.getLogger(__name__)
 _RETRY_AFTER = 60
@@ -93,7 +93,7 @@ class Publisher:
             if not await has_recorder(self._hass):
                 raise RecorderError
             async with self._statistics.lock:
-                await self._archive.write(hours.forget)
+                await self._archive.write(stored_hours.forget)
         try:
             await self._statistics.adopt_earlier_hours()
         except RecorderError:

@@ -15,7 +15,7 @@ from ..device.meter import Meter
 from ..device.wire.errors import LinkError
 from ..issues import Issue, raise_issue
 from ..presentation.labels import texts_under
-from .archive import hours
+from .archive import stored_hours
 from .errors import (
     ArchiveDamagedError,
     ArchiveError,
@@ -111,7 +111,7 @@ class Schedule:
         """Do what needs no meter. A bad archive raises its own repair."""
         with suppress(HistoryError):
             await self._history.load()
-            if await self._history.archive.read(hours.all_series):
+            if await self._history.archive.read(stored_hours.all_series):
                 await self._history.update_statistics()
 
     async def _sync(self) -> None:

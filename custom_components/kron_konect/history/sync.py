@@ -13,20 +13,20 @@ from ..device.errors import MemoryUnreadableError
 from ..device.memory import MassMemory
 from ..device.records import LONGEST_INTERVAL
 from ..device.wire.errors import LinkError
-from .archive import doubts, runs, stretches
+from ..timeline.dating import Basis, Piece
+from ..timeline.span import DAY, HOUR, MINUTE, Span
+from .archive import doubts, runs, stored_stretches
 from .archive.access import Archive
 from .archive.doubts import Doubt
 from .copying.copier import Copier
-from .copying.reader import Reader
 from .errors import ArchiveError, HistoryError, RecorderError
 from .health import report_archive_error
 from .inventory import is_accounted_for
 from .jobs import Jobs, outcome
 from .publisher import Publisher
-from .span import DAY, HOUR, MINUTE, Span
+from .reader import Reader
 from .status import StatusCoordinator
 from .tariff_book import TariffBook
-from .timeline.dating import Basis, Piece
 
 # A long read shows its newest day first, and then each time it has so many times more.
 _GROWTH = 4
@@ -69,7 +69,7 @@ class History:
         zone = dt_util.get_default_time_zone()
         is_writable = self.archive.gate.is_open
         run = self.archive.write if is_writable else self.archive.read
-        pieces = await run(stretches.timeline, zone, save=is_writable)
+        pieces = await run(stored_stretches.timeline, zone, save=is_writable)
         if ends := [piece.end for piece in pieces if piece.basis is not Basis.UNDATED]:
             self.status.change(newest_record=dt_util.utc_from_timestamp(ends[-1]))
         return pieces

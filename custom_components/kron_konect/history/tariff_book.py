@@ -11,15 +11,15 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
+from ..billing.prices import NO_PRICE, DatedTariff, Slot, Tariff, in_force, slots
+from ..billing.tariff_edits import PriceOption, Tariffs, added, removed
 from ..const import CONF_ENERGY_PRICE
 from ..issues import Issue, clear_issue, raise_issue
-from .analysis.tariff_edits import PriceOption, Tariffs, added, removed
-from .analysis.tariffs import NO_PRICE, DatedTariff, Slot, Tariff, in_force, slots
-from .archive import tariffs
+from ..timeline.span import DAWN
+from .archive import stored_tariffs
 from .archive.access import Archive
 from .errors import BackupError
 from .inventory import Inventory
-from .span import DAWN
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -77,7 +77,7 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
     async def edit(self, change: Callable[[Tariffs], Tariffs]) -> None:
         """Make any change to the list."""
         await self._follow_option()
-        await self._archive.write(tariffs.edit, change)
+        await self._archive.write(stored_tariffs.edit, change)
         await self._show()
 
     async def _follow_option(self) -> None:
@@ -85,7 +85,7 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
         lost_price = await self._inventory.check()
         price = entry.options.get(CONF_ENERGY_PRICE)
         old, new = await self._archive.write(
-            tariffs.note_option,
+            stored_tariffs.note_option,
             PriceOption(price, entry.entry_id, _now()),
             # The past had its prices, which an option that outlived them does not know.
             reprice=lost_price is None,
@@ -101,7 +101,7 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
                 raise_issue(self.hass, entry, Issue.PRICE_UNUSED)
 
     async def _show(self) -> None:
-        if (found := await self._archive.read(tariffs.all_tariffs)) != self.data:
+        if (found := await self._archive.read(stored_tariffs.all_tariffs)) != self.data:
             self.async_set_updated_data(found)
         with suppress(BackupError):
             async with self._archive.gate.unless_closed():

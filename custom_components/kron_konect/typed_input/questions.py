@@ -6,9 +6,9 @@ from homeassistant.core import HomeAssistant
 
 from ..device.errors import InvalidInputError
 from ..device.fields import Integer
-from ..history.analysis.summary import LONGEST_YEARS
-from ..history.analysis.voltage import LIMITS, Limits, Standard
-from ..history.span import DAY, Span
+from ..documents.summary import LONGEST_YEARS
+from ..supply.voltage import LIMITS, Limits, Standard
+from ..timeline.span import DAY, Span
 from .numbers import only_reading, readings
 from .text import is_blank, known_fields
 from .times import parse_record_time

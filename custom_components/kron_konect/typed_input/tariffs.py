@@ -8,11 +8,11 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
+from ..billing.prices import Tariff, yearly_name
 from ..const import CONF_ENERGY_PRICE
 from ..device.errors import InvalidInputError
 from ..device.fields import Integer
-from ..history.analysis.tariffs import Tariff, yearly_name
-from ..history.span import DAY, HOUR, MINUTE, YEAR
+from ..timeline.span import DAY, HOUR, MINUTE, YEAR
 from .conventions import is_day_first
 from .numbers import parse_price
 from .text import items_in, known_fields, quoted

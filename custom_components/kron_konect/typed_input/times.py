@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..device.errors import InvalidInputError
-from ..history.span import DAWN, DAY, DUSK, Span
+from ..timeline.span import DAWN, DAY, DUSK, Span
 from .conventions import is_day_first
 from .text import is_blank, plain, quoted
 

@@ -9,10 +9,10 @@ import pytest
 
 from custom_components.kron_konect.device.quantities import Measure
 from custom_components.kron_konect.device.records import resolution
-from custom_components.kron_konect.history.timeline.energy import energy_curve
-from custom_components.kron_konect.history.timeline.hours import total_hours
-from custom_components.kron_konect.history.timeline.readings import Readings
-from custom_components.kron_konect.history.timeline.steps import Evidence, RatioChange
+from custom_components.kron_konect.timeline.energy import energy_curve
+from custom_components.kron_konect.timeline.hours import total_hours
+from custom_components.kron_konect.timeline.readings import Readings
+from custom_components.kron_konect.timeline.steps import Evidence, RatioChange
 
 QUARTER, HOUR, DAY = 900, 3600, 86400
 

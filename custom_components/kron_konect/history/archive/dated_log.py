@@ -10,12 +10,12 @@ import numpy as np
 
 from ...device.quantities import QUANTITIES, Measure
 from ...device.records import Floats, RecordTable, record_stamp
-from ..span import DAWN, DUSK, HOUR, Span, hour_of
-from ..timeline.dating import Basis, Piece, index_at
-from ..timeline.energy import Curve, energy_curve
-from ..timeline.readings import NO_READINGS, Readings, Times
-from ..timeline.steps import CONTEXT, Evidence
-from ..timeline.stretches import Layout
+from ...timeline.dating import Basis, Piece, index_at
+from ...timeline.energy import Curve, energy_curve
+from ...timeline.readings import NO_READINGS, Readings, Times
+from ...timeline.span import DAWN, DUSK, HOUR, Span, hour_of
+from ...timeline.steps import CONTEXT, Evidence
+from ...timeline.stretches import Layout
 from . import doubts, observations
 
 # A window holds at most so many records, and about so many seconds of them.

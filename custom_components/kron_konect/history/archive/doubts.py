@@ -5,8 +5,8 @@ from itertools import groupby
 from sqlite3 import Connection
 from typing import NamedTuple
 
-from ..span import hour_of, next_hour
-from ..timeline.energy import ANSWERED, Event, Note
+from ...timeline.energy import ANSWERED, Event, Note
+from ...timeline.span import hour_of, next_hour
 from . import bookmarks
 
 

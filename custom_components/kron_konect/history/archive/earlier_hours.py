@@ -6,8 +6,8 @@ They are a live sensor's past, or were derived from an archive that is lost.
 from collections.abc import Sequence
 from sqlite3 import Connection
 
-from ..span import HOUR
-from ..timeline.hours import Hour
+from ...timeline.hours import Hour
+from ...timeline.span import HOUR
 from . import bookmarks
 
 

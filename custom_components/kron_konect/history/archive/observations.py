@@ -9,10 +9,10 @@ from sqlite3 import Connection
 from typing import NamedTuple
 
 from ...device.records import record_stamp
-from ..span import DUSK, hour_of
-from ..timeline.readings import Readings
-from ..timeline.sightings import Sighting
-from ..timeline.steps import RatioChange
+from ...timeline.readings import Readings
+from ...timeline.sightings import Sighting
+from ...timeline.span import DUSK, hour_of
+from ...timeline.steps import RatioChange
 from . import bookmarks
 
 # If the newest record cannot be read, one of so many before it stands in.

@@ -6,11 +6,11 @@ from itertools import takewhile
 
 from ...device.memory import MassMemory
 from ...device.records import is_erased
+from ...timeline.dating import CLOCK_RESTARTED, Piece, shift_at
+from ...timeline.span import MINUTE, Span
 from ..archive import runs
 from ..archive.access import Archive
 from ..archive.runs import Gap, Mark
-from ..span import MINUTE, Span
-from ..timeline.dating import CLOCK_RESTARTED, Piece, shift_at
 from .tracker import NEWEST_TRIED, Tracker
 
 # Each batch ends with two requests that confirm it, and one write to the archive.

@@ -1,1 +1,1 @@
-"""What is made from the archive: statistics, CSV files and reports."""
+"""From the archive to the recorder's statistics, and to CSV."""

@@ -12,11 +12,11 @@ from sqlite3 import Connection
 
 from ...device.quantities import QUANTITIES
 from ...device.records import RecordTable, resolution
-from ..archive import stretches
+from ...timeline.dating import Piece
+from ...timeline.span import DUSK, Span
+from ...timeline.stretches import Layout
+from ..archive import stored_stretches
 from ..archive.dated_log import first_from
-from ..span import DUSK, Span
-from ..timeline.dating import Piece
-from ..timeline.stretches import Layout
 
 _BATCH = 2000
 # Of each quantity: a voltage takes a few thousand values, again and again.
@@ -83,7 +83,7 @@ class CsvFile:
 
     def begin(self, db: Connection, pieces: Sequence[Piece]) -> None:
         """Find the records, and write the header."""
-        layouts = stretches.layouts(db)
+        layouts = stored_stretches.layouts(db)
         by_run = defaultdict(list)
         for piece in pieces:
             by_run[piece.run].append(piece)

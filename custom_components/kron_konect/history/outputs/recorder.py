@@ -19,10 +19,10 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.recorder import get_instance
 from homeassistant.util.dt import utc_from_timestamp
 
-from ..archive.hours import are_same
+from ...timeline.hours import Hour
+from ...timeline.span import DAWN, DAY, HOUR, YEAR, hour_of
+from ..archive.stored_hours import are_same
 from ..errors import RecorderError
-from ..span import DAWN, DAY, HOUR, YEAR, hour_of
-from ..timeline.hours import Hour
 from .recorder_task import ReplaceHours
 
 _LOGGER = logging.getLogger(__name__)

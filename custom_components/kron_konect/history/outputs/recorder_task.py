@@ -18,7 +18,7 @@ from homeassistant.components.recorder.statistics import import_statistics
 from homeassistant.components.recorder.tasks import RecorderTask
 from homeassistant.util.dt import utc_from_timestamp
 
-from ..timeline.hours import Hour
+from ...timeline.hours import Hour
 
 
 @dataclass(slots=True)

@@ -15,14 +15,14 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.translation import async_get_translations
 
+from ...billing.costs import COMPENSATION, COST, PRICED
 from ...const import DOMAIN
 from ...device.quantities import QUANTITIES
 from ...issues import Issue, clear_issue, raise_issue
 from ...presentation.quantity_names import quantity_name
-from ..analysis.costs import COMPENSATION, COST, PRICED
-from ..archive import bookmarks, earlier_hours, hours
+from ...timeline.span import DAWN, DUSK
+from ..archive import bookmarks, earlier_hours, stored_hours
 from ..archive.access import Archive
-from ..span import DAWN, DUSK
 from .recorder import PAGE, RecordedStatistic, agree, has_recorder, recorded_metadata
 
 _SOURCES = {series: key for key, priced in PRICED.items() for series in priced}
@@ -58,7 +58,7 @@ class Statistics:
             return True
         async with self.lock:
             keys, texts = (
-                await self._archive.read(hours.all_series),
+                await self._archive.read(stored_hours.all_series),
                 await self._texts(),
             )
             ids = {self._prefix + key for key in (*keys, COST)}
@@ -80,7 +80,7 @@ class Statistics:
             return
         if await has_recorder(self._hass):
             for key in PRICED:
-                before = await archive.read(hours.first_hour, key, written=True)
+                before = await archive.read(stored_hours.first_hour, key, written=True)
                 await self.carry_over(key, self._prefix + key, before)
             await archive.write(bookmarks.save, done, True)
 
@@ -100,18 +100,20 @@ class Statistics:
         recorded = RecordedStatistic(self._hass, metadata["statistic_id"], is_sum)
         if afresh:
             async for page in recorded.pages(DUSK):
-                await archive.write(hours.disown, key, page)
+                await archive.write(stored_hours.disown, key, page)
         end = await recorded.end()
-        await archive.write(hours.mark_unsent, key, end)
+        await archive.write(stored_hours.mark_unsent, key, end)
         is_withdrawn = False
-        while within := await archive.read(hours.next_unsent, key, PAGE):
+        while within := await archive.read(stored_hours.next_unsent, key, PAGE):
             held = await recorded.hours(within) if within.start < end else []
-            wanted = await archive.write(hours.begin_sending, key, within, held, is_sum)
+            wanted = await archive.write(
+                stored_hours.begin_sending, key, within, held, is_sum
+            )
             if not (
                 agree(held, wanted) or await recorded.replace(metadata, within, wanted)
             ):
                 return False
-            await archive.write(hours.end_sending, key, within)
+            await archive.write(stored_hours.end_sending, key, within)
             is_withdrawn = not wanted
         if known and (is_withdrawn or end == DAWN) and await recorded.end() == DAWN:
             await recorded.clear()

@@ -1,0 +1,64 @@
+"""The actions on a meter's tariffs."""
+
+from homeassistant.core import ServiceCall, SupportsResponse
+from homeassistant.helpers import config_validation as cv
+from homeassistant.util import dt as dt_util
+import voluptuous as vol
+
+from ..coordinator import KonectEntry
+from ..device.errors import InvalidInputError
+from ..timeline.span import DAWN, iso_time
+from ..typed_input.tariffs import TERMS, parse_tariff
+from ..typed_input.text import quoted
+from ..typed_input.times import parse_record_time
+from .action import Action, Response
+
+
+async def _set_tariff(entry: KonectEntry, call: ServiceCall) -> None:
+    tariff, since = parse_tariff(call.hass, call.data), None
+    if "since" in call.data:
+        since = parse_record_time(call.hass, "since", call.data["since"])
+    history = entry.runtime_data.history
+    await history.tariffs.add(tariff, since)
+    await history.update_statistics()
+
+
+async def _get_tariffs(entry: KonectEntry, call: ServiceCall) -> Response:
+    book, zone = entry.runtime_data.history.tariffs, dt_util.get_default_time_zone()
+    await book.load()
+    return {
+        "tariffs": [
+            {
+                "tariff_id": dated.id,
+                "since": iso_time(dated.since, zone) if dated.since > DAWN else None,
+                **dated.tariff.terms(),
+            }
+            for dated in book.data
+        ]
+    }
+
+
+async def _remove_tariff(entry: KonectEntry, call: ServiceCall) -> None:
+    history, typed = entry.runtime_data.history, quoted(call.data["tariff_id"])
+    await history.tariffs.load()
+    known = {str(dated.id): dated.id for dated in history.tariffs.data}
+    if (number := known.get(typed.removesuffix(".0"))) is None:
+        raise InvalidInputError("unknown_tariff", name="tariff_id", value=typed)
+    await history.tariffs.remove(number)
+    await history.update_statistics()
+
+
+ACTIONS = {
+    "set_tariff": Action(
+        _set_tariff,
+        {
+            (vol.Required if name == "price" else vol.Optional)(name): cv.match_all
+            for name in (*TERMS, "since")
+        },
+        is_for_admins=True,
+    ),
+    "get_tariffs": Action(_get_tariffs, response=SupportsResponse.ONLY),
+    "remove_tariff": Action(
+        _remove_tariff, {vol.Required("tariff_id"): cv.match_all}, is_for_admins=True
+    ),
+}

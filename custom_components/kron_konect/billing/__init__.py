@@ -1,0 +1,1 @@
+"""Tariffs, periods, costs and demand. Pure: curves and terms in, values out."""

@@ -1,0 +1,1 @@
+"""What an owner takes away: summaries, the report, exports, and their links."""

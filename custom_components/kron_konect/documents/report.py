@@ -1,0 +1,119 @@
+"""The report: one page to print, and its link."""
+
+from contextlib import suppress
+from datetime import time
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+
+from ..billing.prices import DatedTariff, Period
+from ..history.errors import ArchiveError
+from ..history.outputs.statistics import meter_name
+from ..presentation.wording import Wording, load_wording
+from ..supply.voltage import Verdict
+from ..timeline.span import DAY, HOUR, MINUTE, Span
+from . import charts
+from .downloads import new_export_path, prune_exports, signed_url
+from .response import voltage_notes
+from .summary import Summary
+
+
+class Heading(NamedTuple):
+    """Whose report it is, and when it was made. The names are the owner's text."""
+
+    meter: str
+    place: str
+    serial_number: int
+    made_at: float
+
+
+async def write_report(
+    hass: HomeAssistant, entry: ConfigEntry, summary: Summary
+) -> tuple[Path, str]:
+    """Return the path and the link of a new page."""
+    serial_number = int(entry.unique_id or 0)
+    heading = Heading(
+        meter_name(hass, entry),
+        hass.config.location_name,
+        serial_number,
+        dt_util.utcnow().timestamp(),
+    )
+    path = new_export_path(hass, serial_number, ".html")
+    wording = await load_wording(hass)
+
+    def write() -> None:
+        page = _render(summary, heading, wording)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(page, encoding="utf-8", errors="replace")
+        except OSError as err:
+            with suppress(OSError):
+                path.unlink()
+            raise ArchiveError(f"{path}: {err}") from err
+        prune_exports(path)
+
+    await hass.async_add_executor_job(write)
+    return path, signed_url(hass, path)
+
+
+def _render(summary: Summary, heading: Heading, wording: Wording) -> str:
+    question, voltage = summary.question, summary.voltage
+    tariffs = _tariffs_in_force(summary)
+    has_periods = any(dated.tariff.has_periods for dated in tariffs)
+    return _template().render(
+        say=wording,
+        heading=heading,
+        summary=summary,
+        range=_range_text(question.span, wording),
+        tariffs=tariffs,
+        periods=list(Period)[::-1] if has_periods else [],
+        verdict=voltage if isinstance(voltage, Verdict) else None,
+        duration=lambda seconds: _duration(seconds, wording),
+        charts=charts,
+        voltage_notes=voltage_notes,
+    )
+
+
+@cache
+def _template() -> Template:
+    return Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    ).get_template("report.html.jinja")
+
+
+def _tariffs_in_force(summary: Summary) -> list[DatedTariff]:
+    span, tariffs = summary.question.span, summary.question.tariffs
+    return [
+        dated
+        for dated, following in pairwise([*tariffs, None])
+        if dated
+        and (dated is tariffs[0] or dated.since < span.end)
+        and (following is None or following.since > span.start)
+    ]
+
+
+def _range_text(span: Span, wording: Wording) -> str:
+    """Name whole days as a person would: by the first and the last."""
+    start, end = wording.local(span.start), wording.local(span.end)
+    if start.time() == end.time() == time():
+        first, last = wording.day(start), wording.day(wording.local(span.end - 1))
+    else:
+        first, last = wording.moment(span.start), wording.moment(span.end)
+    return first if first == last else wording("range", start=first, end=last)
+
+
+def _duration(seconds: float, wording: Wording) -> str:
+    for unit, name in ((DAY, "d"), (HOUR, "h")):
+        if seconds >= 2 * unit:
+            return f"{wording.number(round(seconds / unit, 1))} {name}"
+    return f"{seconds / MINUTE:.0f} min"

@@ -1,0 +1,96 @@
+"""What a range of the archive says about its cost and its voltage."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
+from math import floor
+
+from ..billing.demand import Demand
+from ..billing.prices import DatedTariff, Period
+from ..billing.usage import GapKind, Usage
+from ..supply.voltage import NoVerdict, Standard, Verdict
+from ..timeline.energy import Note
+from ..timeline.span import Span
+
+LONGEST_YEARS = 20
+_CENTS = 100
+
+
+@dataclass(frozen=True)
+class Question:
+    """A range, and the rules by which to judge it."""
+
+    span: Span
+    zone: tzinfo
+    tariffs: Sequence[DatedTariff]
+    standard: Standard
+    # The tariff is given with the question, in the place of those that are set.
+    is_what_if: bool
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The answer."""
+
+    question: Question
+    imported: Usage
+    exported: Usage
+    demand: Demand | None
+    # The totals that any record of the archive holds.
+    logs_import: bool
+    logs_export: bool
+    voltage: Verdict | NoVerdict
+    # How many seconds each of a voltage's spreads covers.
+    spread_seconds: int
+    # The meter was asked for what the archive lacked of the range, and gave it.
+    was_fetched: bool
+
+    @property
+    def may_lack_records(self) -> bool:
+        """Return whether the meter may hold records of the range that are not in it."""
+        return not self.was_fetched and self.coverage["measured"] < 100
+
+    @property
+    def left_out(self) -> list[tuple[str, Note]]:
+        """Return the steps that are not in the energy, each as import or export."""
+        usages = {"import": self.imported, "export": self.exported}
+        found = [(name, note) for name in usages for note in usages[name].left_out]
+        return sorted(found, key=lambda one: one[1].start)
+
+    @property
+    def cost(self) -> dict[str, float] | None:
+        """Return the cost's parts, which add up to its total, in whole cents."""
+        if not (self.question.tariffs and self.logs_import):
+            return None
+        parts = {period.value: self.imported.cost[period] for period in Period}
+        parts |= {"surcharge": self.imported.surcharge, "export": -self.exported.credit}
+        cents = _in_cents(parts)
+        return {
+            name: amount / _CENTS
+            for name, amount in {"total": sum(cents.values()), **cents}.items()
+        }
+
+    @property
+    def coverage(self) -> dict[str, float]:
+        """Return the shares of the range, in percent, by the imported energy's log."""
+        span, seconds = self.question.span, self.imported.unmeasured
+        unmeasured = sum(seconds.values())
+        estimated = seconds.get(GapKind.ESTIMATED, 0)
+        shares = {
+            "measured": span.end - span.start - unmeasured,
+            "estimated": estimated,
+            "missing": unmeasured - estimated,
+        }
+        scale = 100 / (span.end - span.start)
+        cents = _in_cents({name: scale * share for name, share in shares.items()})
+        return {name: amount / _CENTS for name, amount in cents.items()}
+
+
+def _in_cents(parts: Mapping[str, float]) -> dict[str, int]:
+    """Round to hundredths, so that the parts add up to their rounded sum."""
+    exact = {name: round(part * _CENTS, 6) for name, part in parts.items()}
+    cents = {name: floor(part) for name, part in exact.items()}
+    spare = floor(sum(exact.values()) + 0.5) - sum(cents.values())
+    for name in sorted(exact, key=lambda name: cents[name] - exact[name])[:spare]:
+        cents[name] += 1
+    return cents

@@ -1,1 +1,0 @@
-"""Tariffs, voltage quality and summaries. Pure functions only."""

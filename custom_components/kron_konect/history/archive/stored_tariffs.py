@@ -1,0 +1,61 @@
+"""The owner's tariffs."""
+
+from collections.abc import Callable
+import json
+from sqlite3 import Connection
+
+from ...billing.prices import DatedTariff, Tariff, in_force, repriced
+from ...billing.tariff_edits import PriceOption, Tariffs, flat, with_option
+from ...timeline.span import hour_of, next_hour
+from . import bookmarks
+
+
+def all_tariffs(db: Connection) -> list[DatedTariff]:
+    """Return the tariffs, oldest first."""
+    rows = db.execute("SELECT id, since, terms FROM tariffs ORDER BY since")
+    return [
+        DatedTariff(number, since, Tariff.from_terms(json.loads(terms)))
+        for number, since, terms in rows
+    ]
+
+
+def edit(
+    db: Connection, change: Callable[[Tariffs], Tariffs], *, reprice: bool = True
+) -> None:
+    """Change the tariffs, and have the hours priced again in which they differ."""
+    new = change(old := all_tariffs(db))
+    db.executemany(
+        "DELETE FROM tariffs WHERE id = ?", [(one.id,) for one in old if one not in new]
+    )
+    db.executemany(
+        "INSERT INTO tariffs VALUES (?, ?, ?)",
+        [
+            (dated.id or None, dated.since, json.dumps(dated.tariff.terms()))
+            for dated in new
+            if dated not in old
+        ],
+    )
+    for times in repriced(old, new):
+        within = range(hour_of(times.start), next_hour(times.stop))
+        bookmarks.outdate(db, within, is_repricing=reprice)
+
+
+def note_option(
+    db: Connection, new: PriceOption, *, reprice: bool
+) -> tuple[float | None, float | None]:
+    """Follow the energy_price option; return the value that it had, and should have.
+
+    A meter that is added again has a new entry, which has yet to get its old price.
+    """
+    old = PriceOption(**bookmarks.load(db, bookmarks.PRICE_OPTION, {}))
+    if new.price is None and new.entry_id != old.entry_id:
+        current = in_force(all_tariffs(db), new.changed_at)
+        price = old.price if current and current.tariff == flat(old.price) else None
+        new = new._replace(price=price, changed_at=old.changed_at)
+    elif new.price == old.price:
+        new = new._replace(changed_at=old.changed_at)
+    else:
+        edit(db, lambda known: with_option(known, old, new), reprice=reprice)
+    if new != old:
+        bookmarks.save(db, bookmarks.PRICE_OPTION, new._asdict())
+    return old.price, new.price

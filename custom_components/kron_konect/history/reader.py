@@ -1,0 +1,140 @@
+"""The reads of one meter's memory, of which one runs at a time."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, suppress
+from datetime import timezone, tzinfo
+import secrets
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+
+from ..device.clock import read_zone
+from ..device.errors import MemoryUnreadableError, RefusedError, UnansweredError
+from ..device.memory import MassMemory
+from ..device.settings_table import SETTINGS
+from ..device.wire.turns import Priority
+from ..issues import Issue, raise_issue, set_issue
+from .archive import bookmarks, observations, runs
+from .archive.access import Archive
+from .copying.copier import Copier
+from .copying.tracker import LostTrackError, Tracker
+from .errors import ArchiveError
+from .health import report_archive_error, report_logger
+from .status import StatusCoordinator
+
+_MOST_RESTARTS = 5
+_SETUP = {
+    name: SETTINGS["measurement"][name]
+    for name in ("voltage_ratio", "current_ratio", "demand_interval")
+}
+
+
+class Reader:
+    """Starts a copier on the memory as it is now, and reports what it finds."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        memory: MassMemory,
+        archive: Archive,
+        status: StatusCoordinator,
+    ) -> None:
+        """Prepare, without reading anything."""
+        self.added = 0
+        # The number of the record, from 1, at which a fault ended the last read.
+        self.stopped_at: int | None = None
+        # How many jobs wait for their turn. A long read stands aside for them.
+        self.waiting = 0
+        self._hass = hass
+        self._entry = entry
+        self._memory = memory
+        self._archive = archive
+        self._status = status
+        self._lock = asyncio.Lock()
+        self._start_id = secrets.randbits(48)
+        self._zone: tzinfo | None = None
+
+    @asynccontextmanager
+    async def turn(self, *, urgent: bool = True) -> AsyncIterator[None]:
+        """Be the only one who reads the memory, or adds to the archive's records."""
+        self.waiting += urgent
+        try:
+            await self._lock.acquire()
+        finally:
+            self.waiting -= urgent
+        try:
+            yield
+        finally:
+            self._lock.release()
+
+    async def copy[T](self, work: Callable[[Copier], Awaitable[T]]) -> T:
+        """Run some work, anew if the memory changes under it. Hold a turn."""
+        with report_archive_error(self._hass, self._entry):
+            try:
+                for _ in range(_MOST_RESTARTS):
+                    with suppress(LostTrackError):
+                        return await self._copy_run(work)
+            except UnansweredError:
+                raise_issue(self._hass, self._entry, Issue.MEMORY_REFUSED)
+                raise
+        raise_issue(self._hass, self._entry, Issue.MEMORY_REFUSED)
+        raise MemoryUnreadableError("no stable record")
+
+    async def _copy_run[T](self, work: Callable[[Copier], Awaitable[T]]) -> T:
+        hass, entry, status = self._hass, self._entry, self._status
+        await self._note_zone()
+        tracker = Tracker(self._memory, self._archive, self._start_id)
+        copier = Copier(self._memory, self._archive, tracker, status.count_read)
+        try:
+            await tracker.start()
+            await report_logger(hass, entry, tracker, self._memory)
+            status.begin()
+            result = await work(copier)
+            self.stopped_at = await copier.stopped_at()
+            if tracker.added or not await self._archive.read(observations.setups):
+                await self._note_setup()
+        except BaseException:
+            status.change(time_left=None)
+            with suppress(ArchiveError):
+                await tracker.suspend()
+            raise
+        finally:
+            self.added += tracker.added
+        status.report(copier)
+        set_issue(
+            hass,
+            entry,
+            Issue.MEMORY_REFUSED,
+            bool(tracker.unreadable and tracker.was_refused),
+        )
+        spoiled = await self._archive.read(
+            runs.are_spoiled, tracker.run, tracker.window
+        )
+        set_issue(hass, entry, Issue.RECORDS_SPOILED, spoiled)
+        return result
+
+    async def _note_zone(self) -> None:
+        """Note the zone, which dates only a log whose clock was never seen at work."""
+        local = dt_util.get_default_time_zone()
+        if self._zone is None:
+            self._zone = await read_zone(self._memory.unit, Priority.BULK, local)
+        is_fixed = self._zone is not local and isinstance(self._zone, timezone)
+        offset = self._zone.utcoffset(None) if is_fixed else None
+        seconds = None if offset is None else offset.total_seconds()
+        if seconds != await self._archive.read(
+            bookmarks.load, bookmarks.UTC_OFFSET, None
+        ):
+            await self._archive.write(bookmarks.save, bookmarks.UTC_OFFSET, seconds)
+
+    async def _note_setup(self) -> None:
+        """Note the ratios and the demand interval, which no record shows."""
+        with suppress(RefusedError):
+            found = await self._memory.settings.read(_SETUP, Priority.BULK)
+            voltage, current, minutes = map(found.get, _SETUP)
+            if voltage and current and minutes is not None:
+                now = int(dt_util.utcnow().timestamp())
+                ratio = voltage * current
+                await self._archive.write(observations.add_setup, now, ratio, minutes)

@@ -1,0 +1,1 @@
+"""The quality of the supply. Pure: readings and limits in, verdicts out."""
