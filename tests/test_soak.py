@@ -97,3 +97,25 @@ async def test_finds_a_queued_state_that_outlasts_its_command(hass, findings):
         await soak.subjects[0].command(show_and_fail(), b"", {"bank_1": "off"})
 
     assert [case.partition(",")[0] for case in findings.failures] == ["bank_1 was off"]
+
+
+async def test_a_master_may_go_back_to_what_was_last_confirmed(hass, findings):
+    async with Soak.set_up(hass, "SDA", "tcp", findings, SEED) as soak:
+        (sda,) = soak.subjects
+
+        def switch(block, on):
+            return sda.switch(f"block_{block}", on, bytes([2, 5, 2, block, on]))
+
+        for block in (2, 3, 4):
+            await switch(block, False)
+        await asyncio.sleep(10)
+        sda.device.faults.add(
+            "reply_lost", match=lambda r: r.frame[2:] == b"\2\1\1", times=2
+        )
+        await asyncio.gather(switch(1, False), switch(1, True))
+        assert (findings.failed_actions, sda.sda.blocks[1].on) == (1, True)
+        assert hass.states.is_state("switch.sda_master", "off")
+        await asyncio.sleep(5)
+        assert hass.states.is_state("switch.sda_master", "on")
+
+    assert findings.failures == []

@@ -149,6 +149,10 @@ class SdaSubject(Subject[Request]):
         return any(self._queued) and value == on_off("on" in shown)
 
     @override
+    def _confirmed_by(self, state: Values) -> Values:
+        return {**state, "master": self._commandable()["master"]}
+
+    @override
     def _is_true_now(self, key: str, value: Value) -> bool:
         # In a surge a block is switched on, and yet dead: both states are true.
         live = _block_states(list(map(self.sda.is_live, _BLOCKS)))

@@ -123,7 +123,9 @@ class Subject[R: Request](ABC):
             case = f"{body.hex(' ')} was confirmed and not carried out"
             self.findings.false_confirmations.append(case)
         if succeeded:
-            self._shown.update({k: v for k, v in queued.items() if k in self._excused})
+            # If a later command fails, this is what its switch goes back to.
+            confirmed = self._confirmed_by(queued).items()
+            self._shown.update({k: v for k, v in confirmed if k in self._excused})
         # What was shown for a command that has failed must be gone by now.
         for key in list(self._excused):
             if (value := self._state(key)) not in (STATE_UNAVAILABLE, STATE_UNKNOWN):
@@ -192,6 +194,10 @@ class Subject[R: Request](ABC):
     def _is_queued(self, key: str, value: Value) -> bool:
         """Return whether the last command under way for a key explains its value."""
         return [value] == [state[key] for state in self._queued if key in state][-1:]
+
+    def _confirmed_by(self, state: Values) -> Values:
+        """Return the states that a command has just confirmed."""
+        return state
 
     def _state(self, key: str) -> str:
         state = self.installed.hass.states.get(self.entities[key])
