@@ -2,10 +2,12 @@
 
 import asyncio
 from collections import deque
+import logging
 
-from .modbus import EXCEPTION_FLAG, Function, Request
+from .modbus import EXCEPTION_FLAG, READ_MODEL, Function, Request
 from .quantities import MAC_ADDRESSES
 
+_LOGGER = logging.getLogger(__name__)
 _EXCHANGES_KEPT = 24
 _MOST_BYTES = 80
 # From this holding register on lie passwords, keys and network addresses.
@@ -38,6 +40,8 @@ class FrameLog:
     ) -> None:
         """Note a request, why it failed, and the bytes that came instead of a reply."""
         self._note(unit_id, request, reason, noise if self.may_show_noise else b"")
+        if noise and self.may_show_noise and request is READ_MODEL:
+            _LOGGER.debug("No valid reply from %s: %s", unit_id, noise.hex(" "))
 
     def describe(self) -> list[dict[str, object]]:
         """Return the exchanges, the oldest first."""

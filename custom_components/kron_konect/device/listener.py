@@ -46,7 +46,6 @@ class Listener:
         self._envelope = envelope
         self._habits = habits
         self._character_time = character_time
-        self._loop = asyncio.get_running_loop()
         # Each recent reply, with its request and its time; the oldest first.
         self._recent: OrderedDict[bytes, tuple[bytes, float]] = OrderedDict()
         self._unanswered = habits.unanswered
@@ -72,9 +71,9 @@ class Listener:
             echo.note_absent()
         return reply
 
-    def may_be_copy(self, asked: Asked, reply: bytes) -> bool:
+    def may_be_copy(self, asked: Asked, reply: bytes, now: float | None = None) -> bool:
         """Note a reply, and return whether another request just got the same one."""
-        now, recent = self._loop.time(), self._recent
+        now, recent = _time(now), self._recent
         while recent and next(iter(recent.values()))[1] < now - _COPY_WATCH:
             recent.popitem(last=False)
         addressed = bytes([asked.unit_id]) + reply
@@ -96,7 +95,9 @@ class Listener:
             if asked.unit_id == unit_id and asked.request is not READ_MODEL:
                 self._unanswered.remove(asked)
 
-    def sort_rest(self, asked: Asked, reply: bytes | None) -> Strays:
+    def sort_rest(
+        self, asked: Asked, reply: bytes | None, now: float | None = None
+    ) -> Strays:
         """Sort what came for a request, apart from its reply and its echo."""
         data = asked.received
         if reply and len(data) == len(reply) + self._envelope.overhead:
@@ -105,7 +106,7 @@ class Listener:
             self._habits.echo.note_heard()
         if self._habits.echo.is_present:
             data = data.replace(asked.frame, b"")
-        return self.sort(data, self._loop.time(), asked, reply)
+        return self.sort(data, _time(now), asked, reply)
 
     def sort(
         self,
@@ -177,3 +178,7 @@ class Listener:
                 frame.unit_id, characters * self._character_time
             )
         return is_new
+
+
+def _time(now: float | None) -> float:
+    return asyncio.get_running_loop().time() if now is None else now

@@ -61,6 +61,7 @@ class Unit:
         """Address a meter; without a serial number, whichever one answers."""
         self.bus = bus
         self.unit_id = unit_id
+        self._session = bus._session  # noqa: SLF001
         self._serial_number = serial_number
         self._loop = asyncio.get_running_loop()
         self._model = KONECT
@@ -214,10 +215,10 @@ class Unit:
             self.bus.in_step.get(self.unit_id, -1) != self._serial_number
             or self._loop.time() - self._heard_at > _IDENTITY_LIFETIME
         ):
-            self.bus.in_step.pop(self.unit_id, None)
+            self._session.note_identity(self.unit_id, None)
             await self._read_identity()
             await self.bus.settle(is_write=is_write)
-            self.bus.in_step[self.unit_id] = self.identity.serial_number
+            self._session.note_identity(self.unit_id, self.identity.serial_number)
         self.check_open()
 
     async def _read_identity(self) -> None:
