@@ -1,12 +1,16 @@
 """Another program polls through a gateway that gives every reply to every socket."""
 
 import asyncio
+from datetime import UTC, datetime, timedelta
 import struct
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import issue_registry as ir
 import pytest
 
+from custom_components.kron_konect.device.clock import read_clock
+from custom_components.kron_konect.device.dump import dump_registers
+from custom_components.kron_konect.device.wire.turns import Priority
 from power_lab.simulators import SecondClient, with_crc
 
 pytestmark = pytest.mark.parametrize("transport", ["tcp", "rtu_over_tcp"])
@@ -146,3 +150,22 @@ async def test_their_reply_does_not_complete_ours_that_was_cut_short(build, read
             await rig.poll(2)
             assert not rig.meter.faults.pending
     assert {key: seen[1:] for key, seen in states.items()} == {k: [] for k in states}
+
+
+@pytest.mark.parametrize("period", [0.37, 1, 5])
+@pytest.mark.parametrize("address", [0, 2000, 2100])
+async def test_the_clock_is_read_beside_a_client_of_four_registers(
+    build, address, period
+):
+    rig = await (await build()).add()
+    meter, loop = rig.entry.runtime_data.meter, asyncio.get_running_loop()
+    start = datetime(2026, 3, 1, 23, 59, tzinfo=UTC) - timedelta(seconds=loop.time())
+    rig.meter.clock.now = lambda: start + timedelta(seconds=loop.time())
+    async with second_client(rig, [(3, address, 4)], period):
+        await rig.poll(2)
+        for _ in range(80):
+            time = await read_clock(meter.unit, Priority.POLL)
+            assert abs((rig.meter.clock.time - time).total_seconds()) < 0.1
+            await asyncio.sleep(0.3)
+        assert (await meter.settings.read_group("time"))["clock"]
+        assert bytes.fromhex((await dump_registers(meter.unit))["42001"])[-1] == 0x26

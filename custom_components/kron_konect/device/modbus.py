@@ -18,6 +18,8 @@ EXCEPTION_FLAG = 0x80
 # A framer must be given one, and needs it only to decode.
 _DECODER = DecodePDU(is_server=False)
 _FILE_REFERENCE = 6
+# The clock's first register holds its hundredths and its seconds.
+_TICKING_BYTES = {2000: 2}
 
 
 class Function(IntEnum):
@@ -97,6 +99,7 @@ def read_inputs(address: int, count: int) -> Request:
 
 def read_holding(address: int, count: int, *, ticking: int = 0) -> Request:
     """Function 3."""
+    ticking = ticking or _TICKING_BYTES.get(address, 0)
     return _read(Function.READ_HOLDING, address, count, 2 * count, ticking=ticking)
 
 
