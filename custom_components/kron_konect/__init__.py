@@ -4,10 +4,17 @@ from contextlib import AsyncExitStack, suppress
 from functools import partial
 from pathlib import Path
 
+from homeassistant.config_entries import (
+    SIGNAL_CONFIG_ENTRY_CHANGED,
+    ConfigEntry,
+    ConfigEntryChange,
+    ConfigEntryState,
+)
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP, Platform
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv, device_registry as dr
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.typing import ConfigType
 from homeassistant.util.hass_dict import HassKey
 
@@ -42,9 +49,8 @@ PLATFORMS = [
     Platform.SWITCH,
 ]
 _ERASE_TIMES: HassKey[dict[int, float]] = HassKey(f"{DOMAIN}_erase_times")
-_FAILED_AT: HassKey[dict[str, float]] = HassKey(f"{DOMAIN}_failed_at")
-# Home Assistant waits at least five seconds before it tries a set-up again.
-_SOONEST_RETRY = 4.5
+# The entries that Home Assistant will try again by itself, with nobody waiting.
+_RETRIED: HassKey[set[str]] = HassKey(f"{DOMAIN}_retried")
 _CONNECTIONS = {
     Hardware.ETHERNET: dr.CONNECTION_NETWORK_MAC,
     Hardware.WIFI: dr.CONNECTION_NETWORK_MAC,
@@ -57,6 +63,8 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_setup_services(hass)
     async_setup_dashboard(hass, DOMAIN)
     hass.http.register_view(ExportView())
+    note_retry = partial(_note_retry, hass.data.setdefault(_RETRIED, set()))
+    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, note_retry)
     return True
 
 
@@ -78,7 +86,9 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
         unit.assume(remembered)
         await coordinator.async_refresh()
     else:
-        await _meet(hass, entry, coordinator)
+        # Until it has answered once, there is nothing to show.
+        coordinator.is_patient |= entry.entry_id in hass.data[_RETRIED]
+        await coordinator.async_config_entry_first_refresh()
     path = Path(hass.config.path(DOMAIN, f"{serial_number}.db"))
     history = History(hass, entry, meter.memory, Archive(path, backup_gate(hass)))
     entry.runtime_data = Runtime(meter, coordinator, history, Spectrum(meter))
@@ -122,18 +132,12 @@ def _remembered_identity(hass: HomeAssistant, entry: KonectEntry) -> Identity | 
     return recall_identity(int(entry.unique_id or 0), device.model, device.sw_version)
 
 
-async def _meet(
-    hass: HomeAssistant, entry: KonectEntry, coordinator: KonectCoordinator
-) -> None:
-    """Read a meter for the first time. Until it answers, there is nothing to show."""
-    failed_at, now = hass.data.setdefault(_FAILED_AT, {}), hass.loop.time()
-    # Nobody is kept waiting when Home Assistant tries again by itself.
-    coordinator.is_patient |= now - failed_at.pop(entry.entry_id, now) > _SOONEST_RETRY
-    try:
-        await coordinator.async_config_entry_first_refresh()
-    except ConfigEntryNotReady:
-        failed_at[entry.entry_id] = hass.loop.time()
-        raise
+@callback
+def _note_retry(retried: set[str], _: ConfigEntryChange, entry: ConfigEntry) -> None:
+    if entry.state is ConfigEntryState.SETUP_RETRY:
+        retried.add(entry.entry_id)
+    elif entry.state is not ConfigEntryState.SETUP_IN_PROGRESS:
+        retried.discard(entry.entry_id)
 
 
 def _keep_erase_time(

@@ -16,7 +16,6 @@ from homeassistant.config_entries import (
 )
 from homeassistant.const import CONF_TYPE
 from homeassistant.core import callback
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 from homeassistant.helpers.typing import DiscoveryInfoType, VolDictType
 import voluptuous as vol
@@ -54,7 +53,7 @@ from .flows.connection_forms import (
 )
 from .flows.form_fields import named_choices
 from .flows.options_flow import KonectOptionsFlow
-from .helpers import error_text, notify, translate, translated_errors
+from .helpers import Attempt, error_text, notify, translate
 from .link import discovery
 from .link.buses import open_unit
 from .link.places import entries_on_link, is_answering, line_of, paused, sets_the_line
@@ -236,15 +235,11 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         if self._role == _NO_ROLE:
             return result
         entry = result["result"]
-        try:
-            with translated_errors():
-                if (
-                    self._model.is_read_only
-                    and entry.state is not ConfigEntryState.LOADED
-                ):
-                    raise NoAnswerError  # Its live sensors do not exist yet.
-                await add_meter(self.hass, entry, Role(self._role))
-        except HomeAssistantError as err:
+        with Attempt() as attempt:
+            if self._model.is_read_only and entry.state is not ConfigEntryState.LOADED:
+                raise NoAnswerError  # Its live sensors do not exist yet.
+            await add_meter(self.hass, entry, Role(self._role))
+        if err := attempt.error:
             # The entry exists by now, so the flow can no longer show an error.
             told = [
                 await translate(self.hass, "common.energy_not_added"),

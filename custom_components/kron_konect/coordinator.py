@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 import logging
 from typing import override
 
@@ -23,7 +24,7 @@ from .device.quantities import QUANTITIES
 from .device.settings_table import SETTINGS
 from .device.wire.errors import LinkError
 from .device.wire.turns import Priority
-from .helpers import translated_errors
+from .helpers import translated
 from .history.sync import History
 from .issues import Issue, clear_issue, raise_issue, set_issue
 from .presentation.default_entities import default_keys
@@ -136,21 +137,21 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
         if resets := frozenset(self._resets_sent):
             poller.expire()
         started_at = self.hass.loop.time()
-        with translated_errors(UpdateFailed):
-            try:
-                if is_first:
-                    await self._get_acquainted()
-                wanted = set(self._first_keys() if is_first else self.async_contexts())
-                await poller.poll(wanted, dt_util.get_default_time_zone())
-            except LinkError as err:
-                is_tolerated = self._count_failure(err) and not is_first
-                self._plan_retry(self.hass.loop.time() - started_at)
-                if is_tolerated:
-                    return self.data
-                _explain_outage(self.hass, self.config_entry, err)
-                # What was read before an outage must not come back as if it were new.
-                poller.forget()
-                raise
+        try:
+            if is_first:
+                await self._get_acquainted()
+            wanted = set(self._first_keys() if is_first else self.async_contexts())
+            await poller.poll(wanted, dt_util.get_default_time_zone())
+        except LinkError as err:
+            is_tolerated = self._count_failure(err) and not is_first
+            wait = self._wait_to_retry(self.hass.loop.time() - started_at)
+            if is_tolerated:
+                self.update_interval = timedelta(seconds=wait)
+                return self.data
+            _explain_outage(self.hass, self.config_entry, err)
+            # What was read before an outage must not come back as if it were new.
+            poller.forget()
+            raise translated(err, partial(UpdateFailed, retry_after=wait)) from err
         self.failures, self.has_answered = 0, True
         self.update_interval = timedelta(seconds=self._interval)
         self._report_issues(wanted)
@@ -189,12 +190,12 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
         self.failures += 1
         return self.failures <= _FAILURES_TOLERATED
 
-    def _plan_retry(self, seconds_spent: float) -> None:
+    def _wait_to_retry(self, seconds_spent: float) -> float:
         """Ask a silent meter every 15 seconds at least, whatever the interval."""
         lasted = self.failures - _FAILURES_TOLERATED
         backoff = 2 ** min(lasted, 4) if lasted > 0 else 0
         seconds = min(self._interval + backoff, _LONGEST_RETRY - seconds_spent)
-        self.update_interval = timedelta(seconds=max(seconds, 1))
+        return max(seconds, 1)
 
     def _report_issues(self, wanted: set[str]) -> None:
         hass, entry, poller = self.hass, self.config_entry, self.meter.poller

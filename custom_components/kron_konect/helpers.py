@@ -1,48 +1,72 @@
 """Translated errors, texts and notifications."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Self
 
 from homeassistant.components import persistent_notification
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
-from homeassistant.helpers.translation import async_get_translations
 
 from .const import DOMAIN
 from .device.errors import InvalidInputError, NotAppliedError
 from .device.settings_table import SETTINGS
 from .device.wire.errors import DeviceError
 from .history.errors import HistoryError
-from .presentation.labels import field_labels
+from .presentation.labels import field_labels, find_text
 
 
 @contextmanager
 def translated_errors(
     kind: type[HomeAssistantError] = HomeAssistantError,
 ) -> Iterator[None]:
-    """Raise bad input as a validation error, and any failure as the given kind."""
+    """Raise what fails within as an error of Home Assistant's."""
     try:
         yield
-    except InvalidInputError as err:
-        raise ServiceValidationError(
-            translation_domain=DOMAIN,
-            translation_key=err.reason,
-            translation_placeholders=err.placeholders,
-        ) from err
-    except (DeviceError, HistoryError) as err:
-        raise kind(
-            translation_domain=DOMAIN,
-            translation_key=err.reason,
-            translation_placeholders={"detail": str(err)},
-        ) from err
+    except (InvalidInputError, DeviceError, HistoryError) as err:
+        raise translated(err, kind) from err
+
+
+def translated(
+    error: InvalidInputError | DeviceError | HistoryError,
+    kind: Callable[..., HomeAssistantError],
+) -> HomeAssistantError:
+    """Return a failure as the given kind, and bad input as a validation error."""
+    details = {"detail": str(error)}
+    if isinstance(error, InvalidInputError):
+        kind, details = ServiceValidationError, error.placeholders
+    return kind(
+        translation_domain=DOMAIN,
+        translation_key=error.reason,
+        translation_placeholders=details,
+    )
+
+
+class Attempt:
+    """Catches a failure, translated, for a form to show."""
+
+    error: HomeAssistantError | None = None
+
+    def __enter__(self) -> Self:
+        """Begin with no failure."""
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> bool:
+        """Keep what an owner can be told of. A flow's abort passes."""
+        if isinstance(error, InvalidInputError | DeviceError | HistoryError):
+            self.error = translated(error, HomeAssistantError)
+            self.error.__cause__ = error
+        elif (
+            isinstance(error, HomeAssistantError) and error.translation_domain == DOMAIN
+        ):
+            self.error = error
+        return self.error is not None
 
 
 async def translate(hass: HomeAssistant, key: str, /, **placeholders: object) -> str:
-    """Return a text, such as common.export_link, in Home Assistant's language."""
-    category = key.partition(".")[0]
-    texts = await async_get_translations(hass, hass.config.language, category, [DOMAIN])
-    return texts[f"component.{DOMAIN}.{key}"].format_map(placeholders)
+    """Return a text, such as common.export_link, with its placeholders filled."""
+    return (await find_text(hass, key)).format_map(placeholders)
 
 
 async def error_text(

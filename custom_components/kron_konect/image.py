@@ -5,12 +5,9 @@ from typing import override
 from homeassistant.components.image import ImageEntity
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
-from homeassistant.helpers.translation import async_get_translations
 from homeassistant.util import dt as dt_util
 
-from .const import DOMAIN
 from .coordinator import KonectEntry
-from .device.quantities import QUANTITIES
 from .entity import MeterEntity, is_read_only
 from .helpers import translated_errors
 from .presentation.harmonics_chart import draw
@@ -60,9 +57,7 @@ class HarmonicsImage(MeterEntity, ImageEntity):
     async def async_image(self) -> bytes:
         with translated_errors():
             harmonics = await self._spectrum.recent()
-        language = self.hass.config.language
-        texts = await async_get_translations(self.hass, language, "entity", [DOMAIN])
-        titles = {key: quantity_name(QUANTITIES[key], texts) for key in harmonics}
+        titles = {key: await quantity_name(self.hass, key) for key in harmonics}
         return draw(harmonics, titles)
 
     @callback

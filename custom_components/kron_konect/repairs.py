@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 import asyncio
 from collections.abc import Awaitable, Callable
+from functools import partialmethod
 from typing import Any, override
 
 from homeassistant.components.repairs import (
@@ -12,15 +13,14 @@ from homeassistant.components.repairs import (
 )
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
 
 from .const import DOMAIN
 from .coordinator import KonectEntry
 from .energy_dashboard.manager import add_meter
-from .flows.doubt_repair import DoubtFlow
 from .flows.logger_effects import describe_changes, describe_loss
-from .helpers import error_text, translate, translated_errors
+from .helpers import Attempt, error_text, translate
+from .history.archive.stored_doubts import Doubt
 from .history.logger_setup import (
     LoggerChange,
     changed_feeds,
@@ -77,10 +77,9 @@ class _FixFlow(RepairsFlow, ABC):
         """Return the abort, if the work fails."""
         if self.needs_meter and self._entry.state is not ConfigEntryState.LOADED:
             return self.async_abort(reason="not_loaded")
-        try:
-            with translated_errors():
-                await work()
-        except HomeAssistantError as err:
+        with Attempt() as attempt:
+            await work()
+        if err := attempt.error:
             return self.async_abort(
                 reason="failed",
                 description_placeholders={"error": await error_text(self.hass, err)},
@@ -173,6 +172,46 @@ class CountOnceFlow(_FixFlow):
         await add_meter(self.hass, self._entry, None)
 
 
+class DoubtFlow(_FixFlow):
+    """Asks about one step after another, since finishing drops the repair for all."""
+
+    _doubt: Doubt | None
+    _is_energy: bool
+
+    @override
+    async def _prepare(self) -> None:
+        doubts = self._entry.runtime_data.history.doubts
+        self._doubt = doubts.first_open
+        self._placeholders |= await doubts.describe(self._doubt) if self._doubt else {}
+
+    @override
+    async def async_step_confirm(
+        self, user_input: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        if not self._doubt:
+            return self.async_create_entry(data={})
+        return self.async_show_menu(
+            step_id="confirm",
+            menu_options=("count", "leave_out"),
+            description_placeholders=self._placeholders,
+        )
+
+    async def _answer(self, is_energy: bool, _: object = None) -> RepairsFlowResult:
+        self._is_energy = is_energy
+        return await self._attempt(self._fix) or await self.async_step_init()
+
+    async_step_count = partialmethod(_answer, True)
+    async_step_leave_out = partialmethod(_answer, False)
+
+    @override
+    async def _fix(self) -> None:
+        history = self._entry.runtime_data.history
+        await history.doubts.answer(
+            [(self._doubt, self._is_energy)] if self._doubt else []
+        )
+        await history.publisher.publish()
+
+
 class LogEnergyFlow(_SlowFixFlow):
     """Makes the meter log its energy, once the archive has what that erases."""
 
@@ -201,7 +240,7 @@ class LogEnergyFlow(_SlowFixFlow):
         await configure_logging(self._entry.runtime_data.history, pending, self._change)
 
 
-_FLOWS: dict[Issue, Callable[[KonectEntry], RepairsFlow]] = {
+_FLOWS: dict[Issue, type[_FixFlow]] = {
     Issue.CLOCK_DRIFT: SetClockFlow,
     Issue.COUNTED_TWICE: CountOnceFlow,
     Issue.DOUBTFUL_STEP: DoubtFlow,

@@ -39,7 +39,7 @@ async def _sync_mass_memory(entry: KonectEntry, call: ServiceCall) -> Response:
 
 
 async def _rebuild_statistics(entry: KonectEntry, call: ServiceCall) -> None:
-    await entry.runtime_data.history.rebuild_statistics()
+    await entry.runtime_data.history.publisher.publish(afresh=True)
 
 
 ACTIONS = {

@@ -20,7 +20,7 @@ async def _set_tariff(entry: KonectEntry, call: ServiceCall) -> None:
         since = parse_record_time(call.hass, "since", call.data["since"])
     history = entry.runtime_data.history
     await history.tariffs.add(tariff, since)
-    await history.update_statistics()
+    await history.publisher.publish()
 
 
 async def _get_tariffs(entry: KonectEntry, call: ServiceCall) -> Response:
@@ -45,7 +45,7 @@ async def _remove_tariff(entry: KonectEntry, call: ServiceCall) -> None:
     if (number := known.get(typed.removesuffix(".0"))) is None:
         raise InvalidInputError("unknown_tariff", name="tariff_id", value=typed)
     await history.tariffs.remove(number)
-    await history.update_statistics()
+    await history.publisher.publish()
 
 
 ACTIONS = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -81,12 +81,11 @@ class Demands:
 
         The logged demands are those that are the mean of a quarter of an hour.
         """
-        if len(curve.times) < 2:
+        if not curve.times.size:
             self._add_own(logged, np.inf, within)
             return
-        totals = _Totals.of(curve)
         # The meter may show a quarter's mean all through the next.
-        quarters = (totals.means(logged.times - n * QUARTER, QUARTER) for n in (1, 2))
+        quarters = (_means(curve, logged.times - n * QUARTER, QUARTER) for n in (1, 2))
         most = np.maximum(*(mean + tolerance for mean, tolerance, _ in quarters))
         self._add_own(logged, _AGREEMENT * most, within)
         first = max(self.span.start, within.start, curve.times[0])
@@ -95,7 +94,7 @@ class Demands:
             steps = whole_steps(first, min(last, within.end + seconds - 1), seconds)
             if not (starts := _measured(steps, curve)).size:
                 continue
-            powers, tolerances, is_live = totals.means(starts, seconds)
+            powers, tolerances, is_live = _means(curve, starts, seconds)
             least = powers - tolerances
             is_logged = _has_any(logged.times, starts + 1, starts + seconds)
             to_beat = np.where(is_logged, least / _AGREEMENT, least).max()
@@ -121,30 +120,15 @@ class Demands:
                 self._own = Demand(power, int(starts[at]), QUARTER, step, QUARTER, True)
 
 
-class _Totals(NamedTuple):
-    """A curve as arrays, for many means at once."""
-
-    times: Times
-    used: Floats
-    readings: Floats
-    live_times: Times
-
-    @classmethod
-    def of(cls, curve: Curve) -> Self:
-        times = np.array(curve.times)
-        return cls(
-            times, np.array(curve.used), np.array(curve.readings), curve.live_times
-        )
-
-    def means(self, starts: Times, seconds: int) -> tuple[Floats, Floats, Flags]:
-        """Return the mean powers, their tolerances, and which are from live totals."""
-        ends, rate = np.array([starts, starts + seconds]), HOUR / seconds
-        before, after = np.interp(ends, self.times, self.used)
-        readings = np.interp(ends[1], self.times, self.readings)
-        is_live = _has_any(self.live_times, ends - MINUTE, ends + MINUTE).all(axis=0)
-        steps = np.where(readings, resolutions(readings), 0)
-        steps[is_live] *= _LIVE_STEP
-        return ((after - before) * rate).round(9), steps * rate, np.asarray(is_live)
+def _means(curve: Curve, starts: Times, seconds: int) -> tuple[Floats, Floats, Flags]:
+    """Return the mean powers, their tolerances, and which are from live totals."""
+    ends, rate = np.array([starts, starts + seconds]), HOUR / seconds
+    before, after = np.interp(ends, curve.times, curve.used)
+    readings = np.interp(ends[1], curve.times, curve.readings)
+    is_live = _has_any(curve.live_times, ends - MINUTE, ends + MINUTE).all(axis=0)
+    steps = np.where(readings, resolutions(readings), 0)
+    steps[is_live] *= _LIVE_STEP
+    return ((after - before) * rate).round(9), steps * rate, np.asarray(is_live)
 
 
 def _has_any(times: Times, starts: Times, ends: Times) -> Flags:

@@ -92,10 +92,10 @@ class Usage:
 
     def add(self, curve: Curve, within: Span) -> None:
         """Count the next part. Parts meet at whole hours, and curves overlap there."""
-        if len(curve.times) < 2:
+        if not curve.times.size:
             return
-        start = max(self.span.start, within.start, curve.times[0])
-        end = min(self.span.end, within.end, curve.times[-1])
+        start = max(self.span.start, within.start, int(curve.times[0]))
+        end = min(self.span.end, within.end, int(curve.times[-1]))
         if start >= end:
             return
         self._add_prices(curve, start, end)

@@ -47,9 +47,9 @@ async def _export(history: History, span: Span, dialect: str) -> Export:
         margin = LONGEST_INTERVAL * MINUTE
         needed = Span(span.start - margin, span.end + margin)
     try:
-        stopped_at = await history.fetch(needed)
+        stopped_at = await history.reader.fetch(needed)
     except (LinkError, BackupError) as err:
-        pieces = await history.timeline()
+        pieces = await history.reader.timeline()
         may_lack_records = not await archive.read(_has_span, pieces, span)
         # A span with an end is asked for as a whole. An automation can try again.
         is_partial = may_lack_records and (isfinite(span.end) or not pieces)
@@ -57,7 +57,7 @@ async def _export(history: History, span: Span, dialect: str) -> Export:
             is_partial and isinstance(err, LinkError)
         ):
             raise
-    pieces = await history.timeline()
+    pieces = await history.reader.timeline()
     if is_months:
         span = await archive.read(_with_readings_at_ends, pieces, span, needed)
     path = new_export_path(hass, history.serial_number, ".csv")

@@ -18,7 +18,7 @@ from ..history.errors import BackupError
 from ..history.sync import History
 from ..supply.voltage import GROUPS, VoltageTally, judge
 from ..timeline.dating import Piece
-from ..timeline.energy import Curve
+from ..timeline.energy import NO_CURVE, Curve
 from ..timeline.readings import Readings
 from ..timeline.span import DUSK, HOUR, MINUTE, QUARTER, Span, hour_of
 from .summary import Question, Summary
@@ -34,7 +34,9 @@ async def summarise(history: History, question: Question, *, fetch: bool) -> Sum
 
 async def _summarise(history: History, question: Question, fetch: bool) -> Summary:
     was_fetched = fetch and await _fetch(history, question.span)
-    summing = await history.archive.read(Summing, await history.timeline(), question)
+    summing = await history.archive.read(
+        Summing, await history.reader.timeline(), question
+    )
     while await history.archive.read(summing.step):
         pass
     return await history.hass.async_add_executor_job(summing.finish, was_fetched)
@@ -44,7 +46,10 @@ async def _fetch(history: History, span: Span) -> bool:
     """Archive a range with the records just outside; return whether that went well."""
     margin = LONGEST_INTERVAL * MINUTE
     with suppress(LinkError, BackupError):
-        return await history.fetch(Span(span.start - margin, span.end + margin)) is None
+        return (
+            await history.reader.fetch(Span(span.start - margin, span.end + margin))
+            is None
+        )
     return False
 
 
@@ -87,7 +92,7 @@ class Summing:
             if key in self._usages:
                 self._count_energy(window, key, window.curve(db, key))
             elif key == DEMAND:
-                self._count_demand(window, Curve([], [], []))
+                self._count_demand(window, NO_CURVE)
             else:
                 self._count_voltage(window, key)
         if window.end < min(self._question.span.end, DUSK):

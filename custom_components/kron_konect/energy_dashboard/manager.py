@@ -26,6 +26,7 @@ from ..device.errors import InvalidInputError
 from ..entity import is_read_only
 from ..helpers import notify, translate
 from ..history.archive import bookmarks, stored_hours
+from ..history.logger_setup import logged_keys
 from ..history.sync import History
 from ..issues import Issue, set_issue
 from ..timeline.span import DUSK
@@ -155,7 +156,7 @@ async def _directions(
     elif history:
         await history.tariffs.load()
         tariffs = [dated.tariff for dated in history.tariffs.data]
-        logged = await history.logged_keys()
+        logged = await logged_keys(history)
     if (price := options.get(CONF_ENERGY_PRICE)) is not None:
         tariffs.append(Tariff(price))
 

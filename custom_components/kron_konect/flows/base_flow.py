@@ -10,16 +10,14 @@ from homeassistant.config_entries import (
 )
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.translation import async_get_translations
 from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
-from ..const import DOMAIN
 from ..coordinator import Runtime
 from ..device._modules import find_groups
 from ..device.wire.errors import LinkError
-from ..helpers import error_text, notify, translate, translated_errors
-from ..presentation.labels import field_labels
+from ..helpers import Attempt, error_text, notify, translate
+from ..presentation.labels import field_labels, find_text
 
 CONFIRM = "confirm"
 
@@ -68,13 +66,11 @@ class OptionsSteps(OptionsFlowWithReload):
 
     async def finish_with_statistics(self) -> ConfigFlowResult:
         """End the flow once the statistics show a change, or say that they do not."""
-        try:
-            with translated_errors():
-                await self.runtime.history.update_statistics()
-        except HomeAssistantError:
-            await self.keep_options()
-            return self.async_abort(reason="statistics_pending")
-        return self.finish()
+        with Attempt():
+            await self.runtime.history.publisher.publish()
+            return self.finish()
+        await self.keep_options()
+        return self.async_abort(reason="statistics_pending")
 
     async def ask_for_restart(self) -> None:
         """Say that a change waits for a restart, which the last dialog cannot."""
@@ -91,8 +87,6 @@ class OptionsSteps(OptionsFlowWithReload):
         placeholders: Mapping[str, str] | None = None,
     ) -> ConfigFlowResult:
         """Show a form filled with values, and an error beside the field it names."""
-        if isinstance(error, AbortFlow):
-            raise error
         errors, details = {}, dict(placeholders or {})
         if error:
             if isinstance(error.__cause__, LinkError):
@@ -102,19 +96,16 @@ class OptionsSteps(OptionsFlowWithReload):
             details["error"] = await error_text(self.hass, error, labels)
             name = details.get("name", "")
             place = name if name in fields else "base"
-            errors[place] = await self._error_key(error)
+            # Prefer a form's own text, which is shown in the user's own language.
+            key = str(error.translation_key)
+            has_own = await find_text(self.hass, f"options.error.{key}")
+            errors[place] = key if has_own else "failed"
         return self.async_show_form(
             step_id=step_id,
             data_schema=self.add_suggested_values_to_schema(vol.Schema(fields), values),
             errors=errors,
             description_placeholders=details,
         )
-
-    async def _error_key(self, error: HomeAssistantError) -> str:
-        """Prefer a form's own text, which is shown in the user's own language."""
-        texts = await async_get_translations(self.hass, "en", "options", [DOMAIN])
-        key = str(error.translation_key)
-        return key if f"component.{DOMAIN}.options.error.{key}" in texts else "failed"
 
     async def async_step_unreadable(
         self, user_input: dict[str, Any] | None = None

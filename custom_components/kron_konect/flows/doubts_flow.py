@@ -3,7 +3,6 @@
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import (
     SelectOptionDict,
     SelectSelector,
@@ -12,9 +11,8 @@ from homeassistant.helpers.selector import (
 )
 import voluptuous as vol
 
-from ..helpers import translate, translated_errors
-from ..history.archive.doubts import Doubt
-from ..history.doubts import doubt_details
+from ..helpers import Attempt, translate
+from ..history.archive.stored_doubts import Doubt
 from .base_flow import OptionsSteps
 
 
@@ -28,21 +26,14 @@ class DoubtSteps(OptionsSteps):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Count the steps that are ticked, and leave the others out."""
-        history, error = self.runtime.history, None
+        doubts, attempt = self.runtime.history.doubts, Attempt()
         if user_input is None:
-            doubts = history.publisher.doubts
-            self._doubts = {str(n): doubt for n, doubt in enumerate(doubts)}
+            self._doubts = {str(n): doubt for n, doubt in enumerate(doubts.found)}
             ticked = [n for n, doubt in self._doubts.items() if doubt.is_counted]
         else:
             ticked = user_input.get("counted", [])
-            try:
-                with translated_errors():
-                    await history.answer(
-                        [(doubt, n in ticked) for n, doubt in self._doubts.items()]
-                    )
-            except HomeAssistantError as err:
-                error = err
-            else:
+            with attempt:
+                await doubts.answer([(d, n in ticked) for n, d in self._doubts.items()])
                 return await self.finish_with_statistics()
         choices = SelectSelectorConfig(
             options=[
@@ -56,9 +47,9 @@ class DoubtSteps(OptionsSteps):
             step_id="doubtful_steps",
             fields={vol.Optional("counted"): SelectSelector(choices)},
             values={"counted": ticked},
-            error=error,
+            error=attempt.error,
         )
 
     async def _label(self, doubt: Doubt) -> str:
-        details = await doubt_details(self.hass, doubt)
+        details = await self.runtime.history.doubts.describe(doubt)
         return await translate(self.hass, "common.doubtful_step", **details)

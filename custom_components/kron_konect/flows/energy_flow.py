@@ -3,12 +3,11 @@
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
-from homeassistant.exceptions import HomeAssistantError
 import voluptuous as vol
 
 from ..energy_dashboard.manager import add_meter
 from ..energy_dashboard.preferences import Role
-from ..helpers import translated_errors
+from ..helpers import Attempt
 from .base_flow import OptionsSteps
 from .form_fields import named_choices
 
@@ -22,15 +21,10 @@ class EnergySteps(OptionsSteps):
         """Add the meter, with the price that the first form gave."""
         # The model decides what is counted, and is known only while it is loaded.
         self.check_loaded()
-        error = None
-        if user_input is not None:
-            role, options = Role(user_input["role"]), self.new_options
-            try:
-                with translated_errors():
-                    await add_meter(self.hass, self.config_entry, role, options=options)
-            except HomeAssistantError as err:
-                error = err
-            else:
+        with Attempt() as attempt:
+            if user_input is not None:
+                role, options = Role(user_input["role"]), self.new_options
+                await add_meter(self.hass, self.config_entry, role, options=options)
                 return self.finish()
         return await self.show(
             step_id="energy_dashboard",
@@ -38,5 +32,5 @@ class EnergySteps(OptionsSteps):
                 vol.Required("role", default=Role.GRID): named_choices("role", Role)
             },
             values=user_input,
-            error=error,
+            error=attempt.error,
         )

@@ -13,7 +13,7 @@ from ..device.errors import InvalidInputError
 from ..device.memory import INTERVAL
 from ..device.quantities import QUANTITIES
 from ..device.settings_table import LOGGING_MODE
-from ..helpers import translated_errors
+from ..helpers import Attempt
 from ..history.logger_setup import (
     LoggerChange,
     Outlook,
@@ -49,16 +49,13 @@ class LoggerSteps(OptionsSteps):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask what to log, and how often."""
-        try:
-            with translated_errors():
-                if user_input is not None:
-                    return await self._plan_logger(user_input)
-                await self._read_logger()
-        except HomeAssistantError as err:
-            if user_input is None:
-                return await self.show_unreadable(err)
-            return await self._show_logger(user_input, err)
-        return await self._show_logger()
+        with Attempt() as attempt:
+            if user_input is not None:
+                return await self._plan_logger(user_input)
+            await self._read_logger()
+        if attempt.error and user_input is None:
+            return await self.show_unreadable(attempt.error)
+        return await self._show_logger(user_input, attempt.error)
 
     async def async_step_logger_erase(
         self, user_input: dict[str, Any] | None = None
@@ -66,15 +63,14 @@ class LoggerSteps(OptionsSteps):
         """Ask to confirm, and then start the change."""
         if user_input is None:
             return await self._ask_to_confirm()
-        try:
-            with translated_errors():
-                if user_input.get(_CHANGE_FEED) is False:
-                    raise InvalidInputError(
-                        "feed_would_change", name=_CHANGE_FEED, feeds="MQTT, LoRa"
-                    )
-                if not user_input[CONFIRM]:
-                    raise InvalidInputError("not_confirmed")
-        except HomeAssistantError as err:
+        with Attempt() as attempt:
+            if user_input.get(_CHANGE_FEED) is False:
+                raise InvalidInputError(
+                    "feed_would_change", name=_CHANGE_FEED, feeds="MQTT, LoRa"
+                )
+            if not user_input[CONFIRM]:
+                raise InvalidInputError("not_confirmed")
+        if err := attempt.error:
             return await self._ask_to_confirm(user_input, err)
         change = replace(
             self._change,
@@ -191,13 +187,10 @@ class LoggerSteps(OptionsSteps):
         self, history: History, change: LoggerChange
     ) -> HomeAssistantError | None:
         pending = await async_get_pending(self.hass, self.config_entry)
-        try:
-            with translated_errors():
-                if await configure_logging(history, pending, change):
-                    await self.ask_for_restart()
-        except HomeAssistantError as err:
-            return err
-        return None
+        with Attempt() as attempt:
+            if await configure_logging(history, pending, change):
+                await self.ask_for_restart()
+        return attempt.error
 
 
 def _figures(outlook: Outlook) -> dict[str, str]:

@@ -13,7 +13,7 @@ from ..const import CONF_ENERGY_PRICE, CONF_SYNC_HISTORY, DEFAULT_SCAN_INTERVAL
 from ..device.errors import InvalidInputError
 from ..device.fields import Integer
 from ..entity import is_read_only
-from ..helpers import translated_errors
+from ..helpers import Attempt
 from ..typed_input.numbers import parse_price
 from ..typed_input.tariffs import surprises
 from ..typed_input.text import is_blank
@@ -49,10 +49,9 @@ class KonectOptionsFlow(
         """Ask for the options, and for what to configure next."""
         if user_input is None:
             return await self._show_options(dict(self.config_entry.options))
-        try:
-            with translated_errors():
-                self.new_options = self._parse(user_input)
-        except HomeAssistantError as err:
+        with Attempt() as attempt:
+            self.new_options = self._parse(user_input)
+        if err := attempt.error:
             return await self._show_options(user_input, err)
         self._chosen_step = user_input[_CONFIGURE]
         if user_input.get(_SET_SECRETS):
@@ -101,7 +100,7 @@ class KonectOptionsFlow(
         is_synced = options.get(CONF_SYNC_HISTORY, True)
         is_limited = self._is_loaded and is_read_only(self.config_entry)
         steps = [s for s in _NEXT_STEPS if not is_limited or s in _FOR_READ_ONLY]
-        if self._is_loaded and self.runtime.history.publisher.doubts:
+        if self._is_loaded and self.runtime.history.doubts.found:
             steps.append("doubtful_steps")
         fields: VolDictType = {
             vol.Required(CONF_SCAN_INTERVAL, default=interval): field_for(_SECONDS),

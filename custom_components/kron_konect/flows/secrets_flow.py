@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import (
     TextSelector,
     TextSelectorConfig,
@@ -15,7 +14,7 @@ import voluptuous as vol
 from ..device.errors import InvalidInputError
 from ..device.settings import Settings
 from ..device.wire.errors import DeviceError
-from ..helpers import translated_errors
+from ..helpers import Attempt
 from ..link.relocation import note_new_wifi_password
 from ..storage import async_get_pending
 from .base_flow import OptionsSteps
@@ -36,10 +35,9 @@ class SecretsSteps(OptionsSteps, ABC):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for the secrets to change. None is ever shown or kept."""
-        try:
-            with translated_errors():
-                groups = await self.fitted_groups()
-        except HomeAssistantError as err:
+        with Attempt() as attempt:
+            groups = await self.fitted_groups()
+        if err := attempt.error:
             return await self.show_unreadable(err)
         settings = self.runtime.meter.settings
         fields = {

@@ -14,7 +14,7 @@ import voluptuous as vol
 from ..device.errors import InvalidInputError
 from ..device.fields import Choice, QuantityList
 from ..device.settings_table import SETTINGS
-from ..helpers import translate, translated_errors
+from ..helpers import Attempt, translate
 from ..link.places import entries_on_link, is_behind_gateway, serial_numbers
 from ..link.relocation import change_settings
 from ..typed_input.text import is_blank
@@ -35,10 +35,9 @@ class SettingsSteps(OptionsSteps):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Offer the groups that this meter has."""
-        try:
-            with translated_errors():
-                groups = await self.fitted_groups()
-        except HomeAssistantError as err:
+        with Attempt() as attempt:
+            groups = await self.fitted_groups()
+        if err := attempt.error:
             return await self.show_unreadable(err)
         return self.async_show_menu(
             step_id="settings", menu_options=[*groups, "logger"]
@@ -48,18 +47,15 @@ class SettingsSteps(OptionsSteps):
         self, group: str, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Show a group's values, and write those that were changed."""
-        try:
-            with translated_errors():
-                if user_input is not None:
-                    await self._write_group(group, user_input)
-                    return self.finish()
-                # Only once: what is sent back is compared with the first form.
-                self._shown = self._shown or await self._read_group(group)
-        except HomeAssistantError as err:
-            if user_input is None:
-                return await self.show_unreadable(err)
-            return await self._show_group(group, user_input, err)
-        return await self._show_group(group, self._shown)
+        with Attempt() as attempt:
+            if user_input is not None:
+                await self._write_group(group, user_input)
+                return self.finish()
+            # Only once: what is sent back is compared with the first form.
+            self._shown = self._shown or await self._read_group(group)
+        if attempt.error and user_input is None:
+            return await self.show_unreadable(attempt.error)
+        return await self._show_group(group, user_input or self._shown, attempt.error)
 
     async def _read_group(self, group: str) -> dict[str, Any]:
         values = await self.runtime.meter.settings.read_group(group)

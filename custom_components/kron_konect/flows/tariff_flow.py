@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import (
     SelectOptionDict,
     Selector,
@@ -22,7 +21,7 @@ from ..billing.prices import DatedTariff, in_force
 from ..billing.tariff_edits import Tariffs, added, corrected, flat, removed
 from ..const import CONF_ENERGY_PRICE
 from ..device.errors import InvalidInputError
-from ..helpers import translated_errors
+from ..helpers import Attempt
 from ..presentation.tariff_text import described, effect, listed
 from ..presentation.wording import load_wording
 from ..timeline.span import DAWN
@@ -96,42 +95,34 @@ class TariffSteps(OptionsSteps):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for the terms of set_tariff."""
-        error = None
-        try:
-            with translated_errors():
-                if user_input is not None:
-                    return await self._take_terms(user_input)
-                if not self._chosen and await self._load():
-                    return await self.async_step_tariffs()
-        except HomeAssistantError as err:
-            error = err
+        with Attempt() as attempt:
+            if user_input is not None:
+                return await self._take_terms(user_input)
+            if not self._chosen and await self._load():
+                return await self.async_step_tariffs()
         fields: VolDictType = {
             (vol.Required if name == "price" else vol.Optional)(name): self._field(name)
             for name in _FIELDS
         }
         values = user_input or await self._filled_in()
         return await self.show(
-            step_id="tariff", fields=fields, values=values, error=error
+            step_id="tariff", fields=fields, values=values, error=attempt.error
         )
 
     async def async_step_tariff_confirm(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Say which hours are priced again, and what the list becomes."""
-        error = None
-        if user_input is not None:
-            try:
-                with translated_errors():
-                    return await self._save()
-            except HomeAssistantError as err:
-                error = err
+        with Attempt() as attempt:
+            if user_input is not None:
+                return await self._save()
         old, wording = self.runtime.history.tariffs.data, await load_wording(self.hass)
         new = self._tariff_change(old)
         told = effect(old, new, dt_util.utcnow().timestamp(), wording)
         return await self.show(
             step_id="tariff_confirm",
             fields={},
-            error=error,
+            error=attempt.error,
             placeholders={"effect": told, "tariffs": listed(new, wording)},
         )
 

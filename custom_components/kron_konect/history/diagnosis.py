@@ -20,7 +20,7 @@ async def explain_history(history: History) -> dict[str, Any]:
         zone = await archive.read(
             stored_stretches.meter_zone, dt_util.get_default_time_zone()
         )
-        pieces = await history.timeline()
+        pieces = await history.reader.timeline()
         notes = await archive.read(stored_hours.newest_notes, _MOST_LISTED)
     except ArchiveError as err:
         return {"error": err.reason}

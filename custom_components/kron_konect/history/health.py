@@ -1,6 +1,6 @@
-"""The repairs about the logger, the memory, the archive and its doubts."""
+"""The repairs about the logger, the memory and the archive."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from homeassistant.config_entries import ConfigEntry
@@ -9,9 +9,7 @@ from homeassistant.core import HomeAssistant
 from ..billing.costs import IMPORT
 from ..device.memory import MassMemory
 from ..issues import Issue, clear_issue, raise_issue, set_issue
-from .archive.doubts import Doubt
 from .copying.tracker import Tracker
-from .doubts import doubt_details
 from .errors import ArchiveError
 
 _NEARLY_FULL = 0.9
@@ -26,16 +24,6 @@ async def report_logger(
     is_full = len(tracker.window) >= _NEARLY_FULL * tracker.run.ring.size > 0
     will_stop = is_full and await memory.read_mode() == "linear"
     set_issue(hass, entry, Issue.MEMORY_NEARLY_FULL, will_stop)
-
-
-async def report_doubts(
-    hass: HomeAssistant, entry: ConfigEntry, found: Sequence[Doubt]
-) -> None:
-    """Ask about the oldest step that the owner has not answered, if there is one."""
-    if doubt := next((one for one in found if one.is_open), None):
-        raise_issue(hass, entry, Issue.DOUBTFUL_STEP, await doubt_details(hass, doubt))
-    else:
-        clear_issue(hass, entry, Issue.DOUBTFUL_STEP)
 
 
 @contextmanager

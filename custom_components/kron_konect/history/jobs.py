@@ -1,13 +1,17 @@
 """Long work on one meter's memory, which the cancel button and an unload can end."""
 
 import asyncio
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
+import logging
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.debounce import Debouncer
 
 from .errors import CancelledJobError
+
+_LOGGER = logging.getLogger(__name__)
 
 
 class Jobs:
@@ -73,6 +77,15 @@ class Jobs:
         # Whoever asked may have gone, and the failure is no news to the log then.
         if not task.cancelled():
             task.exception()
+
+
+def retry_timer(
+    hass: HomeAssistant, entry: ConfigEntry, start: Callable[[], None]
+) -> Debouncer[None]:
+    """Return what starts a job again a minute later, unless the entry has gone."""
+    timer = Debouncer(hass, _LOGGER, cooldown=60, immediate=False, function=start)
+    entry.async_on_unload(timer.async_shutdown)
+    return timer
 
 
 async def outcome[T](task: asyncio.Task[T]) -> T:

@@ -1,15 +1,21 @@
 """Programs the logger and erases the memory, without losing what it holds."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Coroutine, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
+from typing import Any
 
-from ..device.errors import InvalidInputError
+from ..device.errors import InvalidInputError, MemoryUnreadableError
 from ..device.memory import Logger, MassMemory
 from ..device.records import LONGEST_INTERVAL, record_size
 from ..device.settings_table import LOGGING_MODE
+from ..device.wire.errors import LinkError
 from ..storage import PendingChanges
+from .archive import runs
 from .copying.copier import Copier
+from .errors import HistoryError
 from .sync import History
 
 _ENERGIES = (
@@ -61,6 +67,18 @@ class Outlook:
     records: int
     interval: int
     lasts: timedelta
+
+
+async def logged_keys(history: History) -> Sequence[str]:
+    """Return what the meter logs now or, if it is away, was last seen to log."""
+    try:
+        logger = await history.memory.read_logger()
+    except LinkError:
+        if not (known := await history.archive.read(runs.all_runs)):
+            raise
+        return known[-1].keys
+    is_logging = 0 < logger.interval <= LONGEST_INTERVAL
+    return history.memory.loggable_keys(logger) if is_logging else ()
 
 
 async def propose_energy_logging(history: History) -> LoggerChange:
@@ -127,10 +145,8 @@ async def configure_logging(
     if not change.change_feed and (feeds := await changed_feeds(memory, plan)):
         raise InvalidInputError("feed_would_change", feeds=", ".join(feeds))
     if not plan.is_empty:
-        await history.rewrite(
-            lambda: _write(memory, pending, change),
-            discard_unread=change.discard_unread,
-        )
+        write = partial(_write, memory, pending, change)
+        await _rewrite(history, write, change.discard_unread)
     return bool(change.mode) and pending.waits_for_restart(_GROUP, "mode")
 
 
@@ -143,7 +159,7 @@ async def erase_memory(
         await history.memory.erase()
         await pending.note_erase()
 
-    await history.rewrite(erase, discard_unread=discard_unread)
+    await _rewrite(history, erase, discard_unread)
 
 
 async def _write(
@@ -163,3 +179,30 @@ async def _write(
         await pending.write_settings(
             memory.settings, _GROUP, {"mode": LOGGING_MODE}, {"mode": change.mode}
         )
+
+
+async def _rewrite(
+    history: History,
+    write: Callable[[], Coroutine[Any, Any, None]],
+    discard_unread: bool,
+) -> None:
+    """Run writes that may erase the memory, once the archive has what it holds."""
+    jobs, reader = history.jobs, history.reader
+    if not discard_unread:
+        await jobs.run(reader.catch_up())
+    async with reader.turn():
+        if not discard_unread:
+            refused = await jobs.run(reader.copy(_copy_the_rest))
+            if (lost := reader.stopped_at or refused) is not None:
+                raise MemoryUnreadableError(f"record {lost}")
+        await jobs.run_to_the_end(write())
+        # The change has been made, whatever becomes of the sensors and the repairs.
+        with suppress(LinkError, HistoryError):
+            await jobs.run(reader.copy(Copier.find_gaps))
+
+
+async def _copy_the_rest(copier: Copier) -> int | None:
+    """Copy what is lacking; return the number of a record that cannot be had."""
+    await copier.copy_all(lambda: False)
+    refused = await copier.find_refused()
+    return min(refused) - copier.tracker.window.start + 1 if refused else None

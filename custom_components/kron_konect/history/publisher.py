@@ -4,25 +4,22 @@ from contextlib import suppress
 import logging
 
 from homeassistant.config_entries import SIGNAL_CONFIG_ENTRY_CHANGED, ConfigEntry
-from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
-from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
 from .archive import stored_hours
 from .archive.access import Archive
-from .archive.doubts import Doubt, all_doubts
 from .derivation import Derivation
+from .doubts import Doubts
 from .errors import CancelledJobError, RecorderError
-from .health import report_doubts
-from .jobs import Jobs
+from .jobs import Jobs, retry_timer
 from .outputs.recorder import has_recorder
 from .outputs.statistics import Statistics, meter_name
 from .reader import Reader
 
 _LOGGER = logging.getLogger(__name__)
-_RETRY_AFTER = 60
 
 
 class Publisher:
@@ -35,24 +32,24 @@ class Publisher:
         archive: Archive,
         jobs: Jobs,
         reader: Reader,
+        doubts: Doubts,
     ) -> None:
         """Prepare, without reading anything."""
-        self.doubts: list[Doubt] = []
         self._hass = hass
         self._entry = entry
         self._archive = archive
         self._jobs = jobs
         self._reader = reader
+        self._doubts = doubts
         self._statistics = Statistics(hass, entry, archive)
         self._name = meter_name(hass, entry)
         self._is_failing = False
-        self._cancel_retry: CALLBACK_TYPE | None = None
+        self._retry = retry_timer(hass, entry, self._start)
         for undo in (
             hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, self._check_name),
             async_dispatcher_connect(
                 hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._check_name
             ),
-            self._forget_retry,
         ):
             entry.async_on_unload(undo)
 
@@ -77,7 +74,7 @@ class Publisher:
             raise
         if is_whole:
             self._is_failing = False
-            self._forget_retry()
+            self._retry.async_cancel()
         else:
             self._retry_later()
         return is_whole
@@ -114,12 +111,7 @@ class Publisher:
             derivation = await self._archive.write(Derivation, zone)
             while await self._archive.write(derivation.step):
                 pass
-        await self.show_doubts()
-
-    async def show_doubts(self) -> None:
-        """Bring the list of doubtful steps up to date, and its repair."""
-        self.doubts = await self._archive.read(all_doubts)
-        await report_doubts(self._hass, self._entry, self.doubts)
+        await self._doubts.load()
 
     @callback
     def _check_name(self, *_: object) -> None:
@@ -128,7 +120,7 @@ class Publisher:
             self._start()
 
     @callback
-    def _start(self, *_: object) -> None:
+    def _start(self) -> None:
         with suppress(CancelledJobError):
             self._jobs.start(self.try_to_publish())
 
@@ -140,12 +132,4 @@ class Publisher:
                 self._entry.title,
             )
         self._is_failing = True
-        self._forget_retry()
-        retry = HassJob(self._start, cancel_on_shutdown=True)
-        self._cancel_retry = async_call_later(self._hass, _RETRY_AFTER, retry)
-
-    @callback
-    def _forget_retry(self) -> None:
-        if self._cancel_retry:
-            self._cancel_retry()
-            self._cancel_retry = None
+        self._retry.async_schedule_call()

@@ -16,7 +16,9 @@ from ..device.memory import MassMemory
 from ..device.settings_table import SETTINGS
 from ..device.wire.turns import Priority
 from ..issues import Issue, raise_issue, set_issue
-from .archive import bookmarks, observations, runs
+from ..timeline.dating import Basis, Piece
+from ..timeline.span import DAY, HOUR, MINUTE, Span
+from .archive import bookmarks, observations, runs, stored_stretches
 from .archive.access import Archive
 from .copying.copier import Copier
 from .copying.tracker import LostTrackError, Tracker
@@ -25,6 +27,10 @@ from .health import report_archive_error, report_logger
 from .status import StatusCoordinator
 
 _MOST_RESTARTS = 5
+# A long read shows its newest day first, and then each time it has so many times more.
+_GROWTH = 4
+# How often a range is looked for again, because what was read has changed its times.
+_MOST_SEARCHES = 3
 _SETUP = {
     name: SETTINGS["measurement"][name]
     for name in ("voltage_ratio", "current_ratio", "demand_interval")
@@ -47,7 +53,7 @@ class Reader:
         # The number of the record, from 1, at which a fault ended the last read.
         self.stopped_at: int | None = None
         # How many jobs wait for their turn. A long read stands aside for them.
-        self.waiting = 0
+        self._waiting = 0
         self._hass = hass
         self._entry = entry
         self._memory = memory
@@ -60,11 +66,11 @@ class Reader:
     @asynccontextmanager
     async def turn(self, *, urgent: bool = True) -> AsyncIterator[None]:
         """Be the only one who reads the memory, or adds to the archive's records."""
-        self.waiting += urgent
+        self._waiting += urgent
         try:
             await self._lock.acquire()
         finally:
-            self.waiting -= urgent
+            self._waiting -= urgent
         try:
             yield
         finally:
@@ -82,6 +88,70 @@ class Reader:
                 raise
         raise_issue(self._hass, self._entry, Issue.MEMORY_REFUSED)
         raise MemoryUnreadableError("no stable record")
+
+    async def timeline(self) -> list[Piece]:
+        """Return the pieces of the log, dated by all that is known now."""
+        zone = dt_util.get_default_time_zone()
+        is_writable = self._archive.gate.is_open
+        run = self._archive.write if is_writable else self._archive.read
+        pieces = await run(stored_stretches.timeline, zone, save=is_writable)
+        if ends := [piece.end for piece in pieces if piece.basis is not Basis.UNDATED]:
+            self._status.change(newest_record=dt_util.utc_from_timestamp(ends[-1]))
+        return pieces
+
+    async def fetch(self, span: Span) -> int | None:
+        """Archive the records of a span; return where a memory fault stopped that.
+
+        It gives up when a backup begins, so that the archive can answer as it is.
+        """
+        async with self._archive.gate.unless_closed():
+            if span == Span():
+                await self.catch_up()
+            else:
+                async with self.turn():
+                    await self.copy(lambda copier: self._search(copier, span))
+        return self.stopped_at
+
+    async def catch_up(
+        self, show_early: Callable[[], Awaitable[None]] | None = None
+    ) -> None:
+        """Copy everything, standing aside whenever a shorter job waits."""
+        shown: int | None = None
+
+        def is_worth_showing(copier: Copier) -> bool:
+            nonlocal shown
+            have = copier.held - copier.lacking
+            shown = have if shown is None else shown
+            a_day = (DAY + 2 * HOUR) // (MINUTE * (copier.tracker.run.interval or 1))
+            is_due = max(a_day, _GROWTH * shown) < have < _GROWTH * copier.lacking
+            return is_due and show_early is not None
+
+        async def work(copier: Copier) -> bool:
+            nonlocal shown
+            while not await copier.copy_all(
+                lambda: bool(self._waiting) or is_worth_showing(copier)
+            ):
+                if self._waiting or not show_early:
+                    return False
+                shown = copier.held - copier.lacking
+                await show_early()
+            await copier.retry_refused()
+            return True
+
+        done = False
+        while not done:
+            async with self.turn(urgent=False):
+                done = await self.copy(work)
+
+    async def _search(self, copier: Copier, span: Span) -> None:
+        await copier.copy_newest()
+        known = None
+        for _ in range(_MOST_SEARCHES):
+            pieces = await self.timeline()
+            if (shifts := {piece.shift for piece in pieces}) == known:
+                return
+            known = shifts
+            await copier.copy_span(span, pieces)
 
     async def _copy_run[T](self, work: Callable[[Copier], Awaitable[T]]) -> T:
         hass, entry, status = self._hass, self._entry, self._status
@@ -104,12 +174,8 @@ class Reader:
         finally:
             self.added += tracker.added
         status.report(copier)
-        set_issue(
-            hass,
-            entry,
-            Issue.MEMORY_REFUSED,
-            bool(tracker.unreadable and tracker.was_refused),
-        )
+        is_refused = bool(tracker.unreadable and tracker.was_refused)
+        set_issue(hass, entry, Issue.MEMORY_REFUSED, is_refused)
         spoiled = await self._archive.read(
             runs.are_spoiled, tracker.run, tracker.window
         )

@@ -5,8 +5,8 @@ import logging
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
-from homeassistant.helpers.event import async_call_later, async_track_utc_time_change
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.event import async_track_utc_time_change
 from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
@@ -23,13 +23,13 @@ from .errors import (
     HistoryError,
     RecorderError,
 )
+from .jobs import retry_timer
 from .live_totals import keep_live_totals
 from .sync import History
 
 _LOGGER = logging.getLogger(__name__)
 # Just after the record on the hour, which closes the hour before.
 _SYNC_MINUTE = 2
-_RETRY_AFTER = 60
 # After so many in a row that add nothing, only the hourly sync tries again.
 _MOST_FAILURES = 5
 
@@ -53,13 +53,12 @@ class Schedule:
         self._meter = meter
         self._was_available = True
         self._failures = 0
-        self._cancel_retry: CALLBACK_TYPE | None = None
+        self._retry = retry_timer(hass, entry, self._trigger)
 
     @callback
     def start(self) -> None:
         """Begin once Home Assistant has started, and end with the entry."""
         self._entry.async_on_unload(async_at_started(self._hass, self._begin))
-        self._entry.async_on_unload(self._forget_retry)
 
     @callback
     def _begin(self, _: HomeAssistant) -> None:
@@ -97,22 +96,16 @@ class Schedule:
 
     @callback
     def _trigger(self, *_: object) -> None:
-        self._forget_retry()
+        self._retry.async_cancel()
         if self._coordinator.last_update_success:
             self._entry.async_create_background_task(self._hass, self._sync(), "sync")
-
-    @callback
-    def _forget_retry(self) -> None:
-        if self._cancel_retry:
-            self._cancel_retry()
-            self._cancel_retry = None
 
     async def _load(self) -> None:
         """Do what needs no meter. A bad archive raises its own repair."""
         with suppress(HistoryError):
             await self._history.load()
             if await self._history.archive.read(stored_hours.all_series):
-                await self._history.update_statistics()
+                await self._history.publisher.publish()
 
     async def _sync(self) -> None:
         added = self._history.reader.added
@@ -133,10 +126,8 @@ class Schedule:
             self._failures = 0
 
     async def _retry_or_report(self, error: LinkError | ArchiveError) -> None:
-        self._forget_retry()
         if self._failures < _MOST_FAILURES:
-            retry = HassJob(self._trigger, cancel_on_shutdown=True)
-            self._cancel_retry = async_call_later(self._hass, _RETRY_AFTER, retry)
+            self._retry.async_schedule_call()
         else:
             texts = await texts_under(self._hass, f"exceptions.{error.reason}")
             said = {

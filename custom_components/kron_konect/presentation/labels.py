@@ -8,10 +8,19 @@ from homeassistant.helpers.translation import async_get_translations
 from ..const import DOMAIN
 
 
+async def find_text(hass: HomeAssistant, path: str) -> str:
+    """Return a text, such as common.export_link, in Home Assistant's language."""
+    return (await _category_of(hass, path)).get(f"component.{DOMAIN}.{path}", "")
+
+
+async def _category_of(hass: HomeAssistant, path: str) -> dict[str, str]:
+    category = path.partition(".")[0]
+    return await async_get_translations(hass, hass.config.language, category, [DOMAIN])
+
+
 async def texts_under(hass: HomeAssistant, path: str) -> dict[str, str]:
     """Return the texts below a path, such as selector.quantity.options, by key."""
-    category, prefix = path.partition(".")[0], f"component.{DOMAIN}.{path}."
-    texts = await async_get_translations(hass, hass.config.language, category, [DOMAIN])
+    texts, prefix = await _category_of(hass, path), f"component.{DOMAIN}.{path}."
     return {
         key.removeprefix(prefix): text
         for key, text in texts.items()

@@ -1,9 +1,9 @@
 """The translated names of quantities. Phases and channels share one translation."""
 
-from collections.abc import Mapping
+from homeassistant.core import HomeAssistant
 
-from ..const import DOMAIN
-from ..device.quantities import Quantity
+from ..device.quantities import QUANTITIES, Quantity
+from .labels import find_text
 
 _PLATFORMS = ("sensor", "binary_sensor", "switch")
 
@@ -19,11 +19,12 @@ def placeholders(quantity: Quantity) -> dict[str, str]:
     return {"channel": channel} if channel else {}
 
 
-def quantity_name(quantity: Quantity, texts: Mapping[str, str]) -> str:
-    """Return the name of a quantity's entity, from the entity translations."""
-    keys = (
-        f"component.{DOMAIN}.entity.{platform}.{translation_key(quantity)}.name"
-        for platform in _PLATFORMS
-    )
-    name = next((texts[key] for key in keys if key in texts), quantity.key)
-    return name.format_map(placeholders(quantity))
+async def quantity_name(hass: HomeAssistant, key: str) -> str:
+    """Return the name of a quantity's entity."""
+    quantity = QUANTITIES[key]
+    for platform in _PLATFORMS:
+        if name := await find_text(
+            hass, f"entity.{platform}.{translation_key(quantity)}.name"
+        ):
+            return name.format_map(placeholders(quantity))
+    return key

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
 
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.translation import async_get_translations
 from homeassistant.util import dt as dt_util
 
-from ..const import DOMAIN
+from .labels import texts_under
 
-_PREFIX = f"component.{DOMAIN}.common.report_"
 _SYMBOLS = {"BRL": "R$"}
 
 
@@ -24,7 +22,7 @@ class Wording:
 
     def __call__(self, key: str, /, **placeholders: object) -> str:
         """Return a text."""
-        return self.texts[_PREFIX + key].format_map(placeholders)
+        return self.texts[f"report_{key}"].format_map(placeholders)
 
     def number(self, value: float, digits: int | None = None) -> str:
         """Return a number with so many decimals, or else with as many as it has."""
@@ -73,5 +71,5 @@ class Wording:
 
 async def load_wording(hass: HomeAssistant) -> Wording:
     """Return the wording in Home Assistant's language, or else in English."""
-    texts = await async_get_translations(hass, hass.config.language, "common", [DOMAIN])
+    texts = await texts_under(hass, "common")
     return Wording(texts, dt_util.get_default_time_zone(), hass.config.currency)

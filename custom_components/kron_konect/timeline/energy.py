@@ -4,7 +4,6 @@ The records decide how much, by the rule in device/_evidence.py. Live totals onl
 more exactly when.
 """
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -58,28 +57,20 @@ class Note(NamedTuple):
 class Curve:
     """What had been used at each time, from zero, and what the total read then."""
 
-    times: list[int]
-    used: list[float]
-    readings: list[float]
+    times: Floats
+    used: Floats
+    readings: Floats
     notes: list[Note] = field(default_factory=list)
     # The times at which a live total gave all its bits.
     live_times: Times = field(default_factory=lambda: NO_READINGS.times)
 
     def used_between(self, start: float, end: float) -> float:
         """Return what was used between two moments."""
-        return self._at(self.used, end) - self._at(self.used, start)
+        before, after = np.interp((start, end), self.times, self.used).tolist()
+        return float(after - before)
 
-    def reading_at(self, time: float) -> float:
-        """Return what the total read at a moment."""
-        return self._at(self.readings, time)
 
-    def _at(self, values: list[float], time: float) -> float:
-        index = bisect_right(self.times, time)
-        if index in (0, len(values)):
-            return values[-bool(index)] if values else 0
-        before, after = self.times[index - 1 : index + 1]
-        low, high = values[index - 1 : index + 1]
-        return low + (high - low) * (time - before) / (after - before)
+NO_CURVE = Curve(np.empty(0), np.empty(0), np.empty(0))
 
 
 def energy_curve(
@@ -92,7 +83,7 @@ def energy_curve(
     """Return the use that a total shows. The pace is the seconds between records."""
     logged, live = logged.without_glitches(), live.without_glitches()
     if (count := len(logged.times)) < 2:
-        return Curve(logged.times.tolist(), [0.0] * count, logged.values.tolist())
+        return NO_CURVE
     breaks = list(_breaks(logged, measure, pace_at, evidence or Evidence()))
     # From one break to the next, all the total's growth is energy.
     edges = [0, *(one.step + 1 for one in breaks), count]
@@ -103,15 +94,19 @@ def energy_curve(
     growths = np.diff(values)
     places = np.cumsum([len(part.times) for part in parts])[:-1] - 1
     growths[places] = [one.used for one in breaks]
-    curve = Curve(
-        times.tolist(),
-        [0.0, *growths.cumsum().tolist()],
-        values.tolist(),
-        [one.note for one in breaks if one.note],
-        np.concatenate([part.times for part in lives]),
+    notes = [one.note for one in breaks if one.note]
+    live_times = np.concatenate([part.times for part in lives])
+    gaps = list(_gaps(Readings(times, values), growths, notes, live_times, pace_at))
+    # Through a power cut the total stands still, until the interval before the record.
+    resumed = [gap.end for gap in gaps if gap.event is Event.POWER_CUT]
+    at, used = times.searchsorted(resumed), np.append(0, growths.cumsum())
+    return Curve(
+        np.insert(times, at, resumed).astype(np.float64),
+        np.insert(used, at, used[at - 1]),
+        np.insert(values, at, values[at - 1]),
+        notes + gaps,
+        live_times,
     )
-    _mark_gaps(curve, Readings(times, values), growths, pace_at)
-    return curve
 
 
 class _Break(NamedTuple):
@@ -148,32 +143,30 @@ def _breaks(
         yield _Break(index, used, Note(event, start, end, amount, before, after))
 
 
-def _mark_gaps(
-    curve: Curve, readings: Readings, growths: Floats, pace_at: Callable[[int], float]
-) -> None:
-    """Note each step in which records are missing, and empty the power cuts."""
+def _gaps(
+    readings: Readings,
+    growths: Floats,
+    notes: list[Note],
+    live_times: Times,
+    pace_at: Callable[[int], float],
+) -> Iterator[Note]:
+    """Yield each step in which records are missing, unless it is left out anyway."""
     seconds = np.diff(readings.times)
     shorter = np.minimum(np.append(seconds[1:], 0), np.append(seconds[0], seconds[:-1]))
-    left_out = {note.start for note in curve.notes if note.event in LEFT_OUT}
+    left_out = {note.start for note in notes if note.event in LEFT_OUT}
     for index in np.flatnonzero(seconds > 2 * shorter).tolist():
         start, end = readings.times[index : index + 2].tolist()
         growth, pace = float(growths[index]), pace_at(end)
         if end - start <= 2 * pace or start in left_out:
             continue
-        if end - start <= _WATCHED and np.isin((start, end), curve.live_times).all():
+        if end - start <= _WATCHED and np.isin((start, end), live_times).all():
             continue
         reading = readings.values[index + 1]
         step = resolution(reading) if reading else 0
         if growth > _used_at_edges(index, growths, seconds, pace) + step:
-            curve.notes.append(Note(Event.SPREAD, start, end, growth))
-            continue
-        # What little there is was used in the interval before the record.
-        resumed = end - round(pace)
-        curve.notes.append(Note(Event.POWER_CUT, start, resumed, growth))
-        place = bisect_left(curve.times, resumed)
-        curve.times.insert(place, resumed)
-        for series in (curve.used, curve.readings):
-            series.insert(place, series[place - 1])
+            yield Note(Event.SPREAD, start, end, growth)
+        else:
+            yield Note(Event.POWER_CUT, start, end - round(pace), growth)
 
 
 def _used_at_edges(index: int, growths: Floats, seconds: Times, pace: float) -> float:

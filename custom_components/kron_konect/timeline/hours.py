@@ -1,12 +1,14 @@
 """Sums readings up by the hour."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from .energy import Curve, Event
 from .readings import Readings
-from .span import HOUR, hour_of, whole_steps
+from .span import HOUR, hour_of
 
 
 class Hour(NamedTuple):
@@ -23,18 +25,18 @@ class Hour(NamedTuple):
 
 def total_hours(curve: Curve, start: int, end: int) -> Iterator[Hour]:
     """Yield the hours of a range that a curve covers, but for those without power."""
-    if len(curve.times) < 2:
+    if not curve.times.size:
         return
-    dark = [
-        whole_steps(note.start, note.end, HOUR)
-        for note in curve.notes
-        if note.event is Event.POWER_CUT
-    ]
     first, stop = max(start, hour_of(curve.times[0])), min(end, curve.times[-1])
-    for hour in range(first, stop, HOUR):
-        if not any(hour in cut for cut in dark):
-            used = round(curve.used_between(hour, hour + HOUR), 9)
-            yield Hour(hour, used, reading=round(curve.reading_at(hour + HOUR), 9))
+    starts = np.arange(first, stop, HOUR).astype(np.int64)
+    for note in curve.notes:
+        if note.event is Event.POWER_CUT:
+            starts = starts[(starts < note.start) | (starts + HOUR > note.end)]
+    before, after = np.interp([starts, starts + HOUR], curve.times, curve.used)
+    readings = np.interp(starts + HOUR, curve.times, curve.readings)
+    columns = starts, (after - before).round(9), readings.round(9)
+    for hour, used, reading in zip(*(one.tolist() for one in columns), strict=True):
+        yield Hour(hour, used, reading=reading)
 
 
 def mean_hours(readings: Readings, start: int, end: int) -> Iterator[Hour]:
@@ -49,11 +51,8 @@ def mean_hours(readings: Readings, start: int, end: int) -> Iterator[Hour]:
         first = following
 
 
-def curve_of(hours: Iterable[Hour]) -> Curve:
+def curve_of(hours: Sequence[Hour]) -> Curve:
     """Return the use of hours of which only the amounts are known, spread evenly."""
-    times, used = list[int](), list[float]()
-    for hour in hours:
-        before = used[-1] if used else 0
-        times += hour.start, hour.start + HOUR
-        used += before, before + hour.amount
-    return Curve(times, used, used)
+    times = np.array([(hour.start, hour.start + HOUR) for hour in hours], np.float64)
+    used = np.cumsum([(0, hour.amount) for hour in hours], dtype=np.float64)
+    return Curve(times.ravel(), used, used)

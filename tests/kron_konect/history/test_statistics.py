@@ -205,16 +205,15 @@ async def test_a_lost_archive_that_is_read_again_changes_nothing(rig):
 async def test_the_first_price_covers_all_history_and_a_later_one_what_follows(
     hass, world, build
 ):
-    rig = await (await build(quantities=[ENERGY], now=lambda: world.now)).add()
-    this_hour = rig.meter.clock.time + HOUR
-    time = log(rig, *range(100, 109), start=this_hour - 3 * HOUR)
+    rig = await (await world.install(build)).rig.add()
+    world.live(2, 4)
     assert await bars(rig, f"{IMPORT}_cost") == {}
     await rig.reload(energy_price=0.5)
     assert list((await bars(rig, f"{IMPORT}_cost")).values()) == [2, 2]
 
-    world.now += HOUR
+    world.live(1, 4)
     await rig.reload(energy_price=2.0)
-    log(rig, *range(109, 125), start=time)
+    world.live(3, 4)
     costs = list((await bars(rig, f"{IMPORT}_cost")).values())
     assert costs == [2, 2, 2, 8, 8, 8]
     get_instance(hass).async_clear_statistics([f"kron_konect:21000_{IMPORT}_cost"])

@@ -16,7 +16,7 @@ from ...timeline.readings import NO_READINGS, Readings, Times
 from ...timeline.span import DAWN, DUSK, HOUR, Span, hour_of
 from ...timeline.steps import CONTEXT, Evidence
 from ...timeline.stretches import Layout
-from . import doubts, observations
+from . import observations, stored_doubts
 
 # A window holds at most so many records, and about so many seconds of them.
 _MOST_RECORDS, _MOST_SECONDS = 20_000, 600 * HOUR
@@ -110,7 +110,7 @@ class Window:
         evidence = Evidence(
             self._powers() if measure is Measure.ACTIVE_ENERGY else NO_READINGS,
             observations.ratio_changes(db) if measure in _ENERGIES else (),
-            doubts.answers(db, key),
+            stored_doubts.answers(db, key),
         )
         return energy_curve(self.readings(key), live, measure, self.pace_at, evidence)
 

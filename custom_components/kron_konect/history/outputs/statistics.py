@@ -1,7 +1,6 @@
 """Hands the archive's hours to the recorder, as external statistics."""
 
 import asyncio
-from collections.abc import Mapping
 
 from homeassistant.components.recorder.models import (
     StatisticMeanType,
@@ -13,12 +12,12 @@ from homeassistant.components.recorder.statistics import (
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers.translation import async_get_translations
 
 from ...billing.costs import COMPENSATION, COST, PRICED
 from ...const import DOMAIN
 from ...device.quantities import QUANTITIES
 from ...issues import Issue, clear_issue, raise_issue
+from ...presentation.labels import find_text
 from ...presentation.quantity_names import quantity_name
 from ...timeline.span import DAWN, DUSK
 from ..archive import bookmarks, earlier_hours, stored_hours
@@ -57,10 +56,7 @@ class Statistics:
         if not await has_recorder(self._hass):
             return True
         async with self.lock:
-            keys, texts = (
-                await self._archive.read(stored_hours.all_series),
-                await self._texts(),
-            )
+            keys = await self._archive.read(stored_hours.all_series)
             ids = {self._prefix + key for key in (*keys, COST)}
             known = await recorded_metadata(self._hass, ids)
             currency = self._currency(
@@ -68,7 +64,7 @@ class Statistics:
             )
             is_whole = True
             for key in keys:
-                metadata = self._describe(key, currency, texts)
+                metadata = await self._describe(key, currency)
                 recorded = known.get(metadata["statistic_id"])
                 is_whole &= await self._write(key, metadata, recorded, afresh)
             return is_whole
@@ -132,27 +128,21 @@ class Statistics:
             raise_issue(self._hass, self._entry, Issue.CURRENCY_CHANGED, currencies)
         return unit
 
-    async def _texts(self) -> dict[str, str]:
-        hass, texts = self._hass, dict[str, str]()
-        for category in ("entity", "common"):
-            language = hass.config.language
-            texts |= await async_get_translations(hass, language, category, [DOMAIN])
-        return texts
-
-    def _describe(
-        self, key: str, currency: str, texts: Mapping[str, str]
-    ) -> StatisticMetaData:
+    async def _describe(self, key: str, currency: str) -> StatisticMetaData:
         quantity = QUANTITIES[_SOURCES.get(key, key)]
         unit = currency if key in (COST, COMPENSATION) else quantity.measure.unit
         converter = STATISTIC_UNIT_TO_UNIT_CONVERTER.get(unit)
         is_total = quantity.measure.is_total
         # Named apart from the sensors, which the Energy dashboard lists beside them.
         kind = f"{key.removeprefix(quantity.key)}_statistic".removeprefix("_")
-        name = f"{meter_name(self._hass, self._entry)} {quantity_name(quantity, texts)}"
+        hass, form = self._hass, await find_text(self._hass, f"common.{kind}")
+        name = (
+            f"{meter_name(hass, self._entry)} {await quantity_name(hass, quantity.key)}"
+        )
         return StatisticMetaData(
             statistic_id=self._prefix + key,
             source=DOMAIN,
-            name=texts[f"component.{DOMAIN}.common.{kind}"].format(name=name),
+            name=form.format(name=name),
             has_sum=is_total,
             mean_type=StatisticMeanType.NONE
             if is_total
