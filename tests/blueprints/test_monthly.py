@@ -48,7 +48,10 @@ async def pass_six_o_clock(freezer):
 
 @pytest.mark.parametrize(
     ("day", "expected"),
-    [("2027-01-01", [["2026-12-01T00:00", "2026-12-31T23:45"]]), ("2027-01-02", [])],
+    [
+        ("2027-01-01", [["2026-12-01T00:00", "2026-12-31T23:45", "2027-01-01T00:00"]]),
+        ("2027-01-02", []),
+    ],
 )
 async def test_the_export_takes_last_month_on_the_first(
     hass, monthly, notifications, freezer, day, expected
@@ -62,13 +65,13 @@ async def test_the_export_takes_last_month_on_the_first(
         [row[:16] for row in export.read_text().splitlines()[1:]] for export in exports
     ] == expected
     for export, message in zip(exports, notifications, strict=True):
-        assert "Download the 2 records of 2026-12" in message
+        assert "Download the 3 records of 2026-12" in message
         assert export.name in message
 
 
 @pytest.mark.parametrize(
     ("away", "expected"),
-    [(25, "Download the 2 records"), (70, "of 2026-12 could not be exported")],
+    [(25, "Download the 3 records"), (70, "of 2026-12 could not be exported")],
 )
 async def test_it_tries_for_an_hour(monthly, notifications, freezer, away, expected):
     meter = await monthly("monthly_export", "2027-01-01T05:59")
@@ -92,7 +95,7 @@ async def test_a_start_makes_up_for_a_missed_run_once(
         await restart(hass, lambda time=time: set_time(f"2027-01-{time}"))
         await minutes(1)
         assert len(notifications) == exports
-    assert "Baixar os 2 registros de 2026-12" in notifications[0]
+    assert "Baixar os 3 registros de 2026-12" in notifications[0]
 
 
 async def test_a_restart_halfway_runs_it_again(hass, monthly, notifications, freezer):
@@ -104,7 +107,7 @@ async def test_a_restart_halfway_runs_it_again(hass, monthly, notifications, fre
     await minutes(11)
 
     (message,) = notifications
-    assert "Download the 2 records" in message
+    assert "Download the 3 records" in message
 
 
 async def test_it_posts_the_link_if_the_owners_actions_fail(
@@ -115,7 +118,7 @@ async def test_it_posts_the_link_if_the_owners_actions_fail(
     await pass_six_o_clock(freezer)
 
     (message,) = notifications
-    assert "Download the 2 records" in message
+    assert "Download the 3 records" in message
 
 
 @pytest.mark.parametrize(

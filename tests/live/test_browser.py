@@ -43,7 +43,7 @@ async def switch_an_outlet(page, sda):
 
     await answer(page, block, "Switch off Block 2?", "Switch off")
     await expect(block).to_contain_text("Off")
-    assert [block.on for block in sda.blocks.values()] == [True, False, True, True]
+    await eventually(lambda: [b.on for b in sda.blocks.values()], [1, 0, 1, 1])
 
     await block.click()
     await eventually(lambda: sda.blocks[2].on, True)

@@ -17,6 +17,7 @@ COMPENSATION = f"{EXPORT}_compensation"
 PERIOD_SERIES = {period: f"{IMPORT}_{period}" for period in Period}
 # The statistics that tariffs add to those of each total.
 PRICED = {IMPORT: (COST, *PERIOD_SERIES.values()), EXPORT: (COMPENSATION,)}
+PRICED_SERIES = (*PRICED[IMPORT], *PRICED[EXPORT])
 
 
 def series_starts(tariffs: Sequence[DatedTariff], zone: tzinfo) -> dict[str, int]:

@@ -4,32 +4,35 @@ from collections.abc import Sequence
 from itertools import dropwhile
 from typing import NamedTuple
 
-from ..timeline.span import DAWN, HOUR, hour_of
+from ..timeline.span import DAWN, HOUR, MINUTE, hour_of
 from .prices import NO_PRICE, DatedTariff, Tariff, in_force
 
 type Tariffs = Sequence[DatedTariff]
 
 
 class PriceOption(NamedTuple):
-    """The energy_price option, whose entry it is of, and when it took this value."""
+    """The energy_price option, its entry, and its last price with its time."""
 
     price: float | None = None
     entry_id: str | None = None
-    changed_at: float = DAWN
+    last_price: float | None = None
+    priced_at: float = DAWN
 
 
 def added(known: Tariffs, tariff: Tariff, since: int | None, now: float) -> Tariffs:
     """Add a tariff, in the place of any that begins at the same moment."""
     if since is None:
         since = int(now) if known else DAWN
-    # An emptied option ends its own price, and not one that is given for the time
-    # between the two. Where another price follows that one, it still ends.
+    # An option that has just been emptied has made way for this tariff.
     following = next((one for one in known if one.since > since), None)
     ends = [
         dated
         for dated in known
         if dated.tariff is NO_PRICE
-        and (dated is following or hour_of(since) <= dated.since <= since)
+        and (
+            hour_of(since) <= dated.since <= since
+            or (dated is following and now - dated.since <= HOUR + MINUTE)
+        )
     ]
     others = [dated for dated in known if dated.since != since and dated not in ends]
     return _in_order([*others, DatedTariff(0, since, tariff)])
@@ -48,19 +51,25 @@ def removed(known: Tariffs, number: int) -> Tariffs:
     return left
 
 
-def with_option(known: Tariffs, old: PriceOption, new: PriceOption) -> Tariffs:
+def with_option(
+    known: Tariffs, old: PriceOption, price: float | None, now: float
+) -> Tariffs:
     """Follow a change of the energy_price option, which is a flat tariff."""
-    now = new.changed_at
     if not (current := in_force(known, now)):
-        return [] if new.price is None else added([], Tariff(new.price), None, now)
-    is_its_own = current.tariff == flat(old.price)
+        return [] if price is None else added([], Tariff(price), None, now)
     # Emptying the option ends its own price, and not a tariff that has replaced it.
-    if current.tariff.has_periods or (new.price is None and not is_its_own):
+    if current.tariff.has_periods or (
+        price is None and current.tariff != flat(old.price)
+    ):
         return known
-    if is_its_own and new.price is not None and now - old.changed_at < HOUR:
-        return corrected(known, current._replace(tariff=flat(new.price)))
+    if price is not None and now - old.priced_at < HOUR:
+        # A correction, also if the option was emptied on the way.
+        left = removed(known, current.id) if current.tariff is NO_PRICE else known
+        mistaken = in_force(left, now)
+        if mistaken and mistaken.tariff == flat(old.last_price):
+            return corrected(left, mistaken._replace(tariff=Tariff(price)))
     since = int(now) if current.since > hour_of(now) else hour_of(now)
-    return added(known, flat(new.price), since, now)
+    return added(known, flat(price), since, now)
 
 
 def flat(price: float | None) -> Tariff:

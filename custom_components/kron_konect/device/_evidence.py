@@ -51,8 +51,10 @@ _MULTIPLIED = 0.04
 # A site that has shown some rate may use so many times that for an hour, and for long.
 _BURST = 20
 _SUSTAINED = 3
-# A rise and a fall that differ by no more than this share are of the same size.
+# Two steps that differ by no more than this share are of the same size.
 _ALIKE = 0.25
+# A fall to this share of the total is a reset, whatever the load.
+_NEAR_ZERO = 0.005
 # A glitch has at most so many different values, in at most so many readings.
 _GLITCH_VALUES = 8
 LONGEST_GLITCH = 400
@@ -91,30 +93,43 @@ class Steps(NamedTuple):
         return np.asarray(sure.clip(min=0) / self.hours)
 
 
-def weigh(
-    steps: Steps, measure: Measure, usual: Floats | float
-) -> tuple[NDArray[np.int64], Floats]:
-    """Return each step's verdict, and its energy if it counts, given the usual rate."""
+class Verdicts(NamedTuple):
+    """For each step: what it is, its sure energy, and what the owner is asked about."""
+
+    kinds: NDArray[np.int64]
+    sure: Floats
+    doubted: Floats
+
+
+def weigh(steps: Steps, measure: Measure, usual: Floats | float) -> Verdicts:
+    """Judge each step, given the rate that the site has shown around it."""
     before, after, hours, factors, powers, _ = steps
-    is_rescaled = factors != 1
-    # A record has lost its last bits, and a new ratio multiplies those too.
-    origin = np.where(is_rescaled, (before + resolutions(before)) * factors, before)
-    growth = after - origin
-    shown = np.fmax(np.fmax(usual, powers), _beside(steps, measure))
+    shown = np.fmax(usual, powers)
     habit = shown * (_BURST * hours.clip(max=1) + _SUSTAINED * hours)
     most = np.maximum(_most_carried(steps, measure), habit) + 2 * resolutions(after)
+    growth = after - before
+    is_use = (growth >= 0) & (growth <= most)
+    # A record has lost its last bits, and a new ratio multiplies those too.
+    rest = (after - (before + resolutions(before)) * factors).clip(min=0)
+    is_rescale = (factors != 1) & (~is_use | _is_mostly_rescale(before, after, factors))
     # After a reset the total counts from zero. A small step back is no reset.
-    may_be_reset = after < before / 2
+    is_reset = (after < before / 2) & (after <= _SUSTAINED * shown * hours)
+    is_reset |= after <= np.minimum(most, _NEAR_ZERO * before)
     cases = (
-        (is_rescaled, Verdict.RESCALE, np.where(growth <= most, growth.clip(min=0), 0)),
-        (growth > most, Verdict.DOUBT, growth),
-        (growth >= 0, Verdict.USE, growth),
-        (may_be_reset & (after <= _SUSTAINED * shown * hours), Verdict.RESET, after),
+        (is_rescale, Verdict.RESCALE, np.where(rest <= most, rest, 0), 0),
+        (factors != 1, Verdict.DOUBT, np.minimum(rest, growth), abs(growth - rest)),
+        (is_use, Verdict.USE, growth, 0),
+        (growth > 0, Verdict.DOUBT, 0, growth),
+        (is_reset, Verdict.RESET, after, 0),
         # Over hours, a reset and a large load look the same as a smaller ratio.
-        (may_be_reset & (hours > 1) & (after <= most), Verdict.DOUBT, after),
+        ((hours > 1) & (after <= most), Verdict.DOUBT, 0, after),
     )
-    conditions, verdicts, amounts = zip(*cases, strict=True)
-    return np.select(conditions, verdicts, Verdict.FALL), np.select(conditions, amounts)
+    applies, kinds, sure, doubted = zip(*cases, strict=True)
+    return Verdicts(
+        np.select(applies, kinds, Verdict.FALL),
+        np.select(applies, sure),
+        np.select(applies, doubted),
+    )
 
 
 def could_follow(
@@ -140,7 +155,8 @@ def taken_back(values: Floats) -> Flags:
             seen, inner = distinct[around], around[1:-1]
             # Growing past its old height, a little at a time, takes nothing back.
             if seen[0] <= seen[-1] and np.diff(seen).max() >= fall / 2:
-                is_glitch[inner] = lengths[inner].sum() <= LONGEST_GLITCH
+                is_short = lengths[inner].sum() <= LONGEST_GLITCH
+                is_glitch[inner] = is_short and not _counts_from_zero(seen)
                 break
     return is_glitch.repeat(lengths)
 
@@ -155,11 +171,30 @@ def undone(values: Floats) -> Flags:
     return found
 
 
-def rescaled_step(before: Floats, after: Floats, factor: float) -> int | None:
-    """Return which of some steps has multiplied the total by a factor, if any has."""
+def rescaled_step(steps: Steps, near: slice, factor: float) -> int | None:
+    """Return which step near a change of ratio may have rescaled the total.
+
+    The manual does not say that a meter does so. In a gap, use can hide it.
+    """
+    before, after, hours = steps.before[near], steps.after[near], steps.hours[near]
     rest = after - before * factor
-    fits = (rest >= -resolutions(after)) & (rest < before * abs(factor - 1) / 2)
-    return int(np.where(fits, rest, np.inf).argmin()) if fits.any() else None
+    is_possible = rest >= -resolutions(after)
+    is_plain = _is_mostly_rescale(before, after, factor) | (after < before)
+    for fits, rank in ((is_plain, -rest), (hours > 1, hours)):
+        if (fits := fits & is_possible).any():
+            return int(near.start + np.where(fits, rank, -np.inf).argmax())
+    return None
+
+
+def _is_mostly_rescale(before: Floats, after: Floats, factor: Floats | float) -> Flags:
+    return np.asarray(after - before * factor < _ALIKE * before * np.abs(factor - 1))
+
+
+def _counts_from_zero(seen: Floats) -> bool:
+    """Return whether a total goes on from a reset between the first and the last."""
+    inner = seen[1:-1]
+    is_low = inner.max() < seen[0] / 2 and inner[0] < _ALIKE * seen[0]
+    return bool(len(inner) > 2 and is_low and (np.diff(inner) > 0).all())
 
 
 def _around(top: int, is_glitch: Flags) -> Iterator[list[int]]:
@@ -183,11 +218,3 @@ def _most_carried(steps: Steps, measure: Measure) -> Floats:
     )
     multiplied = np.maximum(rates.multiplied * hours, _MULTIPLIED * steps.before)
     return np.asarray(np.minimum(multiplied, lower * hours))
-
-
-def _beside(steps: Steps, measure: Measure) -> Floats:
-    """Return the rate next to each step: a rescale takes one, and a load goes on."""
-    rates = np.pad(steps.sure_rates, 1)
-    highest = _RATES.get(measure, _ENERGY_RATES).nothing_else * _SUSTAINED / _BURST
-    # Within reason, since the two ratios can be changed one after the other.
-    return np.asarray(np.maximum(rates[:-2], rates[2:]).clip(max=highest))

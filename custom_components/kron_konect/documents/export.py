@@ -12,13 +12,15 @@ from homeassistant.util import dt as dt_util
 from ..device.records import LONGEST_INTERVAL
 from ..device.wire.errors import LinkClosedError, LinkError
 from ..history.archive import runs
-from ..history.archive.dated_log import times_in
+from ..history.archive.dated_log import with_records_at_ends
 from ..history.errors import BackupError
 from ..history.outputs.csv_file import DIALECTS, CsvFile
 from ..history.sync import History
 from ..timeline.dating import Piece, shift_at
-from ..timeline.span import DAWN, DUSK, MINUTE, Span
+from ..timeline.span import DAWN, DAY, DUSK, MINUTE, Span
 from .downloads import new_export_path, prune_exports, signed_url
+
+_SHORTEST_BILL = 27 * DAY
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ async def _export(history: History, span: Span, dialect: str) -> Export:
             raise
     pieces = await history.reader.timeline()
     if is_months:
-        span = await archive.read(_with_readings_at_ends, pieces, span, needed)
+        span = await archive.read(with_records_at_ends, pieces, span)
     path = new_export_path(hass, history.serial_number, ".csv")
     file = CsvFile(path, DIALECTS[dialect], span, zone)
     try:
@@ -77,21 +79,11 @@ async def _export(history: History, span: Span, dialect: str) -> Export:
 
 
 def _is_whole_months(span: Span, zone: tzinfo) -> bool:
-    if not DAWN < span.start < span.end < DUSK:
+    """Return whether a span is whole days, as many as the shortest bill has."""
+    if not DAWN < span.start <= span.end - _SHORTEST_BILL < DUSK:
         return False
     ends = (datetime.fromtimestamp(end, zone) for end in (span.start, span.end))
-    return all((end.day, end.time()) == (1, time()) for end in ends)
-
-
-def _with_readings_at_ends(
-    db: Connection, pieces: list[Piece], span: Span, reach: Span
-) -> Span:
-    """Widen a span to its opening and its closing record, which give its energy."""
-    opening = times_in(db, pieces, Span(reach.start, span.start + 1))
-    closing = times_in(db, pieces, Span(span.end, reach.end))
-    return Span(
-        max(opening, default=span.start), min(closing, default=span.end - 1) + 1
-    )
+    return all(end.time() == time() for end in ends)
 
 
 def _has_span(db: Connection, pieces: list[Piece], span: Span) -> bool:

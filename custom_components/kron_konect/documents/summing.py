@@ -139,12 +139,10 @@ class Summing:
 
 
 def _as_billed(demands: Readings, setups: Sequence[observations.Setup]) -> Readings:
-    """Keep the demands that are means of 15 minutes, logged at least that often."""
-    if not setups or demands.times.size < 2:
+    """Keep the demands that are means of 15 minutes."""
+    if not setups:
         return demands.only(slice(0))
     # The first set-up that was seen stands for all the time before it.
     seen = np.searchsorted([one.first_seen for one in setups], demands.times, "right")
     minutes = np.array([one.demand_minutes for one in setups])[(seen - 1).clip(min=0)]
-    steps = np.pad(np.diff(demands.times), 1, "edge")
-    is_close = np.minimum(steps[:-1], steps[1:]) < QUARTER + MINUTE
-    return demands.only((minutes * MINUTE == QUARTER) & is_close)
+    return demands.only(minutes * MINUTE == QUARTER)

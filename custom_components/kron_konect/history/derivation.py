@@ -10,10 +10,10 @@ from ..device.quantities import QUANTITIES
 from ..timeline.dating import Basis
 from ..timeline.energy import Curve
 from ..timeline.hours import Hour, curve_of, mean_hours, total_hours
-from ..timeline.span import DAWN, DUSK, HOUR, hour_of, next_hour
+from ..timeline.span import DAWN, DUSK, hour_of, next_hour
 from .archive import (
     bookmarks,
-    earlier_hours,
+    inherited_hours,
     stored_hours,
     stored_stretches,
     stored_tariffs,
@@ -100,17 +100,21 @@ class Derivation:
         within: range,
         end: int,
     ) -> None:
-        # An earlier hour also stands for the one in the middle of which the log begins.
-        logged_from = next_hour(log.pieces[0].start) if log.pieces else DUSK
-        earlier = earlier_hours.between(
-            db, key, within.start, min(within.stop, logged_from)
-        )
         curve = window.curve(db, key)
-        start = earlier[-1].start + HOUR if earlier else within.start
-        found = self._with_prices(key, curve_of(earlier), earlier)
-        own = self._with_prices(key, curve, list(total_hours(curve, start, end)))
-        for series, before in found.items():
-            stored_hours.replace(db, series, within, before + own[series])
+        own = self._with_prices(key, curve, list(total_hours(curve, within.start, end)))
+        # An inherited hour stands for any that the log does not cover whole.
+        first, last = (
+            (log.pieces[0].start, log.pieces[-1].end) if log.pieces else (0, 0)
+        )
+        logged = range(next_hour(first), hour_of(last))
+        others = [
+            hour
+            for hour in inherited_hours.between(db, key, within.start, within.stop)
+            if hour.start not in logged
+        ]
+        for series, more in self._with_prices(key, curve_of(others), others).items():
+            found = {hour.start: hour for hour in own[series] + more}
+            stored_hours.replace(db, series, within, found.values())
         stored_hours.replace_notes(db, key, within, curve.notes)
 
     def _with_prices(
@@ -120,8 +124,8 @@ class Derivation:
         return {key: own} | priced_hours(curve, own, starts, self._tariffs, self._zone)
 
     def _finish(self, db: Connection) -> None:
-        for start, stop, is_repricing in self._outdated:
-            for series in self._starts if is_repricing else ():
+        for start, stop, overruled in self._outdated:
+            for series in overruled:
                 stored_hours.overrule(db, series, range(start, stop))
         if self._outdated:
             # A tariff or an answer may have come during the pass.
@@ -145,8 +149,8 @@ class Derivation:
         logged = (key for layout in self._layouts.values() for key in layout.keys)
         for key in {*PRICED, *logged} & _TOTALS:
             log = DatedLog(self._pieces, self._layouts, [key])
-            for start, stop, is_repricing in self._outdated:
-                if not is_repricing:
+            for start, stop, overruled in self._outdated:
+                if key in overruled or not overruled:
                     # The step in which it begins can have begun long before.
                     context = log.context_start(db, log.place_of(db, start))
                     yield _Job(log, min(start, context), stop)

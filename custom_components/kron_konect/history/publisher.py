@@ -61,7 +61,7 @@ class Publisher:
     async def carry_over(self, key: str, sensor: str) -> None:
         """Give a total's statistic the past of the sensor whose place it takes."""
         if await has_recorder(self._hass):
-            await self._statistics.adopt_earlier_hours()
+            await self._statistics.adopt_inherited_hours()
             await self._statistics.carry_over(key, sensor)
             await self.publish()
 
@@ -92,7 +92,7 @@ class Publisher:
             async with self._statistics.lock:
                 await self._archive.write(stored_hours.forget)
         try:
-            await self._statistics.adopt_earlier_hours()
+            await self._statistics.adopt_inherited_hours()
         except RecorderError:
             # The repairs need the hours, with or without a recorder.
             await self._derive_in_turn()

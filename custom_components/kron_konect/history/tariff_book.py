@@ -12,7 +12,7 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
 from ..billing.prices import NO_PRICE, DatedTariff, Slot, Tariff, in_force, slots
-from ..billing.tariff_edits import PriceOption, Tariffs, added, removed
+from ..billing.tariff_edits import Tariffs, added, removed
 from ..const import CONF_ENERGY_PRICE
 from ..issues import Issue, clear_issue, raise_issue
 from ..timeline.span import DAWN
@@ -86,7 +86,9 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
         price = entry.options.get(CONF_ENERGY_PRICE)
         old, new = await self._archive.write(
             stored_tariffs.note_option,
-            PriceOption(price, entry.entry_id, _now()),
+            entry.entry_id,
+            price,
+            _now(),
             # The past had its prices, which an option that outlived them does not know.
             reprice=lost_price is None,
         )

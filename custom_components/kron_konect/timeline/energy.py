@@ -123,23 +123,23 @@ def _breaks(
     pace_at: Callable[[int], float],
     evidence: Evidence,
 ) -> Iterator[_Break]:
-    verdicts, amounts = judge_steps(logged, measure, pace_at, evidence)
+    verdicts, sure, doubted = judge_steps(logged, measure, pace_at, evidence)
     for index in np.flatnonzero(verdicts != Verdict.USE).tolist():
         start, end = logged.times[index : index + 2].tolist()
         before, after = logged.values[index : index + 2].tolist()
-        used, event, amount = 0.0, Event.NOT_ENERGY, after - before
+        used = float(sure[index])
+        event, amount = Event.NOT_ENERGY, after - before - used
         match verdicts[index]:
             case Verdict.RESET if after:
                 yield _Break(index, after, None)
                 continue
             case Verdict.RESCALE:
-                used = float(amounts[index])
-                event, amount = Event.RESCALED, amount - used
+                event = Event.RESCALED
             # The next record may yet take the newest back.
             case Verdict.DOUBT if index + 1 < len(verdicts):
                 event = ANSWERED[evidence.answers.get((before, after))]
-                amount = float(amounts[index])
-                used = amount if event is Event.COUNTED else 0
+                amount = float(doubted[index])
+                used += amount if event is Event.COUNTED else 0
         yield _Break(index, used, Note(event, start, end, amount, before, after))
 
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..device._evidence import Steps, Verdict, rescaled_step, undone, weigh
+from ..device._evidence import Steps, Verdict, Verdicts, rescaled_step, undone, weigh
 from ..device.quantities import Measure
 from ..device.records import Floats
-from .readings import NO_READINGS, Readings
+from .readings import NO_READINGS, Readings, Times
 from .span import HOUR
 
 # Over a day, at the shortest interval.
@@ -52,17 +52,18 @@ def judge_steps(
     measure: Measure,
     pace_at: Callable[[int], float],
     evidence: Evidence,
-) -> tuple[NDArray[np.int64], Floats]:
-    """Return the verdict on each step between two records, and its amount."""
+) -> Verdicts:
+    """Return the verdict on each step between two records."""
     times, values = logged
     seconds = np.diff(times).astype(np.float64)
     (instants,) = np.nonzero(seconds == 0)
     seconds[instants] = [pace_at(time) for time in times[instants].tolist()]
-    factors, is_near_change = _factors(logged, evidence.ratio_changes)
+    factors = np.ones(len(seconds))
     powers = _powers(logged, evidence.powers)
     steps = Steps(
         values[:-1], values[1:], seconds / HOUR, factors, powers, undone(values)
     )
+    is_near_change = _fill_in_factors(steps, times, evidence.ratio_changes)
     rates = steps.sure_rates
     rates[instants] = 0
     # A step's own usual rate is slow to find, so only where it can change the answer.
@@ -70,30 +71,27 @@ def judge_steps(
     least, most = weigh(steps, measure, usual), weigh(steps, measure, np.inf)
     if depends := np.flatnonzero(np.not_equal(least, most).any(axis=0)).tolist():
         usual[depends] = [_usual_rate(logged, rates, index) for index in depends]
-    verdicts, amounts = weigh(steps, measure, usual) if depends else least
+    found = weigh(steps, measure, usual) if depends else least
     # Several changes between two looks at the ratios make steps that fit no factor.
-    is_explained = is_near_change & (verdicts == Verdict.DOUBT)
-    verdicts[is_explained], amounts[is_explained] = Verdict.RESCALE, 0
-    return verdicts, amounts
+    is_explained = is_near_change & (factors == 1) & (found.kinds == Verdict.DOUBT)
+    found.kinds[is_explained] = Verdict.RESCALE
+    return found
 
 
-def _factors(
-    logged: Readings, changes: Sequence[RatioChange]
-) -> tuple[Floats, NDArray[np.bool]]:
-    """Return what each step was rescaled by, and whether a ratio changed near it."""
-    times, values = logged
-    factors, is_near = np.ones(len(times) - 1), np.zeros(len(times) - 1, np.bool)
+def _fill_in_factors(
+    steps: Steps, times: Times, changes: Sequence[RatioChange]
+) -> NDArray[np.bool]:
+    """Give each change of ratio to a step; return which steps are near any."""
+    is_near = np.zeros(len(steps.factors), np.bool)
     for start, end, factor in changes:
-        if end < times[0] or start > times[-1]:
-            continue
-        # One step more on each side, since a record's time can be off by that.
-        first = max(0, int(times.searchsorted(start)) - 2)
-        near = slice(first, int(times.searchsorted(end, "right")) + 1)
-        is_near[near] = True
-        index = rescaled_step(values[:-1][near], values[1:][near], factor)
-        if index is not None:
-            factors[first + index] *= factor
-    return factors, is_near
+        if times[0] <= end and start <= times[-1]:
+            # One step more on each side, since a record's time can be off by that.
+            first = max(0, int(times.searchsorted(start)) - 2)
+            near = slice(first, int(times.searchsorted(end, "right")) + 1)
+            is_near[near] = True
+            if (index := rescaled_step(steps, near, factor)) is not None:
+                steps.factors[index] *= factor
+    return is_near
 
 
 def _powers(logged: Readings, powers: Readings) -> Floats:

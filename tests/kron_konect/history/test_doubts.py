@@ -8,7 +8,7 @@ from custom_components.kron_konect import backup
 from tests.kron_konect.test_options_flow import choose, give
 
 from .recorded import WITH_RECORDER
-from .support import ENERGY, EXPORT, POWER, content, sync
+from .support import ENERGY, EXPORT, POWER, archive_path, content, sync
 from .world import DAY, HOUR, ORIGIN
 
 pytestmark = WITH_RECORDER
@@ -148,3 +148,13 @@ async def test_a_spike_asks_nothing(world, build):
         assert max((await world.bars()).values()) == 1
         assert not world.rig.issue("doubtful_step")
     assert await total(world) == 4
+
+
+async def test_an_answer_overrules_what_a_lost_archive_had_counted(doubted):
+    rig = doubted.rig
+    for ticked, used in ((["0"], 1017.75), ([], 17.5)):
+        step = await choose(rig, configure="doubtful_steps", energy_price=2)
+        await give(rig, step, counted=ticked)
+        assert await total(doubted) == used
+        archive_path(rig).unlink()
+        await sync(rig)

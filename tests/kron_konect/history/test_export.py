@@ -379,8 +379,10 @@ async def test_a_month_has_its_opening_and_its_closing_reading(build, first):
     assert values(rows) == [*range(is_on_the_hour, 250)]
     assert rows[1][0] <= "2026-03-01T00:00:00-03:00" < rows[2][0]
     assert rows[-2][0] < "2026-04-01T00:00:00-03:00" <= rows[-1][0]
-    # Any other range ends before its end.
-    assert values(await exported(rig, start="2026-03-02", end="2026-04-01"))[-1] == 248
+    # A bill's month has them too, and a shorter range ends before its end.
+    assert values(await exported(rig, start="2026-03-02", end="2026-04-01"))[-1] == 249
+    assert values(await exported(rig, start="2026-03-20", end="2026-04-01"))[-1] == 248
+    assert values(await exported(rig, start="2026-05-01", end="2026-06-01")) == []
 
 
 async def test_all_that_is_archived_can_be_had_while_the_meter_is_away(rig):

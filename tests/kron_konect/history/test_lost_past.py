@@ -86,7 +86,8 @@ async def test_the_live_sensors_past_is_carried_over(
     hass, world, build, role, before, is_synced
 ):
     await world.install(build)
-    world.live(48, 1)
+    world.live(40, 1)
+    world.stop_logger(8, 1)
     rig = await world.rig.add()
     if is_synced:
         await sync(rig)

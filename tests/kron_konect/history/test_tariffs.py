@@ -305,3 +305,22 @@ async def test_an_old_month_is_repriced_in_place(hass, world, build):
         await total(rig, f"{IMPORT}_{p}") for p in ("peak", "shoulder", "off_peak")
     ]
     assert sum(parts) == pytest.approx(29 * 24, abs=0.1)
+
+
+async def test_a_tariff_backdated_to_just_before_an_emptying_ends_there(world, build):
+    await world.install(build)
+    rig = await world.rig.add(energy_price=0.5)
+    world.live(8, 1)
+    await empty_the_option(rig)
+    world.live(4, 1)
+    await rig.act("set_tariff", price=2, since=ORIGIN + 2 * HOUR)
+    await sync(rig)
+    assert await prices(rig) == [0.5, 2, None]
+    assert await total(rig, COST) == 2 * 0.5 + 6 * 2
+
+
+async def test_a_correction_may_go_by_way_of_an_empty_option(rig):
+    await rig.reload(energy_price=9.5)
+    await empty_the_option(rig)
+    await rig.reload(energy_price=0.95)
+    assert await prices(rig) == [0.95]

@@ -61,6 +61,8 @@ def with_step(before, after, seconds=QUARTER):
         pytest.param(5000, 200_000, DAY, 0, ["DOUBTFUL"], id="multiplied, logger off"),
         pytest.param(90_000, 90_500, QUARTER, 0, ["DOUBTFUL"], id="2 MW"),
         pytest.param(5000, 0.125, QUARTER, 0.125, [], id="reset"),
+        pytest.param(5000, 18.75, QUARTER, 18.75, [], id="reset and pump"),
+        pytest.param(5000, 3600, 20 * DAY, 0, ["DOUBTFUL"], id="reset and season?"),
         pytest.param(5000, 5, 10 * HOUR, 5, ["SPREAD"], id="reset, logger off"),
         pytest.param(5000, 110, 10 * HOUR, 0, ["DOUBTFUL"], id="reset and car?"),
         pytest.param(5000, 1250, QUARTER, 0, ["NOT_ENERGY"], id="divided"),
@@ -113,9 +115,20 @@ def test_the_newest_leap_is_left_out_and_not_yet_asked_about():
     )
 
 
-def test_a_load_that_goes_on_speaks_for_itself():
-    values = [*quiet(100), 300, 500, *quiet(700)]
+def test_two_leaps_do_not_speak_for_each_other():
+    values = [*quiet(110), 337, *quiet(674)]
+    assert used_and_notes(every_quarter(values)) == (4.75, ["DOUBTFUL"] * 2)
+
+
+def test_a_large_load_that_goes_on_speaks_for_itself():
+    values = [*quiet(100), *range(300, 1500, 200), *quiet(1500)]
     assert used_and_notes(every_quarter(values)) == (values[-1] - 100, [])
+
+
+def test_a_reset_is_no_dip_though_a_load_soon_makes_up_for_it():
+    logged = every_quarter([*quiet(150), *quiet(0.125, 4)])
+    logged += [(DAY + time, value) for time, value in every_quarter(quiet(220.5))]
+    assert used_and_notes(logged) == (pytest.approx(4.75 + 220.5), ["SPREAD"])
 
 
 @pytest.mark.parametrize(
@@ -140,6 +153,9 @@ def test_logged_power_speaks_for_a_step_or_against_it(growth, kilowatts, counts)
         ),
         pytest.param(0.25, 25.25, QUARTER, 0.25, ["RESCALED"], id="divided"),
         pytest.param(40, 4110, DAY, 110, ["RESCALED"], id="with a car, logger off"),
+        pytest.param(1.5, 260, DAY, 110, ["DOUBTFUL"], id="use could explain it too"),
+        pytest.param(0.5, 160, DAY, 60, ["DOUBTFUL"], id="use could hide it"),
+        pytest.param(0.5, 90, DAY, 40, ["RESCALED"], id="divided, logger off"),
         pytest.param(40, 118, QUARTER, 18, [], id="the total is not rescaled"),
         pytest.param(1200, 4000, QUARTER, 0, ["RESCALED"], id="one of two changes"),
     ],

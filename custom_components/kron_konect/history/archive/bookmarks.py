@@ -43,8 +43,10 @@ def move_back(db: Connection, name: str, place: Sequence[int]) -> None:
     save(db, name, min(list(place), load(db, name, None) or list(place)))
 
 
-def outdate(db: Connection, within: range, *, is_repricing: bool = False) -> None:
-    """Have the totals' hours of a range worked out again."""
-    if within:
-        ranges = load(db, OUTDATED, [])
-        save(db, OUTDATED, [*ranges, [within.start, within.stop, is_repricing]])
+def outdate(db: Connection, within: range, overruled: Sequence[str] = ()) -> None:
+    """Have the totals' hours of a range worked out again.
+
+    In the overruled series they then replace even a correction by hand.
+    """
+    ranges = load(db, OUTDATED, [])
+    save(db, OUTDATED, [*ranges, [within.start, within.stop, overruled]])

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from sqlite3 import Connection
 
 import numpy as np
@@ -45,19 +45,27 @@ def first_from(db: Connection, piece: Piece, time: float) -> int:
     return piece.first + bisect_left(positions, True, key=is_reached)
 
 
-def times_in(db: Connection, pieces: Iterable[Piece], span: Span) -> list[int]:
-    """Return the times of the records in a short span."""
-    return [
-        stamp + piece.shift
-        for piece in pieces
-        if piece.start < span.end and piece.end >= span.start
-        for (raw,) in db.execute(
-            """SELECT raw FROM records WHERE run = ? AND position >= ? AND position < ?
-            AND raw NOTNULL""",
-            (piece.run, *(first_from(db, piece, end) for end in astuple(span))),
+def with_records_at_ends(db: Connection, pieces: Sequence[Piece], span: Span) -> Span:
+    """Widen a span to its opening and its closing record, which give its energy."""
+
+    def nearest(piece: Piece, position: int, order: str) -> int:
+        side = "<" if order == "DESC" else ">="
+        rows = db.execute(
+            f"""SELECT raw FROM records WHERE run = ? AND raw NOTNULL
+            AND position {side} ? ORDER BY position {order}""",
+            (piece.run, position),
         )
-        if (stamp := record_stamp(raw)) is not None
-    ]
+        return next(filter(None, (record_stamp(raw) for (raw,) in rows))) + piece.shift
+
+    dated = [piece for piece in pieces if piece.basis is not Basis.UNDATED]
+    if not dated or dated[-1].end < span.start or dated[0].start >= span.end:
+        return span
+    start, end = span.start, span.end
+    if piece := next((one for one in dated[::-1] if one.start <= start), None):
+        start = nearest(piece, first_from(db, piece, start + 1), "DESC")
+    if piece := next((one for one in dated if one.end >= end), None):
+        end = nearest(piece, first_from(db, piece, end), "ASC") + 1
+    return Span(start, end)
 
 
 def logged_together(layouts: Iterable[Layout], keys: Container[str]) -> list[list[str]]:

@@ -118,7 +118,7 @@ CREATE TABLE answers (
     is_energy INTEGER NOT NULL,
     PRIMARY KEY (key, before, after)
 ) WITHOUT ROWID;
-CREATE TABLE earlier_hours (
+CREATE TABLE inherited_hours (
     key TEXT NOT NULL,
     start INTEGER NOT NULL,
     amount REAL NOT NULL,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 import json
 from sqlite3 import Connection
 
+from ...billing.costs import PRICED_SERIES
 from ...billing.prices import DatedTariff, Tariff, in_force, repriced
 from ...billing.tariff_edits import PriceOption, Tariffs, flat, with_option
 from ...timeline.span import hour_of, next_hour
@@ -37,25 +38,23 @@ def edit(
     )
     for times in repriced(old, new):
         within = range(hour_of(times.start), next_hour(times.stop))
-        bookmarks.outdate(db, within, is_repricing=reprice)
+        bookmarks.outdate(db, within, PRICED_SERIES if reprice else ())
 
 
 def note_option(
-    db: Connection, new: PriceOption, *, reprice: bool
+    db: Connection, entry_id: str, price: float | None, now: float, *, reprice: bool
 ) -> tuple[float | None, float | None]:
     """Follow the energy_price option; return the value that it had, and should have.
 
     A meter that is added again has a new entry, which has yet to get its old price.
     """
-    old = PriceOption(**bookmarks.load(db, bookmarks.PRICE_OPTION, {}))
-    if new.price is None and new.entry_id != old.entry_id:
-        current = in_force(all_tariffs(db), new.changed_at)
+    old = new = PriceOption(**bookmarks.load(db, bookmarks.PRICE_OPTION, {}))
+    if price is None and entry_id != old.entry_id:
+        current = in_force(all_tariffs(db), now)
         price = old.price if current and current.tariff == flat(old.price) else None
-        new = new._replace(price=price, changed_at=old.changed_at)
-    elif new.price == old.price:
-        new = new._replace(changed_at=old.changed_at)
-    else:
-        edit(db, lambda known: with_option(known, old, new), reprice=reprice)
-    if new != old:
+    elif price != old.price:
+        edit(db, lambda known: with_option(known, old, price, now), reprice=reprice)
+        new = old if price is None else old._replace(last_price=price, priced_at=now)
+    if (new := new._replace(price=price, entry_id=entry_id)) != old:
         bookmarks.save(db, bookmarks.PRICE_OPTION, new._asdict())
-    return old.price, new.price
+    return old.price, price

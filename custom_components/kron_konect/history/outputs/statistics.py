@@ -20,7 +20,7 @@ from ...issues import Issue, clear_issue, raise_issue
 from ...presentation.labels import find_text
 from ...presentation.quantity_names import quantity_name
 from ...timeline.span import DAWN, DUSK
-from ..archive import bookmarks, earlier_hours, stored_hours
+from ..archive import bookmarks, inherited_hours, stored_hours
 from ..archive.access import Archive
 from .recorder import PAGE, RecordedStatistic, agree, has_recorder, recorded_metadata
 
@@ -69,7 +69,7 @@ class Statistics:
                 is_whole &= await self._write(key, metadata, recorded, afresh)
             return is_whole
 
-    async def adopt_earlier_hours(self) -> None:
+    async def adopt_inherited_hours(self) -> None:
         """Take over, once, the energy that the recorder has from a lost archive."""
         archive, done = self._archive, bookmarks.RECORDER_ADOPTED
         if await archive.read(bookmarks.load, done, False):
@@ -81,9 +81,9 @@ class Statistics:
             await archive.write(bookmarks.save, done, True)
 
     async def carry_over(self, key: str, source: str, before: int = DUSK) -> None:
-        """Keep another statistic's hours, for the time before a total's records."""
+        """Keep another statistic's hours, for where a total has no records."""
         async for page in RecordedStatistic(self._hass, source, True).pages(before):
-            await self._archive.write(earlier_hours.add, key, page)
+            await self._archive.write(inherited_hours.add, key, page)
 
     async def _write(
         self,

@@ -1,4 +1,4 @@
-"""Hours from before the oldest record, of which only the recorder knew.
+"""Hours that the recorder had, for the time before and after the records.
 
 They are a live sensor's past, or were derived from an archive that is lost.
 """
@@ -14,7 +14,7 @@ from . import bookmarks
 def add(db: Connection, key: str, hours: Sequence[Hour]) -> None:
     """Keep those of some hours that are not known yet."""
     rows = [(key, hour.start, hour.amount) for hour in hours]
-    statement = "INSERT OR IGNORE INTO earlier_hours VALUES (?, ?, ?)"
+    statement = "INSERT OR IGNORE INTO inherited_hours VALUES (?, ?, ?)"
     if db.executemany(statement, rows).rowcount > 0:
         bookmarks.outdate(db, range(hours[0].start, hours[-1].start + HOUR))
 
@@ -22,7 +22,7 @@ def add(db: Connection, key: str, hours: Sequence[Hour]) -> None:
 def between(db: Connection, key: str, start: int, end: int) -> list[Hour]:
     """Return the hours from one up to another."""
     rows = db.execute(
-        """SELECT start, amount FROM earlier_hours
+        """SELECT start, amount FROM inherited_hours
         WHERE key = ? AND start >= ? AND start < ? ORDER BY start""",
         (key, start, end),
     )
