@@ -21,12 +21,12 @@ import voluptuous as vol
 from .actions import energy_dashboard, history, meter, summary, tariff_list
 from .actions.action import Action
 from .common.permissions import async_check_permission
+from .common.typed_input import respell_flag
 from .const import DOMAIN
 from .coordinator import KonectEntry
 from .device.errors import InvalidInputError
 from .helpers import translated_errors
 from .typed_input.text import is_blank, with_known_keys
-from .typed_input.values import respell_flag
 
 _ACTIONS = {
     name: action

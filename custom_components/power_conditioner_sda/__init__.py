@@ -5,6 +5,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
+from .common.coordinator import async_hasten_set_up
 from .common.dashboard import async_setup_dashboard
 from .common.entry_data import endpoint_of, kept_on
 from .common.link_records import async_get_link_record, async_remove_link_record
@@ -32,6 +33,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_setup_services(hass)
     async_setup_dashboard(hass, DOMAIN)
     async_follow_names(hass, DOMAIN)
+    async_hasten_set_up(hass, DOMAIN)
     return True
 
 

@@ -10,7 +10,7 @@ import voluptuous as vol
 from .common.config_flow import ConditionerConfigFlow
 from .common.entry_data import kept_on
 from .common.options_flow import ConditionerOptionsFlow
-from .common.typed_input import DecimalSelector
+from .common.typed_fields import DecimalSelector
 from .const import DOMAIN, FAMILY, MAX_SCALE, MIN_SCALE, SCALE_OPTIONS, scales_of
 from .coordinator import client_of
 from .device.wire.errors import DeviceError

@@ -9,7 +9,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .common.entity import ConditionerEntity, async_add_when_found
 from .common.number import ConditionerNumberDescription, OffTimeNumber, off_time
-from .common.typed_input import whole_number
+from .common.typed_fields import whole_number
 from .const import DOMAIN, FAMILY
 from .coordinator import SdaConfigEntry, SdaCoordinator
 from .device.models import MAX_SLEEP_MINUTES, State

@@ -9,7 +9,7 @@ from homeassistant.core import HomeAssistant
 import voluptuous as vol
 
 from .common.repairs import async_name_of
-from .common.typed_input import DecimalSelector
+from .common.typed_fields import DecimalSelector
 from .const import (
     CONF_CURRENT_SCALE,
     CONF_POWER_SCALE,

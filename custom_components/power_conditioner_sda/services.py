@@ -1,6 +1,8 @@
 """The actions of the SDA power conditioner integration."""
 
-from datetime import time
+from contextlib import suppress
+from datetime import time, timedelta
+from functools import partial
 import re
 from typing import Any
 
@@ -16,12 +18,15 @@ from homeassistant.core import (
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_get_device_and_config_entry
-from homeassistant.util import dt as dt_util, slugify
+from homeassistant.helpers.typing import VolDictType
+from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
 from .common.permissions import async_check_permission
 from .common.reset_action import async_register_reset_action
-from .common.typed_input import in_any_case, key, whole_number
+from .common.typed_fields import in_any_case, whole_number
+from .common.typed_input import find_key, plain, respell_flag
+from .common.typed_time import respell_time, since_midnight
 from .const import DOMAIN, FAMILY
 from .coordinator import SdaCoordinator
 from .device.models import MAX_SLEEP_MINUTES, TIMERS, Feature
@@ -30,27 +35,17 @@ _ATTR_ENABLED = "enabled"
 _ATTR_MINUTES = "minutes"
 _ATTR_TIMER = "timer"
 
-_TIME = re.compile(
-    r"(\d\d?)(?:h|[:.h](\d\d?)(?:(?:[:.]|min|m)(?:\d\d?(?:\.\d+)?s?)?|h)?|(?=[ap]))"
-    r"(?:([ap])\.?m\.?)?"
-)
-_PORTUGUESE_FLAGS = {
-    **dict.fromkeys(("sim", "ligado", "ativado", "verdadeiro"), True),
-    **dict.fromkeys(("nao", "desligado", "desativado", "falso"), False),
-}
-
 
 def _time_of_day(value: Any) -> time:
     """Return the hour and minute in 7:30, 7h30, 19h or 7.30 pm, or refuse it."""
-    if isinstance(value, time):
-        return value
-    # Not a number: YAML reads 23:30 without quotes as 1410.
-    if isinstance(value, str) and (
-        found := _TIME.fullmatch("".join(value.lower().split()))
-    ):
-        hour, minute, half = int(found[1]), int(found[2] or 0), found[3]
-        if minute < 60 and (1 <= hour <= 12 if half else hour < 24):
-            return time(hour % 12 + 12 * (half == "p") if half else hour, minute)
+    # A template can give 7:5 for five past seven.
+    text = re.sub(
+        r"(?<=[:.h])(\d)(?!\d)", r"0\1", plain(respell_time(value)).replace(" ", "")
+    )
+    with suppress(ValueError):
+        # A bare 7 could be in the evening, and the timer has no 24:00.
+        if not text.isdigit():
+            return time(*divmod(since_midnight(text) // timedelta(minutes=1), 60))
     raise ServiceValidationError(
         translation_domain=DOMAIN,
         translation_key="invalid_time",
@@ -58,43 +53,32 @@ def _time_of_day(value: Any) -> time:
     )
 
 
-def _flag(value: Any) -> bool:
-    """Return yes or no, said in English or in Portuguese."""
-    return cv.boolean(_PORTUGUESE_FLAGS.get(slugify(str(value)), value))
-
-
-_DEVICE_SCHEMA = vol.Schema({vol.Required(ATTR_DEVICE_ID): cv.string})
-_SETTING_SCHEMA = _DEVICE_SCHEMA.extend(
-    {vol.Optional(_ATTR_ENABLED, default=True): _flag}
-)
-_SLEEP_SCHEMA = _SETTING_SCHEMA.extend({vol.Required(_ATTR_MINUTES): cv.match_all})
-_TIMER_SCHEMA = _SETTING_SCHEMA.extend(
-    {
-        vol.Required(_ATTR_TIMER): vol.All(
-            key, vol.In([timer.value for timer in TIMERS])
-        ),
-        vol.Required(ATTR_TIME): cv.match_all,
-    }
-)
+_TIMERS = [timer.value for timer in TIMERS]
+_SETTING: VolDictType = {
+    vol.Optional(_ATTR_ENABLED, default=True): vol.All(respell_flag, cv.boolean)
+}
+_SLEEP: VolDictType = {**_SETTING, vol.Required(_ATTR_MINUTES): cv.match_all}
+_TIMER: VolDictType = {
+    **_SETTING,
+    vol.Required(_ATTR_TIMER): vol.All(
+        partial(find_key, keys=_TIMERS), vol.In(_TIMERS)
+    ),
+    vol.Required(ATTR_TIME): cv.match_all,
+}
 
 
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the actions."""
     async_register_reset_action(hass, FAMILY)
-    hass.services.async_register(
-        DOMAIN, "set_sleep", _async_set_sleep, in_any_case(_SLEEP_SCHEMA)
-    )
-    hass.services.async_register(
-        DOMAIN, "set_timer", _async_set_timer, in_any_case(_TIMER_SCHEMA)
-    )
-    hass.services.async_register(
-        DOMAIN,
-        "get_event_log",
-        _async_get_event_log,
-        in_any_case(_DEVICE_SCHEMA),
-        supports_response=SupportsResponse.ONLY,
-    )
+    for name, handler, own, response in (
+        ("set_sleep", _async_set_sleep, _SLEEP, SupportsResponse.NONE),
+        ("set_timer", _async_set_timer, _TIMER, SupportsResponse.NONE),
+        ("get_event_log", _async_get_event_log, {}, SupportsResponse.ONLY),
+    ):
+        fields = {vol.Required(ATTR_DEVICE_ID): cv.string, **own}
+        schema = in_any_case(vol.Schema(fields), fields)
+        hass.services.async_register(DOMAIN, name, handler, schema, response)
 
 
 async def _async_coordinator(call: ServiceCall, permission: str) -> SdaCoordinator:

@@ -33,7 +33,7 @@ from ..device.wire.errors import DeviceError
 from .entry_data import endpoint_of
 from .family import Family
 from .options_flow import ConditionerOptionsFlow
-from .typed_input import TypedNumberSelector
+from .typed_fields import TypedNumberSelector
 
 _LOGGER = logging.getLogger(__name__)
 

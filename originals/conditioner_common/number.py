@@ -16,7 +16,7 @@ from homeassistant.const import (
 
 from .entity import ConditionerEntity, ConditionerEntityDescription
 from .family import ConditionerState, Family
-from .typed_input import whole_number
+from .typed_fields import whole_number
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -26,7 +26,7 @@ import voluptuous as vol
 
 from .entry_data import CONF_KEEP_ON, DEFAULT_SCAN_INTERVAL
 from .family import Family
-from .typed_input import TypedNumberSelector
+from .typed_fields import TypedNumberSelector
 
 _SCAN_INTERVAL = TypedNumberSelector(
     NumberSelectorConfig(

@@ -19,7 +19,7 @@ import voluptuous as vol
 
 from .family import Family
 from .switch import OutletSwitch
-from .typed_input import in_any_case, whole_number
+from .typed_fields import in_any_case, whole_number
 
 _ATTR_SECONDS = "seconds"
 _SCHEMA = cv.make_entity_service_schema({vol.Required(_ATTR_SECONDS): cv.match_all})
@@ -32,7 +32,7 @@ def async_register_reset_action(hass: HomeAssistant, family: Family) -> None:
         family.domain,
         f"reset_{family.outlet_word}",
         partial(_async_reset, family),
-        in_any_case(_SCHEMA),
+        in_any_case(_SCHEMA, (_ATTR_SECONDS, *cv.ENTITY_SERVICE_FIELDS)),
     )
 
 

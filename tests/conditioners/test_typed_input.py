@@ -55,7 +55,10 @@ async def test_a_timer(rack):
         assert await set_timer(typed) == (5, 19, 30, 1)
     assert await set_timer("8h", "POWER_OFF", enabled="Não") == (7, 8, 0, 0)
     assert await set_timer("12am", "power-off", enabled="sim") == (7, 0, 0, 1)
-    for typed in ("24:00", "7:60", "13 pm", "7", 1410, "", "noon"):
+    # What YAML makes of 18:00 and 18:00:00 without quotes.
+    for typed in (1080, 64800, "às 18h", "18 horas", "18:0"):
+        assert await set_timer(typed, enabled="ativo") == (5, 18, 0, 1)
+    for typed in ("24:00", "7:60", "13 pm", "7", 7, "", "noon"):
         with raises("invalid_time", kind=ServiceValidationError):
             await set_timer(typed)
 

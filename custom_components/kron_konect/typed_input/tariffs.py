@@ -9,10 +9,11 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..billing.prices import Tariff, yearly_name
+from ..common.typed_time import respell_time
 from ..const import CONF_ENERGY_PRICE
 from ..device.errors import InvalidInputError
 from ..device.fields import Integer
-from ..timeline.span import DAY, HOUR, MINUTE, YEAR
+from ..timeline.span import YEAR
 from .conventions import is_day_first
 from .numbers import parse_price
 from .text import items_in, known_fields, quoted
@@ -109,12 +110,7 @@ def _parse_term(hass: HomeAssistant, name: str, value: object) -> object:
 
 
 def _minute_of_day(name: str, value: object) -> str:
-    # Without quotes, YAML reads 18:00 as 1080, and 18:00:00 as 64800.
-    if isinstance(value, int) and HOUR <= value < DAY and not value % MINUTE:
-        value //= MINUTE
-    if isinstance(value, int) and MINUTE <= value < DAY // MINUTE:
-        value = "{}:{:02}".format(*divmod(value, MINUTE))
-    moment = parse_time_of_day(name, value)
+    moment = parse_time_of_day(name, respell_time(value))
     if moment.second or moment.microsecond:
         raise InvalidInputError("invalid_time_of_day", name=name, value=quoted(value))
     return f"{moment:%H:%M}"

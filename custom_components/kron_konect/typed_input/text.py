@@ -2,15 +2,10 @@
 
 from collections.abc import Collection, Iterable, Mapping
 import re
-import unicodedata
 
+from ..common.typed_input import LONGEST, UNSEEN, find_key, respell_keys
 from ..device.errors import InvalidInputError
 
-# No date, number or key is longer.
-_LONGEST = 80
-# Text that is pasted from a document or a spreadsheet brings these along.
-_DASHES = re.compile("[\u2010-\u2015\N{MINUS SIGN}]")
-_ACCENTS_AND_INVISIBLE = re.compile("[\u0300-\u036f\u200b-\u200f\u202a-\u202e\ufeff]")
 # Not the comma in "Nov 20, 2025".
 _BETWEEN_ITEMS = re.compile(r",(?! ?\d{4}(?![\d/.-]))|[;\n]| e | and ", re.IGNORECASE)
 _IPV4 = re.compile(r"(?<![\w.,-])\d{1,3}(?:[.,]\d{1,3}){3}(?![\w.,-])", re.ASCII)
@@ -18,39 +13,22 @@ _IPV4 = re.compile(r"(?<![\w.,-])\d{1,3}(?:[.,]\d{1,3}){3}(?![\w.,-])", re.ASCII
 
 def is_blank(value: object) -> bool:
     """Return whether a value stands for "none"."""
-    return value is None or (isinstance(value, str) and not _visible(value))
-
-
-def plain(value: object) -> str:
-    """Return a value in lower case, with no accents and with single spaces.
-
-    Text that is too long gives an empty string, which no field accepts.
-    """
-    if len(text := str(value).strip()) > _LONGEST:
-        return ""
-    letters = unicodedata.normalize("NFD", _DASHES.sub("-", text.lower()))
-    return " ".join(_ACCENTS_AND_INVISIBLE.sub("", letters).split())
+    return value is None or (
+        isinstance(value, str) and not UNSEEN.sub("", value).strip()
+    )
 
 
 def quoted(value: object) -> str:
     """Return a value short enough to repeat in a message."""
-    return str(value).strip()[:_LONGEST]
-
-
-def find_key(value: object, keys: Iterable[str]) -> str | None:
-    """Return the key that a value spells, whatever its case and its separators."""
-    typed = _squeezed(value)
-    return next((key for key in keys if _squeezed(key) == typed), None)
+    return str(value).strip()[:LONGEST]
 
 
 def with_known_keys[T](values: Mapping[str, T], keys: Iterable[str]) -> dict[str, T]:
     """Return a mapping with its keys spelled as given. Unknown keys stay as typed."""
-    known, found = list(keys), {}
-    for typed, value in values.items():
-        if (key := find_key(typed, known) or typed) in found:
-            raise InvalidInputError("repeated_key", name=key)
-        found[key] = value
-    return found
+    try:
+        return respell_keys(values, keys)
+    except KeyError as err:
+        raise InvalidInputError("repeated_key", name=err.args[0]) from None
 
 
 def known_fields(
@@ -92,11 +70,3 @@ def with_plain_address(text: str) -> str:
         lambda found: ".".join(str(int(part)) for part in re.split("[.,]", found[0])),
         text,
     )
-
-
-def _visible(text: str) -> str:
-    return _ACCENTS_AND_INVISIBLE.sub("", text).strip()
-
-
-def _squeezed(value: object) -> str:
-    return re.sub("[ _-]", "", plain(value))

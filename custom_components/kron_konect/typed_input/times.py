@@ -7,10 +7,12 @@ import re
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
+from ..common.typed_input import plain
+from ..common.typed_time import since_midnight
 from ..device.errors import InvalidInputError
 from ..timeline.span import DAWN, DAY, DUSK, Span
 from .conventions import is_day_first
-from .text import is_blank, plain, quoted
+from .text import is_blank, quoted
 
 _MONTHS = (
     *("janeiro january", "fevereiro february", "marco march", "abril april"),
@@ -32,22 +34,14 @@ _WEEKDAY = re.compile(
     r"(?:[ -]feira)?\.?,? "
 )
 _TIME_FIRST = re.compile(r"^(\d\d?[:h][\d:]*(?: ?[ap]m)?),? (?:de |do dia |on )?(.+)")
-_HOURS = r"(?:horas?|hrs?|hs?)"
-_TIME = re.compile(
-    rf"(?P<hour>\d\d?)(?:(?:[:.]| ?{_HOURS} ?)(?P<minute>\d\d)"
-    r"(?:(?::| ?(?:min|m) ?)(?P<second>\d\d(?:[.,]\d+)?)s?| ?(?:min|m))?)?"
-    rf"(?: ?{_HOURS}| ?(?P<half>[ap])\.?m\.?)?",
-    re.ASCII,
-)
 _OFFSET = re.compile(r"([+-])(\d\d?):?(\d\d)?$")
 _DAY = timedelta(days=1)
 
 
 def parse_time_of_day(name: str, value: object) -> time:
     """Read a time such as 18:00, 18h, 17h30 or 6 pm."""
-    text = plain(value).removeprefix("as ").removeprefix("at ")
     with suppress(ValueError):
-        return (datetime.min + _since_midnight(text) % _DAY).time()  # noqa: DTZ901
+        return (datetime.min + since_midnight(plain(value)) % _DAY).time()  # noqa: DTZ901
     raise InvalidInputError("invalid_time_of_day", name=name, value=quoted(value))
 
 
@@ -73,7 +67,7 @@ def parse_datetime(hass: HomeAssistant, name: str, value: object) -> datetime:
             )
         with suppress(IndexError, ValueError, OverflowError):
             midnight = datetime.combine(dates[0], time(), _zone(typed["zone"]))
-            return midnight + _since_midnight(typed["time"] or "0")
+            return midnight + since_midnight(typed["time"] or "0")
     raise InvalidInputError("invalid_time", name=name, value=quoted(value))
 
 
@@ -149,21 +143,6 @@ def _month(text: str) -> int:
         if any(name.startswith(text) for name in names.split()):
             return number
     return int(text)
-
-
-def _since_midnight(text: str) -> timedelta:
-    if not (typed := _TIME.fullmatch(text)):
-        raise ValueError
-    hour, minute = int(typed["hour"]), int(typed["minute"] or 0)
-    second = float((typed["second"] or "0").replace(",", "."))
-    if typed["half"]:
-        if not 1 <= hour <= 12:
-            raise ValueError
-        hour = hour % 12 + (12 if typed["half"] == "p" else 0)
-    since = timedelta(hours=hour, minutes=minute, seconds=second)
-    if minute >= 60 or second >= 60 or since > _DAY:
-        raise ValueError
-    return since
 
 
 def _zone(text: str | None) -> tzinfo | None:

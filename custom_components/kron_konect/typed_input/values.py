@@ -8,6 +8,7 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant
 
+from ..common.typed_input import find_key, plain, respell_flag
 from ..device.errors import InvalidInputError
 from ..device.fields import (
     Address,
@@ -26,12 +27,9 @@ from ..device.quantities import QUANTITIES
 from ..device.settings import Settings
 from ..device.settings_table import SETTINGS
 from .numbers import only_reading, plate_ratio, readings
-from .text import find_key, parse_keys, plain, with_known_keys, with_plain_address
+from .text import parse_keys, with_known_keys, with_plain_address
 from .times import has_time_of_day, parse_datetime
 
-_YES = "true yes on 1 enabled sim verdadeiro ligado ativado ativo habilitado"
-_NO = "false no off 0 disabled nao falso desligado desativado inativo desabilitado"
-_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _ZONE = re.compile(r"(?:utc|gmt)? ?([+-]\d\d?)(?::00)?", re.ASCII)
 
 
@@ -49,11 +47,6 @@ def parse_settings(
         if name in typed:
             typed[name] = _respell(hass, name, setting.field, typed[name])
     return settings.parse(group, typed)
-
-
-def respell_flag(value: object) -> object:
-    """Return True or False for a word such as sim or off, and else the value."""
-    return _FLAGS.get(plain(value), value)
 
 
 def _respell(hass: HomeAssistant, name: str, field: Field, value: object) -> object:

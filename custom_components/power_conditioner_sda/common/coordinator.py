@@ -5,22 +5,26 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Coroutine, Iterator, Mapping
 from contextlib import contextmanager
-from datetime import datetime, timedelta
+from datetime import timedelta
 import logging
 from typing import Any, override
 
-from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.config_entries import (
+    SIGNAL_CONFIG_ENTRY_CHANGED,
+    ConfigEntry,
+    ConfigEntryChange,
+    ConfigEntryState,
+)
 from homeassistant.const import CONF_SCAN_INTERVAL, EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import CALLBACK_TYPE, Event, HassJob, HomeAssistant, callback
 from homeassistant.exceptions import (
-    ConfigEntryNotReady,
     HomeAssistantError,
     ServiceValidationError,
 )
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 from homeassistant.util.async_ import create_eager_task
-from homeassistant.util.hass_dict import HassKey
 
 from ..device.line.errors import KeptOnError
 from ..device.wire.errors import DeviceError, OutcomeUnknownError
@@ -35,8 +39,28 @@ _FAILURES_UNTIL_UNAVAILABLE = 3
 _QUICK_INTERVAL = timedelta(seconds=2)
 # After a failure. With the time that an attempt takes, one starts at least every 15 s.
 _RETRY_INTERVAL = timedelta(seconds=9)
-# By entry id, what cancels the next attempt at a set-up that has failed.
-_SETUP_RETRIES: HassKey[dict[str, CALLBACK_TYPE]] = HassKey(__name__)
+
+
+@callback
+def async_hasten_set_up(hass: HomeAssistant, domain: str) -> None:
+    """Try a failed set-up again soon. A silent conditioner cannot say that it is back.
+
+    Home Assistant's own pauses grow to ten minutes, and can only be made longer.
+    """
+    timers: dict[str, CALLBACK_TYPE] = {}
+
+    @callback
+    def on_change(_: ConfigEntryChange, entry: ConfigEntry) -> None:
+        if cancel := timers.pop(entry.entry_id, None):
+            cancel()
+        if entry.domain == domain and entry.state is ConfigEntryState.SETUP_RETRY:
+            reload = hass.config_entries.async_schedule_reload
+            retry = callback(lambda _: reload(entry.entry_id))
+            timers[entry.entry_id] = async_call_later(
+                hass, _RETRY_INTERVAL, HassJob(retry, cancel_on_shutdown=True)
+            )
+
+    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, on_change)
 
 
 class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[StateT]):
@@ -131,29 +155,6 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
         return self.queued(f"reset_{outlet}", self.data.is_resetting(outlet))
 
     @override
-    async def async_config_entry_first_refresh(self) -> None:
-        """Poll once. If that fails, retry sooner than Home Assistant would."""
-        hass, entry = self.hass, self.config_entry
-
-        @callback
-        def retry(now: datetime) -> None:
-            del retries[entry.entry_id]
-            if entry.state is ConfigEntryState.SETUP_RETRY and not hass.is_stopping:
-                hass.config_entries.async_schedule_reload(entry.entry_id)
-
-        retries = hass.data.setdefault(_SETUP_RETRIES, {})
-        if cancel := retries.pop(entry.entry_id, None):
-            cancel()
-        try:
-            await super().async_config_entry_first_refresh()
-        except ConfigEntryNotReady:
-            # Its own pauses grow to ten minutes.
-            retries[entry.entry_id] = async_call_later(
-                hass, _RETRY_INTERVAL, HassJob(retry, cancel_on_shutdown=True)
-            )
-            raise
-
-    @override
     async def async_shutdown(self) -> None:
         """Stop polling, release the port, and fail the actions that wait."""
         await super().async_shutdown()
@@ -185,7 +186,7 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
             self._failures_left -= 1
             self.update_interval = min(self._next_interval(), _RETRY_INTERVAL)
             if self._failures_left <= 0:
-                self.update_interval = min(self._scan_interval, _RETRY_INTERVAL)
+                err.retry_after = min(self._scan_interval, _RETRY_INTERVAL).seconds
                 self.client.note_outage()
                 raise
             _LOGGER.debug("Keeping the last state: %s", err)

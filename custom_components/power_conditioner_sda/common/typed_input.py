@@ -1,115 +1,80 @@
-# Copy of originals/conditioner_common/typed_input.py, by scripts/sync-shared.
-"""Reads what people type into actions and forms."""
+# Copy of originals/typed_input/typed_input.py, by scripts/sync-shared.
+"""Reads keys, flags and numbers as people type them, in English or Portuguese.
 
-from contextlib import suppress
+Each integration says in its own words what it could not read.
+"""
+
+from collections.abc import Iterable, Mapping
+import math
 import re
-from typing import Any, override
+import unicodedata
 
-from homeassistant.exceptions import ServiceValidationError
-from homeassistant.helpers import config_validation as cv
-from homeassistant.helpers.selector import (
-    NumberSelector,
-    NumberSelectorConfig,
-    TextSelector,
-    TextSelectorConfig,
+# No date, number or key is longer.
+LONGEST = 80
+# Text that is pasted from a document or a spreadsheet brings these along.
+_DASHES = re.compile("[\u2010-\u2015\N{MINUS SIGN}]")
+UNSEEN = re.compile("[\u0300-\u036f\u200b-\u200f\u202a-\u202e\ufeff]")
+_YES = "true yes on 1 enabled sim verdadeiro ligado ativado ativo habilitado"
+_NO = "false no off 0 disabled nao falso desligado desativado inativo desabilitado"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(
+    r"(?P<whole>[+-]?[1-9]\d{0,2}(?P<mark>[., ])\d{3}((?P=mark)\d{3})*)"
+    r"((?!(?P=mark))[.,](?P<fraction>\d+))?",
+    re.ASCII,
 )
-from homeassistant.helpers.typing import VolSchemaType
-from homeassistant.util import slugify
-import voluptuous as vol
-
-_NUMBER_AND_UNIT = re.compile(r"([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*([a-z]*)\.?", re.ASCII)
-# In 1.200 the point stands for thousands in Brazil, and for decimals elsewhere.
-_TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_SECONDS_IN = {
-    **dict.fromkeys(("s", "seg", "sec", "segundo", "segundos", "second", "seconds"), 1),
-    **dict.fromkeys(("m", "min", "minuto", "minutos", "minute", "minutes"), 60),
-    **dict.fromkeys(("h", "hora", "horas", "hour", "hours"), 3600),
+_MINUTES = "m|mins?|minut[eo]s?"
+HOURS = "horas?|hours?|hrs?|hs?"
+# What may follow a number in a field's unit, and how many of that unit it is.
+_UNIT_WORDS = {
+    "s": {"s|segs?|secs?|segundos?|seconds?": 1, _MINUTES: 60, HOURS: 3600},
+    "min": {_MINUTES: 1, HOURS: 60},
+    "h": {HOURS: 1},
+    "Hz": {"hz|hertz": 1},
+    "V": {"v|vca|vac|volts?": 1, "kv": 1000},
+    "A": {"a|amps?|amperes?": 1},
+    "bit/s": {"bits?/s|bps|bauds?": 1},
 }
 
 
-def _number_and_unit(value: Any) -> tuple[float, str]:
-    """Return a number with a point or a comma, and the letters after it."""
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return value, ""
-    if match := _NUMBER_AND_UNIT.fullmatch(str(value).strip().lower()):
-        digits, unit = match.groups()
-        if _TWO_READINGS.fullmatch(digits):
-            whole = re.sub("[.,]", "", digits)
-            fraction = float(digits.replace(",", "."))
-            raise vol.Invalid(f"{digits} can mean {whole} or {fraction:g}")
-        with suppress(ValueError):
-            return float(digits.replace(",", ".")), unit
-    raise vol.Invalid(f"{value} is not a number")
+def plain(value: object) -> str:
+    """Return a value in lower case, with no accents and single spaces, if not long."""
+    if len(text := str(value).strip()) > LONGEST:
+        return ""
+    letters = unicodedata.normalize("NFD", _DASHES.sub("-", text.lower()))
+    return " ".join(UNSEEN.sub("", letters).split())
 
 
-def whole_number(domain: str, value: Any, maximum: int, unit: str) -> int:
-    """Return a count of seconds or minutes, or refuse it."""
-    with suppress(vol.Invalid, KeyError, OverflowError):
-        number, typed_unit = _number_and_unit(value)
-        count = round(number * _SECONDS_IN[typed_unit or unit] / _SECONDS_IN[unit], 6)
-        if 0 <= count <= maximum and count == int(count):
-            return int(count)
-    raise ServiceValidationError(
-        translation_domain=domain,
-        translation_key=f"invalid_{unit}",
-        translation_placeholders={"value": str(value), "maximum": str(maximum)},
-    )
+def find_key(value: object, keys: Iterable[str]) -> str | None:
+    """Return the key that a value spells, whatever its case and its separators."""
+    spellings = {re.sub("[ _-]", "", plain(key)): key for key in keys}
+    return spellings.get(re.sub("[ _-]", "", plain(value)))
 
 
-def key(value: Any) -> str:
-    """Return `power_on` for `Power on`."""
-    return slugify(cv.string(value))
+def respell_keys[T](values: Mapping[str, T], keys: Iterable[str]) -> dict[str, T]:
+    """Spell a mapping's known keys as given. Raise KeyError for one given twice."""
+    known, found = list(keys), {}
+    for typed, value in values.items():
+        if (key := find_key(typed, known) or typed) in found:
+            raise KeyError(key)
+        found[key] = value
+    return found
 
 
-def in_any_case(schema: VolSchemaType) -> VolSchemaType:
-    """Let an action's schema take `Device ID` for `device_id`."""
-
-    def respell(data: dict[str, Any]) -> dict[str, Any]:
-        respelled = {key(name): value for name, value in data.items()}
-        if len(respelled) < len(data):
-            raise vol.Invalid("a field is given twice, in different spellings")
-        return respelled
-
-    return vol.All(respell, schema)
+def respell_flag(value: object) -> object:
+    """Return True or False for a word such as sim or off, and else the value."""
+    return _FLAGS.get(plain(value), value)
 
 
-class TypedNumberSelector(NumberSelector):
-    """A number box that also takes a decimal comma, and a unit that fits."""
-
-    @override
-    def __call__(self, data: Any) -> float:
-        """Return the number. It is whole unless the box takes any step."""
-        number, unit = _number_and_unit(data)
-        own_unit = self.config.get("unit_of_measurement", "").lower()
-        if unit in _SECONDS_IN and own_unit in _SECONDS_IN:
-            number = round(number * _SECONDS_IN[unit] / _SECONDS_IN[own_unit], 6)
-        elif unit not in ("", own_unit):
-            raise vol.Invalid(f"{data} is in another unit")
-        number = super().__call__(number)
-        if self.config["step"] == "any":
-            return number
-        if not number.is_integer():
-            raise vol.Invalid(f"{data} is not a whole number")
-        return int(number)
-
-
-class DecimalSelector(TextSelector):
-    """A text box for a number with decimals.
-
-    A number box starts out holding its minimum, and an English browser reads 0,5
-    in it as 5.
-    """
-
-    def __init__(self, least: float, most: float, unit: str = "") -> None:
-        """Set the range, and the unit that may be typed too."""
-        super().__init__(TextSelectorConfig(suffix=unit))
-        self._number = TypedNumberSelector(
-            NumberSelectorConfig(
-                min=least, max=most, step="any", unit_of_measurement=unit
-            )
-        )
-
-    @override
-    def __call__(self, data: Any) -> Any:
-        """Return the number."""
-        return self._number(data)
+def numbers_in(value: object, unit: str = "") -> list[float]:
+    """Return each number that a value can mean: none, one, or two as with 1.200."""
+    text, factor = plain(value), 1
+    for words, size in _UNIT_WORDS.get(unit, {re.escape(unit.lower()): 1}).items():
+        if unit and (typed := re.fullmatch(rf"(.*\d) ?(?:{words})\.?", text)):
+            text, factor = typed[1], size
+    found = [float(text.replace(",", "."))] if _DECIMAL.fullmatch(text) else []
+    # Not "is a string": a template turns the text 1,200 into a tuple.
+    if (grouped := _GROUPED.fullmatch(text)) and not isinstance(value, int | float):
+        whole = grouped["whole"].replace(grouped["mark"], "")
+        found.append(float(f"{whole}.{grouped['fraction'] or 0}"))
+    return [round(n * factor, 9) for n in found if math.isfinite(n * factor)]
