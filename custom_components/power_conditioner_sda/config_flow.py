@@ -10,9 +10,9 @@ import voluptuous as vol
 from .common.config_flow import ConditionerConfigFlow
 from .common.entry_data import kept_on
 from .common.options_flow import ConditionerOptionsFlow
-from .common.typed_fields import DecimalSelector
 from .const import DOMAIN, FAMILY, MAX_SCALE, MIN_SCALE, SCALE_OPTIONS, scales_of
 from .coordinator import client_of
+from .decimal_field import DecimalSelector
 from .device.wire.errors import DeviceError
 
 

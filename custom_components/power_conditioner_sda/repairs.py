@@ -9,7 +9,6 @@ from homeassistant.core import HomeAssistant
 import voluptuous as vol
 
 from .common.repairs import async_name_of
-from .common.typed_fields import DecimalSelector
 from .const import (
     CONF_CURRENT_SCALE,
     CONF_POWER_SCALE,
@@ -18,6 +17,7 @@ from .const import (
     scales_of,
 )
 from .coordinator import SdaConfigEntry, client_of
+from .decimal_field import DecimalSelector
 from .device.models import Status
 from .device.wire.errors import DeviceError
 

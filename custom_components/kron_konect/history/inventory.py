@@ -1,6 +1,7 @@
 """Notices a lost archive, by a list of its tariffs that is kept outside it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, TypedDict
 
 from homeassistant.config_entries import ConfigEntry
@@ -33,24 +34,20 @@ async def is_accounted_for(archive: Archive) -> bool:
     return bool(await archive.read(bookmarks.load, bookmarks.ACCOUNTED_FOR, False))
 
 
+@dataclass
 class Inventory:
     """What one archive is known to hold."""
 
-    def __init__(
-        self, hass: HomeAssistant, entry: ConfigEntry, archive: Archive
-    ) -> None:
-        """Name the list, without reading it."""
-        self._hass = hass
-        self._entry = entry
-        self._archive = archive
-        self._store = inventory_store(hass, entry)
-        self._saved: _Listing | None = None
+    _hass: HomeAssistant
+    _entry: ConfigEntry
+    _archive: Archive
+    _saved: _Listing | None = None
 
     async def check(self) -> float | None:
         """Raise a repair if the archive was lost; return the energy_price it had."""
         if await is_accounted_for(self._archive):
             return None
-        if old := await self._store.async_load():
+        if old := await inventory_store(self._hass, self._entry).async_load():
             held = await self._archive.read(stored_tariffs.all_tariffs)
             lost = [
                 DatedTariff(number, since, Tariff.from_terms(terms))
@@ -69,5 +66,5 @@ class Inventory:
             energy_price=self._entry.options.get(CONF_ENERGY_PRICE),
         )
         if listing != self._saved and await is_accounted_for(self._archive):
-            await self._store.async_save(listing)
+            await inventory_store(self._hass, self._entry).async_save(listing)
             self._saved = listing

@@ -1,6 +1,7 @@
 """What the history does by itself: syncs, and live totals each quarter of an hour."""
 
 from contextlib import suppress
+from dataclasses import dataclass
 import logging
 from typing import Any
 
@@ -34,30 +35,22 @@ _SYNC_MINUTE = 2
 _MOST_FAILURES = 5
 
 
+@dataclass
 class Schedule:
     """Starts the background syncs of one entry."""
 
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        coordinator: DataUpdateCoordinator[Any],
-        history: History,
-        meter: Meter,
-    ) -> None:
-        """Prepare the schedule, without starting it."""
-        self._hass = hass
-        self._entry = entry
-        self._coordinator = coordinator
-        self._history = history
-        self._meter = meter
-        self._was_available = True
-        self._failures = 0
-        self._retry = retry_timer(hass, entry, self._trigger)
+    _hass: HomeAssistant
+    _entry: ConfigEntry
+    _coordinator: DataUpdateCoordinator[Any]
+    _history: History
+    _meter: Meter
+    _was_available: bool = True
+    _failures: int = 0
 
     @callback
     def start(self) -> None:
         """Begin once Home Assistant has started, and end with the entry."""
+        self._retry = retry_timer(self._hass, self._entry, self._trigger)
         self._entry.async_on_unload(async_at_started(self._hass, self._begin))
 
     @callback
@@ -66,13 +59,12 @@ class Schedule:
         entry.async_on_unload(
             async_track_utc_time_change(self._hass, self._on_quarter, None, "/15", 0)
         )
-        if not entry.options.get(CONF_SYNC_HISTORY, True):
-            entry.async_create_background_task(self._hass, self._load(), "load history")
-            return
+        is_synced = entry.options.get(CONF_SYNC_HISTORY, True)
         self._was_available = self._coordinator.last_update_success
-        if not self._was_available:
-            job = self._load()
-            entry.async_create_background_task(self._hass, job, "load history")
+        if not (is_synced and self._was_available):
+            entry.async_create_background_task(self._hass, self._load(), "load history")
+        if not is_synced:
+            return
         entry.async_on_unload(self._coordinator.async_add_listener(self._on_poll))
         entry.async_on_unload(
             async_track_utc_time_change(

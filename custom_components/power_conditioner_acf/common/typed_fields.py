@@ -7,9 +7,6 @@ from typing import Any, override
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.selector import (
     NumberSelector,
-    NumberSelectorConfig,
-    TextSelector,
-    TextSelectorConfig,
 )
 from homeassistant.helpers.typing import VolSchemaType
 import voluptuous as vol
@@ -62,25 +59,3 @@ class TypedNumberSelector(NumberSelector):
         if not number.is_integer():
             raise vol.Invalid(f"{data} is not a whole number")
         return int(number)
-
-
-class DecimalSelector(TextSelector):
-    """A text box for a number with decimals.
-
-    A number box starts out holding its minimum, and an English browser reads 0,5
-    in it as 5.
-    """
-
-    def __init__(self, least: float, most: float, unit: str = "") -> None:
-        """Set the range, and the unit that may be typed too."""
-        super().__init__(TextSelectorConfig(suffix=unit))
-        self._number = TypedNumberSelector(
-            NumberSelectorConfig(
-                min=least, max=most, step="any", unit_of_measurement=unit
-            )
-        )
-
-    @override
-    def __call__(self, data: Any) -> Any:
-        """Return the number."""
-        return self._number(data)

@@ -8,13 +8,15 @@ from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.const import CONF_DEVICE, CONF_HOST
 from homeassistant.core import HomeAssistant
 
-from .link_records import async_get_link_record
+from .common.link_records import async_get_link_record
 
 # A port's name can hold an adapter's serial number, or a host and its key.
 _TO_REDACT = {CONF_DEVICE, CONF_HOST}
 
 
-def diagnostics_of(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
+async def async_get_config_entry_diagnostics(
+    hass: HomeAssistant, entry: ConfigEntry
+) -> dict[str, Any]:
     """Return what is known of a conditioner, whether or not it answers."""
     is_loaded = entry.state is ConfigEntryState.LOADED
     record = async_get_link_record(hass, entry)

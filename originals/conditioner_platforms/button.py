@@ -1,4 +1,3 @@
-# Copy of originals/conditioner_common/button.py, by scripts/sync-shared.
 """A reset button for each block or bank."""
 
 from dataclasses import dataclass
@@ -9,10 +8,20 @@ from homeassistant.components.button import (
     ButtonEntity,
     ButtonEntityDescription,
 )
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .entity import ConditionerEntity, ConditionerEntityDescription
-from .family import ConditionerState, Family
+from .common.entity import (
+    ConditionerEntity,
+    ConditionerEntityDescription,
+    async_add_when_found,
+)
+from .common.family import ConditionerState
+from .const import FAMILY
+
+PARALLEL_UPDATES = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,15 +31,24 @@ class ResetButtonDescription[StateT: ConditionerState](
     """Describes a reset button."""
 
 
-def reset_button(family: Family, outlet: int) -> ResetButtonDescription[Any]:
-    """Describe an outlet's reset button."""
+def _describe(outlet: int) -> ResetButtonDescription[Any]:
     return ResetButtonDescription(
-        key=f"{family.outlet_key(outlet)}_reset",
+        key=f"{FAMILY.outlet_key(outlet)}_reset",
         translation_key="reset",
         outlet=outlet,
         device_class=ButtonDeviceClass.RESTART,
         exists_fn=lambda state: state.can_reset(outlet),
     )
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: ConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Set up the buttons."""
+    buttons = map(_describe, FAMILY.outlets)
+    async_add_when_found(entry.runtime_data, async_add_entities, ResetButton, buttons)
 
 
 class ResetButton(ConditionerEntity, ButtonEntity):
