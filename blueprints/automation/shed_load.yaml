@@ -12,6 +12,7 @@ blueprint:
   input:
     sensor:
       name: Demand or power sensor
+      description: With a Group A tariff, the demand forecast acts before the quarter of an hour ends.
       selector:
         entity:
           filter:

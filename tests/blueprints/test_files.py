@@ -14,6 +14,7 @@ from tests.project import ROOT
 
 # Owners' automations name these. Those after the bar have a default.
 INPUTS = {
+    "demand_alert": "sensor | share high_for remind_after notify_actions",
     "mains_alert": "sensors | notify_actions",
     "monthly_export": "meter | at format export_actions",
     "monthly_report": "meter | at nominal_voltage report_actions",

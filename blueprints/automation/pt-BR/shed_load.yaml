@@ -12,6 +12,7 @@ blueprint:
   input:
     sensor:
       name: Sensor de demanda ou de potência
+      description: Com uma tarifa do Grupo A, a previsão de demanda age antes de os 15 minutos terminarem.
       selector:
         entity:
           filter:
