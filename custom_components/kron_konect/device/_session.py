@@ -29,8 +29,17 @@ from .wire.endpoint import Endpoint, SerialEndpoint
 from .wire.errors import LinkError, NoAnswerError
 
 
+@dataclass(frozen=True)
+class _Effects:
+    # With None, the address stays in the state that it is in.
+    is_in_step: bool | None
+    owes_reply: bool
+    counter: str | None
+    error: type[LinkError] | None
+
+
 @unique
-class Verdict(Enum):
+class Verdict(_Effects, Enum):
     """What has happened at an address, and all that follows from it."""
 
     # fmt: off
@@ -47,19 +56,6 @@ class Verdict(Enum):
     CUT_OFF         = False,   True,   None,               None
     IN_DOUBT        = False,   False,  None,               None
     # fmt: on
-
-    def __init__(
-        self,
-        is_in_step: bool | None,
-        owes_reply: bool,
-        counter: str | None,
-        error: type[LinkError] | None,
-    ) -> None:
-        """Name the columns. With None, the address stays in the state that it is in."""
-        self.is_in_step = is_in_step
-        self.owes_reply = owes_reply
-        self.counter = counter
-        self.error = error
 
 
 class Next(Enum):
@@ -139,20 +135,20 @@ class Session:
         self._usual_delay = math.inf
         self._opened_at = self._sent_at = self._timed_out_at = -math.inf
 
-    def note_closed(self) -> None:
-        """Note that the connection is gone. Any meter may be behind the next."""
-        self._doubt(*self.in_step)
-
     def note_opened(self, now: float) -> None:
         """Note a new connection."""
         self._opened_at, self._is_awake, self._answered_by = now, False, None
         self._sent_at = self._timed_out_at = -math.inf
         self._habits.counters["connections"] += 1
 
-    def note_identity(self, unit_id: int, serial_number: int | None) -> None:
-        """Note who has answered at an address, or with None that it is being asked."""
-        verdict = Verdict.IN_DOUBT if serial_number is None else Verdict.IDENTIFIED
-        self._apply(verdict, unit_id, serial_number=serial_number or 0)
+    def note_identity(self, unit_id: int, serial_number: int) -> None:
+        """Note who has answered at an address."""
+        self._apply(Verdict.IDENTIFIED, unit_id, serial_number=serial_number)
+
+    def doubt(self, *unit_ids: int) -> None:
+        """Note that another meter, or an old reply, may be at some addresses."""
+        for unit_id in unit_ids:
+            self._apply(Verdict.IN_DOUBT, unit_id)
 
     def is_waking(self, now: float) -> bool:
         """Return whether the connection is so new that it may still be deaf."""
@@ -167,7 +163,7 @@ class Session:
             return ready_at
         quiet_at = received_at + max(3.5 * self._character_time, _SHORTEST_SILENCE)
         if quiet_at > since + 2 * pause + _LOCAL.patience:
-            self._doubt(*self.in_step)
+            self.doubt(*self.in_step)
             return math.inf
         return max(ready_at, quiet_at, self._opened_at + _OPENING_PAUSE)
 
@@ -189,7 +185,10 @@ class Session:
         is_write: bool = False,
     ) -> Exchange:
         """Return an exchange, whose frame is to be sent now."""
-        asked = self._prepare(unit_id, request, is_write, now + self._timing.patience)
+        frame = self._envelope.wrap(unit_id, request.body)
+        size = len(frame) + len(request.reply_head) + (request.reply_size or 0) + 3
+        deadline = now + size * self._character_time + self._timing.patience
+        asked = Exchange(unit_id, request, frame, is_write, deadline)
         if self._answered_by == unit_id:
             asked.idle = now - received_at
         elif request is READ_MODEL and self._sent_at < self._opened_at:
@@ -199,10 +198,10 @@ class Session:
 
     def knock(self, unit_id: int, now: float, patience: float | None) -> Exchange:
         """Return an exchange with an address at which silence is no fault."""
-        patience = self._timing.patience if patience is None else patience
-        asked = self._prepare(unit_id, READ_MODEL, False, now + patience)
-        asked.teaches = False
-        self._note_sent(now)
+        asked = self.ask(unit_id, READ_MODEL, now, now)
+        asked.teaches, asked.wake_up_calls = False, ()
+        if patience is not None:
+            asked.deadline += patience - self._timing.patience
         return asked
 
     def hear(self, asked: Exchange, data: bytes, now: float) -> Verdict | Next:
@@ -283,22 +282,10 @@ class Session:
             self._habits.counters[verdict.counter] += 1
         return verdict
 
-    def _doubt(self, *unit_ids: int) -> None:
-        for unit_id in unit_ids:
-            self._apply(Verdict.IN_DOUBT, unit_id)
-
     def _heed(self, strays: Strays) -> None:
         # With a transaction id, no stray frame can pose as a later reply.
         if self._envelope.is_rtu:
-            self._doubt(*strays.out_of_step)
-
-    def _prepare(
-        self, unit_id: int, request: Request, is_write: bool, patient_until: float
-    ) -> Exchange:
-        frame = self._envelope.wrap(unit_id, request.body)
-        size = len(frame) + len(request.reply_head) + (request.reply_size or 0) + 3
-        deadline = patient_until + size * self._character_time
-        return Exchange(unit_id, request, frame, is_write, deadline)
+            self.doubt(*strays.out_of_step)
 
     def _wake_up_calls(self, after: float) -> list[float]:
         calls = (self._opened_at + seconds for seconds in self._timing.wake_up_calls)

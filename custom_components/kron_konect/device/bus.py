@@ -65,7 +65,7 @@ class Bus:
         """Open the port or socket, unless it is open."""
         if not self._connection.is_open:
             self._abandoned = None
-            self._session.note_closed()
+            self._session.doubt(*self.in_step)
             await self._connection.open()
             self._session.note_opened(self._now())
 

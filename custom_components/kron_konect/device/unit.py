@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
 from dataclasses import replace
 import math
 
@@ -184,11 +184,9 @@ class Unit:
         ):
             self.check_writable()
 
-    @asynccontextmanager
-    async def _turn(self, priority: Priority) -> AsyncIterator[None]:
+    def _turn(self, priority: Priority) -> AbstractAsyncContextManager[None]:
         self.check_open()
-        async with self.bus.turns.turn(priority):
-            yield
+        return self.bus.turns.turn(priority)
 
     @asynccontextmanager
     async def _turn_to_write(self) -> AsyncIterator[None]:
@@ -215,7 +213,7 @@ class Unit:
             self.bus.in_step.get(self.unit_id, -1) != self._serial_number
             or self._loop.time() - self._heard_at > _IDENTITY_LIFETIME
         ):
-            self._session.note_identity(self.unit_id, None)
+            self._session.doubt(self.unit_id)
             await self._read_identity()
             await self.bus.settle(is_write=is_write)
             self._session.note_identity(self.unit_id, self.identity.serial_number)
