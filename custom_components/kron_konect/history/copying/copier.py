@@ -13,9 +13,6 @@ from ..archive.access import Archive
 from ..archive.runs import Gap, Mark
 from .tracker import NEWEST_TRIED, Tracker
 
-# Each batch ends with two requests that confirm it, and one write to the archive.
-_BATCH = 512
-
 
 class Copier:
     """One job on a started tracker."""
@@ -161,8 +158,10 @@ class Copier:
         if position not in self._readable:
             return None
         raw = await tracker.read(position)
-        if self._is_surprise(position, raw):
+        stamp = runs.sound_stamp(raw) if raw else None
+        if self._is_surprise(position, raw, stamp):
             raw = await tracker.read(position)
+            stamp = runs.sound_stamp(raw) if raw else None
         self.lacking -= 1
         if raw is None:
             await self._take_refused(position)
@@ -171,21 +170,21 @@ class Copier:
         else:
             tracker.hold(position, raw)
             self._on_read(self)
-        if len(tracker.unconfirmed) >= _BATCH:
+        if tracker.is_batch_full:
             await tracker.confirm()
-        if not raw or (stamp := runs.sound_stamp(raw)) is None:
+        if stamp is None:
             return None
         self._marks.append(mark := Mark(position, stamp))
         return mark
 
-    def _is_surprise(self, position: int, raw: bytes | None) -> bool:
+    def _is_surprise(self, position: int, raw: bytes | None, stamp: int | None) -> bool:
         """Return whether a block is worth a second read.
 
         A reply does not say which block it holds, so it can be one to another request.
         """
         if raw is None:
             return not self._refused & {position - 1, position + 1}
-        if len(self._marks) < 2 or (stamp := runs.sound_stamp(raw)) is None:
+        if len(self._marks) < 2 or stamp is None:
             return False
         first, last = self._marks
         if abs(step := last.position - first.position) > 1:

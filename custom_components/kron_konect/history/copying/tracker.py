@@ -4,9 +4,11 @@ The meter never says that it was erased or has wrapped. So records count as read
 once a witness, a record from before they were read, is found still in its place.
 """
 
+import asyncio
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC
+import math
 
 from homeassistant.util import dt as dt_util
 
@@ -20,6 +22,9 @@ from ..archive.runs import Run
 
 # Where the newest record is refused, so many are tried before the oldest.
 NEWEST_TRIED = 3
+# Each batch ends with two requests that confirm it, and one write to the archive.
+# On a fast link that write is what costs, so a batch also lasts at least a second.
+_BATCH, _BATCH_SECONDS = 512, 1.0
 
 
 class LostTrackError(Exception):
@@ -49,6 +54,16 @@ class Tracker:
         self._memory = memory
         self._archive = archive
         self._start_id = start_id
+        self._loop = asyncio.get_running_loop()
+        self._confirmed_at = -math.inf
+
+    @property
+    def is_batch_full(self) -> bool:
+        """Return whether it is time to confirm the blocks held."""
+        return (
+            len(self.unconfirmed) >= _BATCH
+            and self._loop.time() - self._confirmed_at >= _BATCH_SECONDS
+        )
 
     @property
     def is_logging(self) -> bool:
@@ -110,7 +125,7 @@ class Tracker:
         """Archive the blocks held, if they are what they were taken for."""
         control = await self._memory.read_control()
         is_same_run = await self._confirm(self.run, control, self.unconfirmed)
-        self.unconfirmed = {}
+        self.unconfirmed, self._confirmed_at = {}, self._loop.time()
         if not is_same_run:
             raise LostTrackError
 
