@@ -1,14 +1,9 @@
 """The last exchanges of a link, for diagnostics. It never holds a secret."""
 
-import asyncio
-from collections import deque
-import logging
-
-from .modbus import EXCEPTION_FLAG, READ_MODEL, Function, Request
+from .modbus import EXCEPTION_FLAG, Function, Request
 from .quantities import MAC_ADDRESSES
+from .wire._habits import Frames
 
-_LOGGER = logging.getLogger(__name__)
-_EXCHANGES_KEPT = 24
 _MOST_BYTES = 80
 # From this holding register on lie passwords, keys and network addresses.
 _FIRST_PRIVATE_HOLDING = 3000
@@ -16,57 +11,38 @@ _PRIVATE_INPUTS = frozenset(quantity.address for quantity in MAC_ADDRESSES)
 _FUNCTION_AND_ADDRESS = 3
 
 
-class FrameLog:
+class FrameLog(Frames):
     """Keeps requests and replies, without the data of those that are private."""
 
-    def __init__(self) -> None:
-        """Start empty."""
-        self._loop = asyncio.get_running_loop()
-        self._exchanges: deque[tuple[float, int, bytes, str, bytes]] = deque(
-            maxlen=_EXCHANGES_KEPT
-        )
-        # Once private bytes have crossed the line, any noise may be a piece of them.
-        self.may_show_noise = True
+    # Once private bytes have crossed the line, any noise may be a piece of them.
+    may_show_noise = True
 
     def note_reply(self, unit_id: int, request: Request, reply: bytes) -> None:
         """Note a request, and the body of its reply."""
-        if reply[0] & EXCEPTION_FLAG:
-            self._note(unit_id, request, "refused", reply)
-        else:
-            self._note(unit_id, request, "answered", reply)
+        outcome = "refused" if reply[0] & EXCEPTION_FLAG else "answered"
+        self._keep(self._entry(unit_id, request, outcome, reply))
 
     def note_failure(
         self, unit_id: int, request: Request, reason: str, noise: bytes
     ) -> None:
         """Note a request, why it failed, and the bytes that came instead of a reply."""
-        self._note(unit_id, request, reason, noise if self.may_show_noise else b"")
-        if noise and self.may_show_noise and request is READ_MODEL:
-            _LOGGER.debug("No valid reply from %s: %s", unit_id, noise.hex(" "))
+        noise = noise if self.may_show_noise else b""
+        self._keep(self._entry(unit_id, request, reason, noise), is_failure=True)
 
-    def describe(self) -> list[dict[str, object]]:
-        """Return the exchanges, the oldest first."""
-        return [
-            {
-                "seconds_ago": round(self._loop.time() - time, 3),
-                "unit_id": unit_id,
-                "sent": sent.hex(" "),
-                "outcome": outcome,
-                "received": received.hex(" "),
-            }
-            for time, unit_id, sent, outcome, received in self._exchanges
-        ]
-
-    def _note(
+    def _entry(
         self, unit_id: int, request: Request, outcome: str, received: bytes
-    ) -> None:
+    ) -> dict[str, object]:
         sent = request.body
         if _is_private(request):
             self.may_show_noise = False
             sent = sent[:_FUNCTION_AND_ADDRESS]
             received = received if outcome == "refused" else b""
-        self._exchanges.append(
-            (self._loop.time(), unit_id, sent, outcome, received[:_MOST_BYTES])
-        )
+        return {
+            "unit_id": unit_id,
+            "sent": sent.hex(" "),
+            "outcome": outcome,
+            "received": received[:_MOST_BYTES].hex(" "),
+        }
 
 
 def _is_private(request: Request) -> bool:

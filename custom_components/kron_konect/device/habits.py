@@ -1,4 +1,4 @@
-"""What a link has shown of itself. Nothing here is a setting: all is learned."""
+"""What a bus has shown of itself, by the rules of `wire/_habits.py` and its own."""
 
 from collections import Counter, deque
 from dataclasses import dataclass, field
@@ -6,99 +6,65 @@ from dataclasses import dataclass, field
 from .frame_log import FrameLog
 from .modbus import Asked
 from .other_clients import OtherClients
+from .wire import _habits
+
+_PAUSES = (0.0, 0.03, 0.06, 0.12, 0.25, 0.55, 1.1)
+# A first loss counts as one after this pause: most gateways need the next.
+_FIRST_GUESS = 0.06
+# A request that waited so much longer than the pause says nothing about it.
+_MARGIN = 0.05
+_ANSWERS_BEFORE_TEST = 3
 
 
-class Echo:
-    """Whether the adapter hears its own requests, as the reads have shown.
+class Echo(_habits.Echo):
+    """Slower to forget, since the echo of function 5 or 6 is just like its reply."""
 
-    The echo of function 5 or 6 looks just like its reply, so a write cannot tell.
-    """
-
-    # One echo can be lost, so it takes this many replies without one to forget it.
     _REPLIES_TO_FORGET = 8
-
-    def __init__(self) -> None:
-        """Start knowing nothing."""
-        self.is_present: bool | None = None
-        self._replies_without = 0
-
-    def note_heard(self) -> None:
-        """Note that a read came back."""
-        self.is_present = True
-        self._replies_without = 0
-
-    def note_absent(self) -> None:
-        """Note that a read's reply came with nothing before it."""
-        self._replies_without += 1
-        if not self.is_present or self._replies_without >= self._REPLIES_TO_FORGET:
-            self.is_present = False
 
 
 class Pause:
-    """The seconds that a gateway needs between its reply and the next request.
-
-    It grows when requests that follow a reply are lost. As they may have been lost by
-    chance, a shorter pause is tried soon after. Each time that fails, the next trial
-    is put off much longer.
-    """
-
-    _STEPS = (0.0, 0.03, 0.06, 0.12, 0.25, 0.55, 1.1)
-    _FIRST_GUESS = _STEPS.index(0.12)
-    # A request that waited so much longer than the pause says nothing about it.
-    _MARGIN = 0.05
-    _ANSWERS_BEFORE_TRIAL = (3, 1000, 30_000)
+    """On a bus any read can be the test, so its clock counts answers, not seconds."""
 
     def __init__(self) -> None:
         """Start with no pause."""
         self.times_raised = 0
-        self._step = 0
-        self._is_on_trial = False
-        self._failed_trials = 0
-        self._answers = 0
-        self._losses = 0
+        self._rule = _habits.Pause(_PAUSES)
+        self._answers = self._in_a_row = 0
 
     def seconds(self, *, is_write: bool = False) -> float:
-        """Return the pause. A write cannot be repeated, so it is spared the trials."""
-        return self._STEPS[self._step + (is_write and self._is_on_trial)]
+        """Return the pause. A write cannot be repeated, so it is spared the tests."""
+        rule = self._rule
+        is_due = (
+            self._in_a_row >= _ANSWERS_BEFORE_TEST and self._answers >= rule.test_at
+        )
+        if rule.seconds and is_due and not is_write:
+            return _PAUSES[_PAUSES.index(rule.seconds) - 1]
+        return rule.seconds
 
     def note_answer(self, waited: float) -> None:
         """Note an answer to a request that was sent so long after the last reply."""
-        if waited > self.seconds() + self._MARGIN:
+        if waited > (tried := self.seconds()) + _MARGIN:
             return
-        if self._is_on_trial:
-            self._is_on_trial, self._failed_trials = False, 0
+        if max(waited, tried) < self._rule.seconds:
+            self._rule.note_test(was_answered=True, now=self._answers, idle=tried)
+            self._in_a_row = 0
         self._answers += 1
-        self._losses = 0
-        if (
-            self._step
-            and self._answers >= self._ANSWERS_BEFORE_TRIAL[self._failed_trials]
-        ):
-            self._move_to(self._step - 1)
-            self._is_on_trial = True
+        self._in_a_row += 1
 
     def note_loss(self, waited: float) -> None:
         """Note silence to a request that was sent so long after the last reply."""
-        if waited > self.seconds() + self._MARGIN:
+        if waited > (tried := self.seconds()) + _MARGIN:
             return
-        self._losses += 1
-        # A pause that has worked is not given up for one loss.
-        if self._answers and self._losses < 2:
-            return
-        if self._step == len(self._STEPS) - 1:
+        is_first_loss, self._in_a_row = self._in_a_row > 0, 0
+        if tried < self._rule.seconds:
+            self._rule.note_test(was_answered=False, now=self._answers)
+            self.times_raised += 1
+        elif not is_first_loss and tried < _PAUSES[-1]:
+            self._rule.note_loss(tried or _FIRST_GUESS)
+            self.times_raised += 1
+        elif not is_first_loss:
             # So it is not for lack of a pause that requests are lost.
-            self._move_to(0)
-            return
-        self.times_raised += 1
-        if self._is_on_trial:
-            self._failed_trials = min(self._failed_trials + 1, 2)
-            self._move_to(self._step + 1)
-        else:
-            self._failed_trials = 0
-            self._move_to(self._step + 1 if self._step else self._FIRST_GUESS)
-
-    def _move_to(self, step: int) -> None:
-        self._step, self._is_on_trial = step, False
-        self._answers = self._losses = 0
+            self._rule = _habits.Pause(_PAUSES)
 
 
 @dataclass

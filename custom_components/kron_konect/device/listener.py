@@ -56,20 +56,14 @@ class Listener:
     def find_reply(self, asked: Asked) -> bytes | None:
         """Return the reply's body, once it is whole. It is never the echo."""
         self._last_unit = asked.unit_id
-        echo = self._habits.echo
+        echo = self._habits.echo.is_present
         _, copy, rest = asked.received.partition(asked.frame)
         if asked.is_write:
-            return self._whole_reply(asked, rest if echo.is_present else asked.received)
-        if copy and (reply := self._whole_reply(asked, rest)):
-            echo.note_heard()
-            return reply
+            return self._whole_reply(asked, rest if echo else asked.received)
         # By chance, a true reply can begin with the bytes of its request.
-        if copy and echo.is_present is not False:
-            return None
-        reply = self._whole_reply(asked, asked.received)
-        if reply and len(asked.received) == len(reply) + self._envelope.overhead:
-            echo.note_absent()
-        return reply
+        if copy and ((reply := self._whole_reply(asked, rest)) or echo is not False):
+            return reply
+        return self._whole_reply(asked, asked.received)
 
     def may_be_copy(self, asked: Asked, reply: bytes, now: float | None = None) -> bool:
         """Note a reply, and return whether another request just got the same one."""
@@ -99,12 +93,14 @@ class Listener:
         self, asked: Asked, reply: bytes | None, now: float | None = None
     ) -> Strays:
         """Sort what came for a request, apart from its reply and its echo."""
-        data = asked.received
-        if reply and len(data) == len(reply) + self._envelope.overhead:
+        data, echo = asked.received, self._habits.echo
+        is_alone = reply and len(data) == len(reply) + self._envelope.overhead
+        # Noise before a reply may be a spoiled echo, so it shows nothing.
+        if not asked.is_write and (is_alone or asked.frame in data):
+            echo.note_read(asked.frame, data, reply)
+        if is_alone:
             return Strays()
-        if asked.frame in data and not (asked.is_write or reply):
-            self._habits.echo.note_heard()
-        if self._habits.echo.is_present:
+        if echo:
             data = data.replace(asked.frame, b"")
         return self.sort(data, _time(now), asked, reply)
 

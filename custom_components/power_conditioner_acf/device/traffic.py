@@ -1,21 +1,21 @@
 # Copy of originals/conditioner_device/traffic.py, by scripts/sync-shared.
 """What went over a link, for diagnostics."""
 
-from collections import Counter, deque
-import logging
+from collections import Counter
 from typing import Any
 
-_LOGGER = logging.getLogger(__name__)
-_RECENT_EXCHANGES = 40
+from .wire._habits import Frames
+
 # Room for the longest reply: a full event log.
 _BYTES_KEPT = 4400
 
 
-class Traffic:
+class Traffic(Frames):
     """Counters, the last exchanges, and the last one of each command."""
 
     def __init__(self) -> None:
         """Start with nothing seen."""
+        super().__init__()
         self.counters = Counter(
             requests=0,
             unanswered=0,
@@ -24,7 +24,6 @@ class Traffic:
             bytes_echoed=0,
         )
         self.times_opened = 0
-        self._recent: deque[dict[str, Any]] = deque(maxlen=_RECENT_EXCHANGES)
         self._by_command: dict[str, dict[str, Any]] = {}
 
     @property
@@ -43,22 +42,19 @@ class Traffic:
             "milliseconds": round(seconds * 1000),
             "answered": answered,
         }
-        if not answered:
-            # While the set-up form fails there are no diagnostics to download.
-            _LOGGER.debug("No valid reply: %s", exchange)
-        self._recent.append(exchange)
+        self._keep(exchange, is_failure=not answered)
         self._by_command[f"{sent[2]:02x}"] = exchange
 
     def record_stray(self, heard: bytes) -> None:
         """Note bytes that came while no request was waiting."""
         if heard:
             self.counters.update(bytes_received=len(heard))
-            self._recent.append({"stray": heard[:_BYTES_KEPT].hex(" ")})
+            self._keep({"stray": heard[:_BYTES_KEPT].hex(" ")})
 
     def as_dict(self) -> dict[str, Any]:
         """Return a copy of everything."""
         return {
             "counters": dict(self.counters),
             "last_by_command": dict(sorted(self._by_command.items())),
-            "recent": list(self._recent),
+            "recent": self.describe(),
         }

@@ -1,4 +1,4 @@
-"""What a link learns about the adapter or gateway that it goes through.
+"""What a conditioner's link learns, with what any link does (`wire/_habits.py`).
 
 Times are seconds, on the event loop's clock.
 """
@@ -9,67 +9,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..dialect import Request
+from ..wire._habits import Echo, Pause
 
 _NEVER = float("-inf")
 
-_READS_TO_RULE_OUT_ECHO = 3
 # A reload waits for a set-up under way, so only every other opening gets the long one.
 SHORT_WAKING_TIME, LONG_WAKING_TIME = 1.1, 3.5
-_PAUSES = (0.125, 0.25, 0.5)
-LONGEST_PAUSE = _PAUSES[-1]
-_PAUSE_TEST_INTERVAL = 3600
+LONGEST_PAUSE = Pause().steps[-1]
 _EXCHANGES_WATCHED = 10
 _SIGNS_NEEDED = 3
 _SIGHTING_MEMORY = 120
 _OTHER_CLIENT_MEMORY = 600
-
-
-class Echo:
-    """Some adapters hear their own request, which can look like its reply."""
-
-    def __init__(self) -> None:
-        """Start with none heard."""
-        self._reads_left = 0
-
-    def __bool__(self) -> bool:
-        """Return whether requests come back."""
-        return self._reads_left > 0
-
-    def note_read(self, frame: bytes, heard: bytes, reply: bytes | None) -> None:
-        """Learn from a read, whose request looks like no reply."""
-        if frame in (heard.partition(reply)[0] if reply else heard):
-            self._reads_left = _READS_TO_RULE_OUT_ECHO
-        elif reply and self._reads_left:
-            self._reads_left -= 1
-
-    def removed_from(self, heard: bytes, frame: bytes) -> bytes:
-        """Return what was heard, without the request's own echo."""
-        return heard.replace(frame, b"", 1) if self else heard
-
-
-class Pause:
-    """Some gateways drop a request that comes right after their last reply."""
-
-    def __init__(self) -> None:
-        """Start with no pause, and a test due."""
-        self.seconds = 0.0
-        # When to try a read with no pause, since one lost frame can be chance.
-        self.test_at = _NEVER
-
-    def note_loss(self, idle: float) -> None:
-        """Note that nothing answered a request, sent so long after the last reply."""
-        # A timer may fire a hair early.
-        if longer := [pause for pause in _PAUSES if pause > idle + 0.01]:
-            if not self.seconds:
-                self.test_at = _NEVER
-            self.seconds = max(self.seconds, longer[0])
-
-    def note_test(self, *, was_answered: bool, now: float) -> None:
-        """Note how a read with no pause fared."""
-        if was_answered:
-            self.seconds, self.test_at = 0.0, float("inf")
-        else:
-            self.test_at = now + _PAUSE_TEST_INTERVAL
 
 
 class OtherClient:
