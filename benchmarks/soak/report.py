@@ -11,8 +11,7 @@ from .run import FAMILIES, Soak
 
 _EXCHANGES = 100_000
 _RECOVERY_MARGIN = 30
-# A tenth of what gets through when each status is read only once.
-_MOST_FLIPPED_READINGS = {"SDA": 4, "ACF": 2}
+_MOST_FLIPPED_READINGS = 2
 
 
 async def soak(family: str, hass: HomeAssistant, settings: Settings) -> list[Figure]:
@@ -67,7 +66,7 @@ async def soak(family: str, hass: HomeAssistant, settings: Settings) -> list[Fig
         Figure(
             f"{family} soak: flipped readings believed",
             [len(flipped)],
-            at_most=_MOST_FLIPPED_READINGS[family],
+            at_most=_MOST_FLIPPED_READINGS,
             cases=flipped,
         ),
     ]

@@ -127,7 +127,7 @@ async def one_poll(hass: HomeAssistant, settings: Settings) -> list[Figure]:
 
     name = "Poll of 48 readings"
     return [
-        Figure(name, ours, "ms", "the floor", _POLL_FLOOR, at_most=1.04),
+        Figure(name, ours, "ms", "the floor", _POLL_FLOOR, at_most=1.02),
         Figure(name, ours, "ms", "Modbus in YAML", median(theirs), at_most=0.30),
         Figure(f"{name}, in YAML", theirs, "ms", "the floor", _POLL_FLOOR),
         Figure(f"{name}: requests", our_traffic[:1], "", "YAML", their_traffic[0]),
@@ -215,7 +215,7 @@ async def full_bus(hass: HomeAssistant, settings: Settings) -> list[Figure]:
     rounds = [_MOST_METERS * time / 1000 for time in many.clock]
     name = "32 meters"
     return [
-        Figure(f"{name}: a round", rounds, "s", "the floor", floor, at_most=1.05),
+        Figure(f"{name}: a round", rounds, "s", "the floor", floor, at_most=1.04),
         Figure(
             f"{name}: each one's slowest poll on a saturated bus",
             worst,

@@ -80,7 +80,7 @@ async def over_rtu(hass: HomeAssistant, settings: Settings) -> list[Figure]:
             "a second",
             "the floor",
             1000 / _RECORD_FLOOR,
-            at_least=0.9,
+            at_least=0.95,
         ),
         Figure("Sync with nothing new", requests, "requests", at_most=8, always=True),
         Figure(
@@ -182,8 +182,8 @@ async def full_memory(hass: HomeAssistant, settings: Settings) -> list[Figure]:
     extra = [strain.memory_peak - strain.memory_before for strain in strains]
     holds = [strain.longest_hold for strain in strains]
     return [
-        Figure(name, ours, "a second", "bare pymodbus", median(bare), at_least=1 / 3),
+        Figure(name, ours, "a second", "bare pymodbus", median(bare), at_least=0.9),
         Figure(f"{name}: bare pymodbus", bare, "a second"),
         Figure(f"{name}: extra memory", extra, "MB", at_most=50, always=True),
-        Figure(f"{name}: event loop held", holds, "ms", at_most=50, always=True),
+        Figure(f"{name}: event loop held", holds, "ms", at_most=30, always=True),
     ]
