@@ -266,7 +266,7 @@ class Subject[R: Request](ABC):
         elif verdict is Verdict.FLIPPED_BIT:
             found, is_state = self.findings, isinstance(value, str)
             cases = found.flipped_states if is_state else found.flipped_readings
-            cases.append(f"{key} was {value}")
+            cases.append(f"{key} was {value}, after {self._ledger.describe(key, now)}")
         else:
             said = self._ledger.describe(key, now)
             self.findings.wrong_values.append(f"{key} was {value}, after {said}")
