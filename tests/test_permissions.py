@@ -29,10 +29,14 @@ SIMULATORS = {
     "power_conditioner_sda": SdaSimulator,
 }
 # An action that is in neither of these must be for administrators alone.
-READING = {"get_event_log", "get_harmonics", "get_summary", "get_tariffs"}
+READING = {
+    *("get_event_log", "get_harmonics", "get_summary", "get_tariffs"),
+    *("get_advice", "get_bill", "get_bills"),
+}
 CONTROLLING = {
     *("reset_bank", "reset_block", "set_sleep", "set_timer"),
     *("create_report", "export_mass_memory", "scan_bus", "sync_mass_memory"),
+    "print_bill",
 }
 # The required fields that "1" does not suit.
 VALUES = {"timer": "power_off", "time": "23:00", "settings": {}, "confirm": False}

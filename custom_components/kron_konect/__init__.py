@@ -27,7 +27,9 @@ from .device.meter import Meter
 from .device.models import Identity
 from .device.quantities import Hardware
 from .device.wire.errors import LinkError
+from .documents.bills import Bills
 from .documents.downloads import ExportView
+from .documents.outlook import OutlookCoordinator
 from .energy_dashboard.manager import follow_tariffs, watch_double_counting
 from .helpers import dismiss, translated_errors
 from .history.archive.access import Archive
@@ -91,7 +93,11 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
         await coordinator.async_config_entry_first_refresh()
     path = Path(hass.config.path(DOMAIN, f"{serial_number}.db"))
     history = History(hass, entry, meter.memory, Archive(path, backup_gate(hass)))
-    entry.runtime_data = Runtime(meter, coordinator, history, Spectrum(meter))
+    bills = Bills(history, lambda: coordinator.last_update_success)
+    outlook = OutlookCoordinator(entry, bills)
+    entry.runtime_data = Runtime(
+        meter, coordinator, history, Spectrum(meter), bills, outlook
+    )
     history.tariffs.followers.append(partial(follow_tariffs, hass, entry))
     _keep_erase_time(hass, meter, resources)
     resources.push_async_callback(history.jobs.close)

@@ -24,6 +24,8 @@ from .device.quantities import QUANTITIES
 from .device.settings_table import SETTINGS
 from .device.wire.errors import LinkError
 from .device.wire.turns import Priority
+from .documents.bills import Bills
+from .documents.outlook import OutlookCoordinator
 from .helpers import translated
 from .history.sync import History
 from .issues import Issue, clear_issue, raise_issue, set_issue
@@ -49,6 +51,8 @@ class Runtime:
     coordinator: KonectCoordinator
     history: History
     spectrum: Spectrum
+    bills: Bills
+    outlook: OutlookCoordinator
 
     async def set_clock(self) -> None:
         """Set the meter's clock, once the history knows how wrong it was."""

@@ -23,6 +23,7 @@ class Issue(StrEnum):
     METER_MOVING = "meter_moving"
     METER_MAY_MOVE = "meter_may_move"
     NO_ENERGY_LOGGED = "no_energy_logged"
+    NOT_LOGGED = "not_logged"
     COUNTED_TWICE = "counted_twice"
     MEMORY_NEARLY_FULL = "memory_nearly_full"
     MEMORY_REFUSED = "memory_refused"
@@ -48,6 +49,7 @@ NOTICES = (
 _FIXABLE = (
     Issue.CLOCK_DRIFT,
     Issue.NO_ENERGY_LOGGED,
+    Issue.NOT_LOGGED,
     Issue.COUNTED_TWICE,
     Issue.DOUBTFUL_STEP,
     *NOTICES,

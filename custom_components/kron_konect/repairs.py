@@ -27,6 +27,7 @@ from .history.logger_setup import (
     configure_logging,
     make_plan,
     propose_energy_logging,
+    propose_preset,
 )
 from .issues import Issue, IssueData, issue_id as id_of
 from .link.following import NotFoundError, follow
@@ -216,11 +217,12 @@ class LogEnergyFlow(_SlowFixFlow):
     """Makes the meter log its energy, once the archive has what that erases."""
 
     _change: LoggerChange
+    _propose = staticmethod(propose_energy_logging)
 
     @override
     async def _prepare(self) -> None:
         hass, history = self.hass, self._entry.runtime_data.history
-        self._change = await propose_energy_logging(history)
+        self._change = await self._propose(history)
         pending = await async_get_pending(hass, self._entry)
         plan = await make_plan(history.memory, pending, self._change)
         effects = [await describe_loss(hass, history, plan)]
@@ -240,6 +242,12 @@ class LogEnergyFlow(_SlowFixFlow):
         await configure_logging(self._entry.runtime_data.history, pending, self._change)
 
 
+class LogPresetFlow(LogEnergyFlow):
+    """Makes the meter log all that a bill needs."""
+
+    _propose = staticmethod(propose_preset)
+
+
 _FLOWS: dict[Issue, type[_FixFlow]] = {
     Issue.CLOCK_DRIFT: SetClockFlow,
     Issue.COUNTED_TWICE: CountOnceFlow,
@@ -247,6 +255,7 @@ _FLOWS: dict[Issue, type[_FixFlow]] = {
     Issue.METER_MAY_MOVE: FollowFlow,
     Issue.METER_MOVING: FollowFlow,
     Issue.NO_ENERGY_LOGGED: LogEnergyFlow,
+    Issue.NOT_LOGGED: LogPresetFlow,
 }
 
 

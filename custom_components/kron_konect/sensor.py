@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import partial
 from typing import override
 
 from homeassistant.components.sensor import (
@@ -21,6 +22,13 @@ from homeassistant.helpers.typing import StateType
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 from homeassistant.util import dt as dt_util
 
+from .bill_sensors import (
+    BILL_FORECAST,
+    BILL_SO_FAR,
+    CREDIT_BALANCE,
+    BillSensor,
+    DemandForecastSensor,
+)
 from .billing.prices import Period, Slot
 from .coordinator import KonectEntry
 from .device.poller import CLOCK_DRIFT
@@ -127,16 +135,17 @@ async def async_setup_entry(
         sensors += (HistorySensor(entry, row) for row in HISTORY_SENSORS)
     async_add_entities(sensors)
 
-    book, waiting = entry.runtime_data.history.tariffs, list(TARIFF_SENSORS)
+    book, waiting = entry.runtime_data.history.tariffs, list(_WITH_A_TERM)
 
     @callback
-    def add_with_first_tariff() -> None:
-        if book.data and waiting:
-            async_add_entities([TariffSensor(entry, row) for row in waiting])
-            waiting.clear()
+    def add_once_needed() -> None:
+        terms = {"", *(name for dated in book.data for name in dated.tariff.terms())}
+        needed = [row for row in waiting if book.data and row[0] in terms]
+        waiting[:] = [row for row in waiting if row not in needed]
+        async_add_entities([make(entry) for _, make in needed])
 
-    entry.async_on_unload(book.async_add_listener(add_with_first_tariff))
-    add_with_first_tariff()
+    entry.async_on_unload(book.async_add_listener(add_once_needed))
+    add_once_needed()
 
 
 class _ValueSensor(ReadingEntity, SensorEntity):
@@ -280,3 +289,13 @@ class TariffSensor(CoordinatorEntity[TariffBook], KonectEntity, SensorEntity):
     def native_value(self) -> StateType:
         slot = self.coordinator.slot_at(dt_util.utcnow())
         return self.entity_description.value_fn(slot) if slot else None
+
+
+# The sensors that come with the first tariff to have a term, or with any tariff.
+_WITH_A_TERM: tuple[tuple[str, Callable[[KonectEntry], SensorEntity]], ...] = (
+    *(("", partial(TariffSensor, description=row)) for row in TARIFF_SENSORS),
+    ("", partial(BillSensor, description=BILL_SO_FAR)),
+    ("", partial(BillSensor, description=BILL_FORECAST)),
+    ("net_metering", partial(BillSensor, description=CREDIT_BALANCE)),
+    ("contracted_demand", DemandForecastSensor),
+)

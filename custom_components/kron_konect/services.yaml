@@ -44,7 +44,6 @@ set_tariff:
           integration: kron_konect
     # Prices are text: a browser's number box can read 0,95 as 95.
     price:
-      required: true
       example: 0.66447
       selector:
         text:
@@ -104,6 +103,94 @@ set_tariff:
       example: '2026-12-01'
       selector:
         datetime:
+    te:
+      example: 0.26162
+      selector:
+        text:
+    tusd:
+      example: 0.43754
+      selector:
+        text:
+    peak_te:
+      example: 0.38808
+      selector:
+        text:
+    peak_tusd:
+      example: 1.02746
+      selector:
+        text:
+    shoulder_te:
+      example: 0.2472
+      selector:
+        text:
+    shoulder_tusd:
+      example: 0.65
+      selector:
+        text:
+    icms:
+      example: 18
+      selector:
+        text:
+    pis:
+      example: 0.91
+      selector:
+        text:
+    cofins:
+      example: 4.15
+      selector:
+        text:
+    flags:
+      selector:
+        boolean:
+    minimum:
+      example: 50
+      selector:
+        text:
+    lighting:
+      example: 10.8
+      selector:
+        text:
+    reading_day:
+      example: 8
+      selector:
+        text:
+    contracted_demand:
+      example: 260
+      selector:
+        text:
+    demand_price:
+      example: 17.58
+      selector:
+        text:
+    peak_contracted_demand:
+      example: 100
+      selector:
+        text:
+    peak_demand_price:
+      example: 45.2
+      selector:
+        text:
+    reactive_price:
+      example: 0.25859
+      selector:
+        text:
+    net_metering:
+      selector:
+        select:
+          translation_key: net_metering
+          options: [gd1, gd2]
+    fio_b:
+      example: 0.21
+      selector:
+        text:
+    credit_refunds_icms:
+      selector:
+        select:
+          translation_key: credit_refunds_icms
+          options: [all, te, none]
+    other_prices:
+      selector:
+        object:
 
 get_tariffs:
   fields:
@@ -457,3 +544,108 @@ set_address:
       default: false
       selector:
         boolean:
+
+get_bill:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    previous_reading:
+      example: '2026-09-09'
+      selector:
+        date:
+    reading:
+      example: '2026-10-08'
+      selector:
+        date:
+    tariff:
+      example: '{te: 0.2902, tusd: 0.44925, icms: 18}'
+      selector:
+        object:
+    printed:
+      example: '{import: 386, total: 353.29}'
+      selector:
+        object:
+
+print_bill:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    previous_reading:
+      example: '2026-09-09'
+      selector:
+        date:
+    reading:
+      example: '2026-10-08'
+      selector:
+        date:
+    tariff:
+      example: '{te: 0.2902, tusd: 0.44925, icms: 18}'
+      selector:
+        object:
+    printed:
+      example: '{import: 386, total: 353.29}'
+      selector:
+        object:
+
+close_bill:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    previous_reading:
+      example: '2026-09-09'
+      selector:
+        date:
+    reading:
+      example: '2026-10-08'
+      selector:
+        date:
+    tariff:
+      example: '{te: 0.2902, tusd: 0.44925, icms: 18}'
+      selector:
+        object:
+    printed:
+      example: '{import: 386, total: 353.29}'
+      selector:
+        object:
+
+reopen_bill:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    reading:
+      required: true
+      example: '2026-10-08'
+      selector:
+        date:
+
+get_bills:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+
+get_advice:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    tariff:
+      example: '{te: 0.2902, tusd: 0.44925, icms: 18}'
+      selector:
+        object:

@@ -41,7 +41,7 @@ normal reconfigure remove sensor serial solar some total use zero
 jan mar jun jul set out nov min hz kw kwh mwh
 backup bit bits broker bytes firmware gateway internet link log login online status
 token assistant azure bluetooth branca brasília esphome ethernet fi home konect kron
-lora enel light rio losant modbus mosquitto tarifa wegnology wi
+cemig cofins copel fio lora enel light rio losant modbus mosquitto tarifa wegnology wi
 """
 # Code, links and placeholders are not read as words.
 NOT_PROSE = re.compile(r"`[^`\n]*`|<[^>]*>|\{\w+\}|(?<!\w)/[\w/.-]{9,}")

@@ -9,6 +9,7 @@ from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
+from ..billing.flags import with_flags
 from ..billing.prices import DatedTariff
 from ..coordinator import KonectEntry
 from ..documents.report import write_report
@@ -37,12 +38,12 @@ async def _answer(
     nominal, limits = data.get("nominal_voltage"), data.get("voltage_limits")
     standard = parse_standard(hass, nominal, limits)
     history, coordinator = entry.runtime_data.history, entry.runtime_data.coordinator
+    await history.tariffs.load()
+    tariffs = history.tariffs.data
     if is_what_if := data.get("tariff", {}) != {}:
         tariffs = [DatedTariff(0, DAWN, parse_tariff(hass, data["tariff"]))]
-    else:
-        await history.tariffs.load()
-        tariffs = history.tariffs.data
     zone = dt_util.get_default_time_zone()
+    tariffs = with_flags(tariffs, history.tariffs.flags, zone)
     question = Question(span, zone, tariffs, standard, is_what_if)
     return await summarise(history, question, fetch=coordinator.last_update_success)
 

@@ -51,10 +51,7 @@ async def _remove_tariff(entry: KonectEntry, call: ServiceCall) -> None:
 ACTIONS = {
     "set_tariff": Action(
         _set_tariff,
-        {
-            (vol.Required if name == "price" else vol.Optional)(name): cv.match_all
-            for name in (*TERMS, "since")
-        },
+        {vol.Optional(name): cv.match_all for name in (*TERMS, "since")},
         is_for_admins=True,
     ),
     "get_tariffs": Action(_get_tariffs, response=SupportsResponse.ONLY),

@@ -52,6 +52,8 @@ class Demands:
     """The highest demands so far in a range."""
 
     span: Span
+    # Which times count, by their starts.
+    counts: Callable[[Times], Flags] = lambda starts: np.full(len(starts), True)
     _own: Demand | None = None
     # Of the totals, by the length of time.
     _highest: dict[int, Demand] = field(default_factory=dict)
@@ -92,7 +94,8 @@ class Demands:
         last = min(self.span.end, curve.times[-1])
         for seconds in _LENGTHS:
             steps = whole_steps(first, min(last, within.end + seconds - 1), seconds)
-            if not (starts := _measured(steps, curve)).size:
+            starts = _measured(steps, curve)
+            if not (starts := starts[self.counts(starts)]).size:
                 continue
             powers, tolerances, is_live = _means(curve, starts, seconds)
             least = powers - tolerances
@@ -110,7 +113,7 @@ class Demands:
     def _add_own(self, logged: Readings, most: Floats | float, within: Span) -> None:
         starts, powers = logged.times - QUARTER, logged.values
         first = max(self.span.start, within.start)
-        counts = (first <= starts) & (starts < within.end)
+        counts = (first <= starts) & (starts < within.end) & self.counts(starts)
         counts &= (logged.times <= self.span.end) & (powers <= most)
         if counts.any():
             at = int(np.where(counts, powers, -np.inf).argmax())

@@ -1,11 +1,11 @@
-"""What a kilowatt-hour costs at each moment: flat, or by Brazil's Tarifa Branca."""
+"""What a kilowatt-hour costs at each moment: flat, or by the time of use."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime, time, timedelta, tzinfo
 from enum import StrEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from math import inf
 from typing import Any, NamedTuple, override
@@ -21,6 +21,17 @@ FIXED_HOLIDAYS = {
     "20 Nov": 2024,
 }
 DAYS_FROM_EASTER = {"Carnival Tuesday": -47, "Good Friday": -2, "Corpus Christi": 60}
+USUAL_PEAK = "18:00"
+# The terms in which the modalities of one connection differ.
+MODALITY_PRICES = (
+    *(
+        f"{p}{part}"
+        for p in ("", "peak_", "shoulder_")
+        for part in ("price", "te", "tusd")
+    ),
+    *("demand_price", "peak_demand_price"),
+)
+_SIMPLE_TERMS = {"price", "surcharge", "export_price", "holidays"}
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 _SATURDAY = 5
 _MINUTES_IN_DAY = 24 * 60
@@ -41,9 +52,9 @@ class Period(StrEnum):
 
 @dataclass(frozen=True)
 class Tariff:
-    """Prices for a kilowatt-hour. The field names are those of set_tariff."""
+    """The terms of a bill. The field names are those of set_tariff."""
 
-    price: float
+    price: float | None = None
     peak_price: float | None = None
     shoulder_price: float | None = None
     # As HH:MM.
@@ -57,18 +68,48 @@ class Tariff:
     # In the place of shoulder_minutes, on one side of the peak.
     shoulder_before: int | None = None
     shoulder_after: int | None = None
+    # The two parts of each period's price, in its place.
+    te: float | None = None
+    tusd: float | None = None
+    peak_te: float | None = None
+    peak_tusd: float | None = None
+    shoulder_te: float | None = None
+    shoulder_tusd: float | None = None
+    # In percent. Every price but that of exports is without them.
+    icms: float | None = None
+    pis: float | None = None
+    cofins: float | None = None
+    flags: bool | None = None
+    minimum: int | None = None
+    lighting: float | None = None
+    reading_day: int | None = None
+    contracted_demand: float | None = None
+    demand_price: float | None = None
+    peak_contracted_demand: float | None = None
+    peak_demand_price: float | None = None
+    reactive_price: float | None = None
+    net_metering: str | None = None
+    fio_b: float | None = None
+    credit_refunds_icms: str | None = None
+    # The prices of the modality to compare with, by the names of these terms.
+    other_prices: tuple[tuple[str, float], ...] = ()
 
     @classmethod
     def from_terms(cls, terms: Mapping[str, Any]) -> Tariff:
         """Return the tariff that `terms` gave."""
-        if terms["price"] is None:
+        if terms == NO_PRICE.terms():
             return NO_PRICE
-        return cls(**{**terms, "holidays": tuple(terms.get("holidays", ()))})
+        lists = {
+            "holidays": tuple(terms.get("holidays", ())),
+            "other_prices": tuple(terms.get("other_prices", {}).items()),
+        }
+        return cls(**{**terms, **lists})
 
     def terms(self) -> dict[str, Any]:
         """Return the fields that apply, as plain data."""
         terms = asdict(self) | {"holidays": list(self.holidays) or None}
-        if self.shoulder_price is None:
+        terms["other_prices"] = dict(self.other_prices) or None
+        if Period.SHOULDER not in self.periods:
             del terms["shoulder_minutes"]
         if not self.has_periods:
             del terms["peak_minutes"]
@@ -80,18 +121,70 @@ class Tariff:
         return self.peak_start is not None
 
     @property
+    def periods(self) -> list[Period]:
+        """Return the periods that have a price of their own."""
+        return [period for period in Period if self._own_parts(period)]
+
+    @property
+    def is_detailed(self) -> bool:
+        """Return whether it has more than one price could stand for."""
+        return self.has_periods or not self.terms().keys() <= _SIMPLE_TERMS
+
+    @property
+    def modality(self) -> str:
+        """Return conventional, white, green or blue."""
+        if self.demand_price is not None:
+            return "green" if self.peak_demand_price is None else "blue"
+        return "white" if self.has_periods else "conventional"
+
+    @property
+    def twin(self) -> Tariff | None:
+        """Return the same terms at the other modality's prices, if those are known."""
+        if not (prices := dict(self.other_prices)):
+            return None
+        has_peak = any(name.startswith("peak_") for name in prices)
+        terms: dict[str, Any] = dict.fromkeys(MODALITY_PRICES) | prices
+        own = {name: getattr(self, name) for name in MODALITY_PRICES}
+        terms["other_prices"] = tuple((k, v) for k, v in own.items() if v is not None)
+        terms["peak_start"] = (self.peak_start or USUAL_PEAK) if has_peak else None
+        return replace(self, **terms)
+
+    @property
     def shoulders(self) -> tuple[int, int]:
         """Return the minutes of shoulder before the peak, and after it."""
-        if self.shoulder_price is None:
+        if Period.SHOULDER not in self.periods:
             return 0, 0
         before, after = self.shoulder_before, self.shoulder_after
         usual = self.shoulder_minutes
         return usual if before is None else before, usual if after is None else after
 
+    def parts(self, period: Period) -> dict[str, float]:
+        """Return a period's te and tusd, or else its whole price as energy."""
+        return self._own_parts(period) or self._own_parts(Period.OFF_PEAK)
+
+    def _own_parts(self, period: Period) -> dict[str, float]:
+        prefix = "" if period is Period.OFF_PEAK else f"{period}_"
+        names = {"te": "te", "tusd": "tusd", "energy": "price"}
+        found = {part: getattr(self, prefix + name) for part, name in names.items()}
+        return {part: price for part, price in found.items() if price is not None}
+
+    def with_taxes(self, net: float) -> float:
+        """Return a price with the taxes, which are shares of the result."""
+        icms, pis, cofins = (rate or 0 for rate in (self.icms, self.pis, self.cofins))
+        return net / ((1 - icms / 100) * (1 - (pis + cofins) / 100))
+
+    @cached_property
+    def _gross_prices(self) -> dict[Period, float]:
+        return {p: self.with_taxes(sum(self.parts(p).values())) for p in Period}
+
     def price_in(self, period: Period) -> float:
-        """Return a period's price, without the surcharge."""
-        prices = {Period.PEAK: self.peak_price, Period.SHOULDER: self.shoulder_price}
-        return self.price if (price := prices.get(period)) is None else price
+        """Return a period's price with taxes, and without the surcharge."""
+        return self._gross_prices[period]
+
+    @cached_property
+    def gross_surcharge(self) -> float:
+        """Return the surcharge with taxes."""
+        return self.with_taxes(self.surcharge)
 
     def periods_on(self, day: date) -> list[tuple[int, Period]]:
         """Return each minute of a day at which a period begins, from 0."""
@@ -149,7 +242,7 @@ class Slot(NamedTuple):
     @property
     def price(self) -> float:
         """Return what a kilowatt-hour costs, all included."""
-        return self.tariff.price_in(self.period) + self.tariff.surcharge
+        return self.tariff.price_in(self.period) + self.tariff.gross_surcharge
 
 
 def in_force(tariffs: Sequence[DatedTariff], time: float) -> DatedTariff | None:

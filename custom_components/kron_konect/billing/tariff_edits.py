@@ -58,7 +58,7 @@ def with_option(
     if not (current := in_force(known, now)):
         return [] if price is None else added([], Tariff(price), None, now)
     # Emptying the option ends its own price, and not a tariff that has replaced it.
-    if current.tariff.has_periods or (
+    if current.tariff.is_detailed or (
         price is None and current.tariff != flat(old.price)
     ):
         return known

@@ -133,7 +133,7 @@ class Usage:
                 self.bars[day, slot.period] += used
                 self.energy[slot.period] += used
                 self.cost[slot.period] += used * tariff.price_in(slot.period)
-                self.surcharge += used * tariff.surcharge
+                self.surcharge += used * tariff.gross_surcharge
                 self.credit += used * (tariff.export_price or 0)
 
     def _add_week(

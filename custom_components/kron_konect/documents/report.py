@@ -1,17 +1,19 @@
-"""The report: one page to print, and its link."""
+"""The report and the bill: each one page to print, and its link."""
 
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from datetime import time
-from functools import cache
+from datetime import date, time
+from functools import cache, partial
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
+from ..billing.cycles import Cycle
 from ..billing.prices import DatedTariff, Period
 from ..history.errors import ArchiveError
 from ..history.outputs.statistics import meter_name
@@ -22,6 +24,16 @@ from . import charts
 from .downloads import new_export_path, prune_exports, signed_url
 from .response import voltage_notes
 from .summary import Summary
+
+# What a bill is worked out from: each one's label and unit.
+_QUANTITIES = {
+    "import": ("imported", "kWh"),
+    **{period.value: (period.value, "kWh") for period in Period},
+    "export": ("exported", "kWh"),
+    "demand": ("line_demand", "kW"),
+    "peak_demand": ("peak_demand", "kW"),
+    "reactive_excess": ("line_reactive", "kWh"),
+}
 
 
 class Heading(NamedTuple):
@@ -37,6 +49,31 @@ async def write_report(
     hass: HomeAssistant, entry: ConfigEntry, summary: Summary
 ) -> tuple[Path, str]:
     """Return the path and the link of a new page."""
+    return await _write_page(hass, entry, partial(_render, summary))
+
+
+async def write_bill(
+    hass: HomeAssistant, entry: ConfigEntry, bill: Mapping[str, Any], is_what_if: bool
+) -> tuple[Path, str]:
+    """Return the path and the link of a page with what get_bill returned."""
+
+    def render(heading: Heading, say: Wording) -> str:
+        start, end = (say.day(date.fromisoformat(bill[name])) for name in Cycle._fields)
+        return _template("bill").render(
+            say=say,
+            heading=heading,
+            bill=bill,
+            is_what_if=is_what_if,
+            readings=say("bill_readings", start=start, end=end),
+            quantities=_QUANTITIES,
+        )
+
+    return await _write_page(hass, entry, render)
+
+
+async def _write_page(
+    hass: HomeAssistant, entry: ConfigEntry, render: Callable[[Heading, Wording], str]
+) -> tuple[Path, str]:
     serial_number = int(entry.unique_id or 0)
     heading = Heading(
         meter_name(hass, entry),
@@ -48,7 +85,7 @@ async def write_report(
     wording = await load_wording(hass)
 
     def write() -> None:
-        page = _render(summary, heading, wording)
+        page = render(heading, wording)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(page, encoding="utf-8", errors="replace")
@@ -66,7 +103,7 @@ def _render(summary: Summary, heading: Heading, wording: Wording) -> str:
     question, voltage = summary.question, summary.voltage
     tariffs = _tariffs_in_force(summary)
     has_periods = any(dated.tariff.has_periods for dated in tariffs)
-    return _template().render(
+    return _template("report").render(
         say=wording,
         heading=heading,
         summary=summary,
@@ -81,25 +118,27 @@ def _render(summary: Summary, heading: Heading, wording: Wording) -> str:
 
 
 @cache
-def _template() -> Template:
+def _template(name: str) -> Template:
     return Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-    ).get_template("report.html.jinja")
+    ).get_template(f"{name}.html.jinja")
 
 
 def _tariffs_in_force(summary: Summary) -> list[DatedTariff]:
     span, tariffs = summary.question.span, summary.question.tariffs
-    return [
+    in_force = [
         dated
         for dated, following in pairwise([*tariffs, None])
         if dated
         and (dated is tariffs[0] or dated.since < span.end)
         and (following is None or following.since > span.start)
     ]
+    # The flags cut a tariff into months.
+    return list({dated.id: dated for dated in in_force[::-1]}.values())[::-1]
 
 
 def _range_text(span: Span, wording: Wording) -> str:

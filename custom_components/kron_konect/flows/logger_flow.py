@@ -15,6 +15,7 @@ from ..device.quantities import QUANTITIES
 from ..device.settings_table import LOGGING_MODE
 from ..helpers import Attempt
 from ..history.logger_setup import (
+    PRESET,
     LoggerChange,
     Outlook,
     changed_feeds,
@@ -30,6 +31,7 @@ from .base_flow import CONFIRM, OptionsSteps
 from .form_fields import field_for, quantities_field
 from .logger_effects import describe_changes, describe_loss
 
+_PRESET = "preset"
 _CHANGE_FEED = "change_feed"
 _DISCARD_UNREAD = "discard_unread"
 
@@ -126,6 +128,7 @@ class LoggerSteps(OptionsSteps):
             vol.Required("mode", default=now.mode): field_for(
                 LOGGING_MODE.field, "mode", now.mode
             ),
+            vol.Optional(_PRESET): bool,
         }
         return await self.show(
             step_id="logger",
@@ -138,6 +141,8 @@ class LoggerSteps(OptionsSteps):
     async def _plan_logger(self, typed: dict[str, Any]) -> ConfigFlowResult:
         hass, memory = self.hass, self.runtime.meter.memory
         pending = await async_get_pending(hass, self.config_entry)
+        if typed.get(_PRESET):
+            typed = typed | {"interval": PRESET.interval, "quantities": PRESET.keys}
         interval = parse_value(hass, "interval", INTERVAL, typed["interval"])
         keys = parse_keys(typed["quantities"], QUANTITIES)
         # The form lacks those that only MQTT can send, so an untouched list is kept.

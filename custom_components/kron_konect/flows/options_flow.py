@@ -18,26 +18,33 @@ from ..typed_input.numbers import parse_price
 from ..typed_input.tariffs import surprises
 from ..typed_input.text import is_blank
 from ..typed_input.values import parse_value
+from .bill_terms_flow import BillTermsSteps
 from .doubts_flow import DoubtSteps
 from .energy_flow import EnergySteps
 from .form_fields import field_for, named_choices, price_field
 from .logger_flow import LoggerSteps
 from .secrets_flow import SecretsSteps
 from .settings_flow import SettingsSteps
-from .tariff_flow import TariffSteps
 
 _SET_SECRETS = "set_secrets"
 _CONFIGURE = "configure"
 _NOTHING = "nothing"
 # Each choice of `configure` but the first is the id of a step.
-_NEXT_STEPS = (_NOTHING, "settings", "logger", "tariff", "energy_dashboard")
+_NEXT_STEPS = (
+    _NOTHING,
+    "settings",
+    "logger",
+    "bill_terms",
+    "tariff",
+    "energy_dashboard",
+)
 # What the models that are only read have of those, and of the fields.
 _FOR_READ_ONLY = (_NOTHING, "energy_dashboard", CONF_SCAN_INTERVAL, _CONFIGURE)
 _SECONDS = Integer(1, 3600, unit="s")
 
 
 class KonectOptionsFlow(
-    SecretsSteps, SettingsSteps, LoggerSteps, TariffSteps, EnergySteps, DoubtSteps
+    SecretsSteps, SettingsSteps, LoggerSteps, BillTermsSteps, EnergySteps, DoubtSteps
 ):
     """The entry's options, and the forms for the meter's own settings."""
 
@@ -84,7 +91,7 @@ class KonectOptionsFlow(
 
     def _check_new_price(self, options: dict[str, Any], typed: dict[str, Any]) -> None:
         now = dt_util.utcnow()
-        if self._is_loaded and self.runtime.history.tariffs.has_periods_at(now):
+        if self._is_loaded and self.runtime.history.tariffs.tariff_at(now).is_detailed:
             raise InvalidInputError("tariff_has_periods", name=CONF_ENERGY_PRICE)
         self.question(surprises(options, typed, now.timestamp()))
 

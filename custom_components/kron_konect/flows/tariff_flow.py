@@ -26,8 +26,12 @@ from ..presentation.tariff_text import described, effect, listed
 from ..presentation.wording import load_wording
 from ..timeline.span import DAWN
 from ..typed_input.tariffs import (
-    MINUTES,
+    CHOICES,
+    CONTRACTS,
+    COUNTS,
+    DEMAND_PRICES,
     PRICES,
+    TAXES,
     as_typed,
     parse_tariff,
     surprises,
@@ -35,9 +39,9 @@ from ..typed_input.tariffs import (
 from ..typed_input.text import is_blank
 from ..typed_input.times import parse_record_time
 from .base_flow import OptionsSteps
-from .form_fields import TextField, named_choices, price_field
+from .form_fields import TextField, field_for, named_choices
 
-_FIELDS = (
+SIMPLE_FIELDS = (
     *("price", "since", "peak_price", "peak_start", "peak_minutes", "shoulder_price"),
     *("shoulder_minutes", "shoulder_before", "shoulder_after"),
     *("surcharge", "export_price", "holidays"),
@@ -49,8 +53,8 @@ class TariffSteps(OptionsSteps):
     """Shows what a change does before it is made."""
 
     # The one that is being corrected, or from which a new one is filled in.
-    _chosen: DatedTariff | None = None
-    _is_correction = False
+    chosen: DatedTariff | None = None
+    is_correction = False
     _tariff_change: Callable[[Tariffs], Tariffs]
     _questioned: frozenset[str] = frozenset()
 
@@ -68,9 +72,9 @@ class TariffSteps(OptionsSteps):
         known, now = self.runtime.history.tariffs.data, dt_util.utcnow().timestamp()
         by_id = {str(dated.id): dated for dated in known}
         if user_input and (chosen := by_id.get(user_input["tariff_id"])):
-            self._chosen, self._is_correction = chosen, user_input["change"] == "edit"
+            self.chosen, self.is_correction = chosen, user_input["change"] == "edit"
             if user_input["change"] != "remove":
-                return await self.async_step_tariff()
+                return await self.edit_chosen()
             self._tariff_change = partial(removed, number=chosen.id)
             return await self.async_step_tariff_confirm()
         wording, current = await load_wording(self.hass), in_force(known, now)
@@ -91,20 +95,24 @@ class TariffSteps(OptionsSteps):
         }
         return await self.show(step_id="tariffs", fields=fields)
 
+    async def edit_chosen(self) -> ConfigFlowResult:
+        """Open the form that suits the chosen tariff."""
+        return await self.async_step_tariff()
+
     async def async_step_tariff(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for the terms of set_tariff."""
         with Attempt() as attempt:
             if user_input is not None:
-                return await self._take_terms(user_input)
-            if not self._chosen and await self._load():
+                return await self.take_terms(user_input)
+            if not self.chosen and await self.load_tariffs():
                 return await self.async_step_tariffs()
         fields: VolDictType = {
-            (vol.Required if name == "price" else vol.Optional)(name): self._field(name)
-            for name in _FIELDS
+            (vol.Required if name == "price" else vol.Optional)(name): self.field(name)
+            for name in SIMPLE_FIELDS
         }
-        values = user_input or await self._filled_in()
+        values = user_input or await self.filled_in()
         return await self.show(
             step_id="tariff", fields=fields, values=values, error=attempt.error
         )
@@ -126,13 +134,15 @@ class TariffSteps(OptionsSteps):
             placeholders={"effect": told, "tariffs": listed(new, wording)},
         )
 
-    async def _load(self) -> Tariffs:
+    async def load_tariffs(self) -> Tariffs:
+        """Return the list, once it has what the first form changed."""
         # Saved first: a changed energy_price is a tariff too, and belongs in the list.
         await self.keep_options()
         await self.runtime.history.tariffs.load()
         return self.runtime.history.tariffs.data
 
-    async def _take_terms(self, typed: dict[str, Any]) -> ConfigFlowResult:
+    async def take_terms(self, typed: dict[str, Any]) -> ConfigFlowResult:
+        """Check what was typed, and go on to say what it does."""
         tariff, since = parse_tariff(self.hass, typed), None
         if not is_blank(typed.get("since")):
             since = max(
@@ -140,10 +150,10 @@ class TariffSteps(OptionsSteps):
             )
         known, now = self.runtime.history.tariffs.data, dt_util.utcnow().timestamp()
         self.question(surprises(tariff.terms() | {"since": since}, typed, now))
-        if self._chosen and self._is_correction:
+        if self.chosen and self.is_correction:
             if since is None:
-                since = DAWN if self._chosen in known[:1] else self._chosen.since
-            new = DatedTariff(self._chosen.id, since, tariff)
+                since = DAWN if self.chosen in known[:1] else self.chosen.since
+            new = DatedTariff(self.chosen.id, since, tariff)
             if any(other.since == since and other.id != new.id for other in known):
                 raise InvalidInputError("start_taken", name="since")
             self._tariff_change = partial(corrected, new=new)
@@ -163,16 +173,28 @@ class TariffSteps(OptionsSteps):
             self.new_options.pop(CONF_ENERGY_PRICE, None)
         return await self.finish_with_statistics()
 
-    def _field(self, name: str) -> Selector[Any]:
-        if name in MINUTES:
-            return TextField(TextSelectorConfig(suffix=MINUTES[name].unit))
-        return price_field(self.hass) if name in PRICES else TextField()
+    def field(self, name: str) -> Selector[Any]:
+        """Return the form's field for a term."""
+        if name in CHOICES:
+            return field_for(CHOICES[name], name)
+        currency = self.hass.config.currency
+        units = {
+            **{key: kind.unit for key, kind in COUNTS.items()},
+            **dict.fromkeys(PRICES, f"{currency}/kWh"),
+            **dict.fromkeys(DEMAND_PRICES, f"{currency}/kW"),
+            **dict.fromkeys(CONTRACTS, "kW"),
+            **dict.fromkeys(TAXES, "%"),
+            "lighting": currency,
+        }
+        unit = units.get(name)
+        return TextField(TextSelectorConfig(suffix=unit) if unit else None)
 
-    async def _filled_in(self) -> dict[str, str]:
-        if not self._chosen:
+    async def filled_in(self) -> dict[str, object]:
+        """Return the chosen tariff, as the owner would type it."""
+        if not self.chosen:
             return {}
-        terms = self._chosen.tariff.terms()
-        if self._is_correction and self._chosen.since > DAWN:
-            terms["since"] = self._chosen.since
+        terms = self.chosen.tariff.terms()
+        if self.is_correction and self.chosen.since > DAWN:
+            terms["since"] = self.chosen.since
         wording = await load_wording(self.hass)
         return as_typed(self.hass, terms, wording.decimal_mark)

@@ -5,7 +5,8 @@ from datetime import tzinfo
 from sqlite3 import Connection
 from typing import Any, NamedTuple
 
-from ..billing.costs import PRICED, priced_hours, series_starts
+from ..billing.costs import IMPORT, PRICED, priced_hours, series_starts
+from ..billing.flags import month_range, with_flags
 from ..device.quantities import QUANTITIES
 from ..timeline.dating import Basis
 from ..timeline.energy import Curve
@@ -39,14 +40,17 @@ class Derivation:
         self._zone = zone
         self._pieces = pieces = stored_stretches.timeline(db, zone)
         self._layouts = layouts = stored_stretches.layouts(db)
-        self._tariffs = stored_tariffs.all_tariffs(db)
+        tariffs = stored_tariffs.all_tariffs(db)
+        has_flags = any(dated.tariff.flags for dated in tariffs)
+        flags = stored_tariffs.all_flags(db) if has_flags else {}
+        self._tariffs = with_flags(tariffs, flags, zone)
         self._outdated = bookmarks.load(db, bookmarks.OUTDATED, [])
         # A statistic that goes on keeps the hours that it has.
         self._starts = {
             series: min(start, stored_hours.first_hour(db, series))
             if start < DUSK
             else DUSK
-            for series, start in series_starts(self._tariffs, zone).items()
+            for series, start in series_starts(tariffs, zone).items()
         }
         self._sources: dict[str, Any] = {
             "pieces": [
@@ -55,6 +59,7 @@ class Derivation:
             ],
             "zone": str(zone),
             "starts": self._starts,
+            "flags": flags,
         }
         old = bookmarks.load(db, bookmarks.DERIVED_FROM, {})
         self._left: list[_Job] = []
@@ -162,6 +167,13 @@ class Derivation:
                     yield _Job(log, DAWN)
                 elif was != now:
                     yield _Job(log, min(was, now))
+        # A tariff that begins or ends its flags has outdated its own hours.
+        was, now = old.get("flags", {}), self._sources["flags"]
+        for month in now if was else ():
+            if was.get(month) != now[month]:
+                times = month_range(month, self._zone)
+                log = DatedLog(self._pieces, self._layouts, [IMPORT])
+                yield _Job(log, hour_of(times.start), next_hour(times.stop))
 
 
 def _covers(job: _Job, other: _Job) -> bool:

@@ -39,6 +39,20 @@ class LoggerChange:
     change_feed: bool = False
 
 
+# All that a bill and a voltage report need.
+PRESET = LoggerChange(
+    5,
+    (
+        *_ENERGIES,
+        "active_demand",
+        "active_demand_max",
+        "voltage_l1",
+        "voltage_l2",
+        "voltage_l3",
+    ),
+)
+
+
 @dataclass(frozen=True)
 class Plan:
     """What a change comes to, for the logger as it is now."""
@@ -89,6 +103,15 @@ async def propose_energy_logging(history: History) -> LoggerChange:
         keys = list(dict.fromkeys((*_ENERGIES, *keys)))[: len(current.codes)]
     interval = current.interval if 0 < current.interval <= 60 else _USUAL_INTERVAL
     return LoggerChange(interval, keys, change_feed=True)
+
+
+async def propose_preset(history: History) -> LoggerChange:
+    """Return the preset, with what is logged now as far as there is room."""
+    current = await history.memory.read_logger()
+    keys = dict.fromkeys((*(PRESET.keys or ()), *history.memory.loggable_keys(current)))
+    return LoggerChange(
+        PRESET.interval, list(keys)[: len(current.codes)], change_feed=True
+    )
 
 
 async def read_outlook(memory: MassMemory, change: LoggerChange) -> Outlook:

@@ -1,5 +1,6 @@
 """Takes the archive's facts to the statistics, and tries again while that fails."""
 
+from collections.abc import Callable
 from contextlib import suppress
 import logging
 
@@ -44,6 +45,8 @@ class Publisher:
         self._statistics = Statistics(hass, entry, archive)
         self._name = meter_name(hass, entry)
         self._is_failing = False
+        # Called whenever the hours have been brought up to date.
+        self.followers: list[Callable[[], None]] = []
         self._retry = retry_timer(hass, entry, self._start)
         for undo in (
             hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, self._check_name),
@@ -112,6 +115,8 @@ class Publisher:
             while await self._archive.write(derivation.step):
                 pass
         await self._doubts.load()
+        for follow in self.followers:
+            follow()
 
     @callback
     def _check_name(self, *_: object) -> None:

@@ -11,6 +11,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
+from ..billing.flags import SHIPPED, Flags, with_flags
 from ..billing.prices import NO_PRICE, DatedTariff, Slot, Tariff, in_force, slots
 from ..billing.tariff_edits import Tariffs, added, removed
 from ..const import CONF_ENERGY_PRICE
@@ -36,6 +37,8 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
         name = f"{entry.title} tariffs"
         super().__init__(hass, _LOGGER, config_entry=entry, name=name)
         self.data = []
+        self.flags: Flags = SHIPPED
+        self._priced: list[DatedTariff] = []
         # Each is awaited whenever the tariffs have been loaded or changed.
         self.followers: list[Callable[[], Awaitable[None]]] = []
         self._archive = archive
@@ -50,13 +53,13 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
         if not self.data:
             return None
         start, zone = moment.timestamp(), dt_util.get_default_time_zone()
-        slot = next(slots(self.data, zone, start, start + 1))
+        slot = next(slots(self._priced, zone, start, start + 1))
         return None if slot.tariff is NO_PRICE else slot
 
-    def has_periods_at(self, moment: datetime) -> bool:
-        """Return whether a time-of-use tariff is in force, which no option replaces."""
+    def tariff_at(self, moment: datetime) -> Tariff:
+        """Return the terms in force at a moment."""
         current = in_force(self.data, moment.timestamp())
-        return bool(current and current.tariff.has_periods)
+        return current.tariff if current else NO_PRICE
 
     async def load(self) -> None:
         """Read the tariffs, with the one that the energy_price option makes."""
@@ -80,6 +83,11 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
         await self._archive.write(stored_tariffs.edit, change)
         await self._show()
 
+    async def set_flags(self, flags: Flags) -> None:
+        """Give some months' flags, in the place of any that they had."""
+        await self._archive.write(stored_tariffs.set_flags, flags)
+        await self._show()
+
     async def _follow_option(self) -> None:
         entry = self.config_entry
         lost_price = await self._inventory.check()
@@ -99,11 +107,15 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
             clear_issue(self.hass, entry, Issue.PRICE_UNUSED)
         elif new != old:
             await self._show()
-            if self.has_periods_at(dt_util.utcnow()):
+            if self.tariff_at(dt_util.utcnow()).is_detailed:
                 raise_issue(self.hass, entry, Issue.PRICE_UNUSED)
 
     async def _show(self) -> None:
-        if (found := await self._archive.read(stored_tariffs.all_tariffs)) != self.data:
+        found = await self._archive.read(stored_tariffs.all_tariffs)
+        flags = await self._archive.read(stored_tariffs.all_flags)
+        if (found, flags) != (self.data, self.flags):
+            zone = dt_util.get_default_time_zone()
+            self.flags, self._priced = flags, with_flags(found, flags, zone)
             self.async_set_updated_data(found)
         with suppress(BackupError):
             async with self._archive.gate.unless_closed():

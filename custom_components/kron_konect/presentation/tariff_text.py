@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import time
 
-from ..billing.prices import NO_PRICE, DatedTariff, Tariff, repriced
+from ..billing.prices import NO_PRICE, DatedTariff, Period, Tariff, repriced
 from ..timeline.span import DAWN, DUSK, hour_of
 from .wording import Wording
 
@@ -54,15 +54,19 @@ def _moment(moment: int, wording: Wording) -> str:
 def _prices(tariff: Tariff, wording: Wording) -> str:
     if tariff is NO_PRICE:
         return wording("no_price")
+    keys = {period: f"price_{period}" for period in tariff.periods[::-1]}
+    keys = keys if tariff.has_periods else {Period.OFF_PEAK: "price_flat"}
     prices = {
-        "price_off_peak" if tariff.has_periods else "price_flat": tariff.price,
-        "price_shoulder": tariff.shoulder_price,
-        "price_peak": tariff.peak_price,
+        key: round(sum(tariff.parts(p).values()), 9) for p, key in keys.items()
+    } | {
         "price_surcharge": tariff.surcharge or None,
         "price_export": tariff.export_price,
+        "price_demand": tariff.demand_price,
+        "price_peak_demand": tariff.peak_demand_price,
     }
+    has_taxes = tariff.with_taxes(1) != 1
     return "; ".join(
         wording(key, price=wording.price(price), start=tariff.peak_start)
         for key, price in prices.items()
         if price is not None
-    )
+    ) + (f"; {wording('plus_taxes')}" if has_taxes else "")

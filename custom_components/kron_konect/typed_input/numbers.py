@@ -14,6 +14,8 @@ _CURRENCY = r"(?:r\$|us\$|[$€£]|brl|usd|eur|reais|real)"
 _PER_KWH = rf"{_CURRENCY}?(?: ?(?:/|por|per|o) ?kwh)?"
 _HIGHEST_PRICE = 1_000_000
 _PRICE = re.compile(rf"{_PER_KWH} ?(.*?) ?{_PER_KWH}")
+_MONEY = re.compile(rf"{_CURRENCY}?(?:/kw)? ?(.*?) ?{_CURRENCY}?(?: ?/ ?kw)?")
+_HIGHEST_AMOUNT = 100_000_000
 _WINDING = r"(\d[\d., ]*?) ?(?:([km]?)([av])(?:ca|ac)?)?"
 _PLATE = re.compile(rf"(?:r?t[cp]|[cpv]t)?:? ?{_WINDING} ?[/:-] ?{_WINDING}", re.ASCII)
 _ROOT_OF_3 = re.compile(r" ?[/:]? ?(?:√|r|raiz de |raiz |sqrt) ?3")
@@ -50,6 +52,21 @@ def parse_price(name: str, value: object) -> float:
     if not found or not 0 <= found[0] <= _HIGHEST_PRICE:
         raise InvalidInputError("invalid_price", name=name, value=quoted(value))
     return found[0]
+
+
+def parse_amount(
+    hass: HomeAssistant, name: str, value: object, unit: str = ""
+) -> float:
+    """Read a quantity in a unit, or without one an amount of money."""
+    bare = value
+    if (
+        isinstance(value, str)
+        and not unit
+        and (money := _MONEY.fullmatch(plain(value)))
+    ):
+        bare = money[1]
+    found = [one for one in readings(hass, bare, unit) if 0 <= one <= _HIGHEST_AMOUNT]
+    return only_reading(name, value, found, f"0 … {_HIGHEST_AMOUNT}")
 
 
 def plate_ratio(value: object) -> float | None:

@@ -3,40 +3,74 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from decimal import Decimal
+from itertools import permutations
+from math import inf
+import re
 from typing import Any
 
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from ..billing.prices import Tariff, yearly_name
+from ..billing.bill import ICMS_REFUNDS
+from ..billing.prices import MODALITY_PRICES, Tariff, yearly_name
+from ..billing.terms import LAST_SET_YEAR
 from ..common.typed_time import respell_time
 from ..const import CONF_ENERGY_PRICE
 from ..device.errors import InvalidInputError
-from ..device.fields import Integer
+from ..device.fields import Integer, choice, flag
 from ..timeline.span import YEAR
 from .conventions import is_day_first
-from .numbers import parse_price
+from .numbers import only_reading, parse_amount, parse_price, readings
 from .text import items_in, known_fields, quoted
 from .times import parse_date, parse_time_of_day
 from .values import parse_value
 
 TERMS = tuple(field.name for field in fields(Tariff))
-PRICES = ("price", "peak_price", "shoulder_price", "surcharge", "export_price")
-MINUTES = {
+DEMAND_PRICES = ("demand_price", "peak_demand_price")
+PRICES = (
+    *(name for name in MODALITY_PRICES if name not in DEMAND_PRICES),
+    *("surcharge", "export_price", "reactive_price", "fio_b"),
+)
+TAXES = ("icms", "pis", "cofins")
+CONTRACTS = ("contracted_demand", "peak_contracted_demand")
+CHOICES = {
+    "flags": flag(0),
+    "net_metering": choice(0, *LAST_SET_YEAR),
+    "credit_refunds_icms": choice(0, *ICMS_REFUNDS),
+}
+COUNTS = {
+    "minimum": Integer(0, 1000, unit="kWh"),
+    "reading_day": Integer(1, 31),
     "peak_minutes": Integer(1, 720, unit="min"),
     **dict.fromkeys(
         ("shoulder_minutes", "shoulder_before", "shoulder_after"),
         Integer(0, 360, unit="min"),
     ),
 }
-# Each term, and the one without which it means nothing.
-_NEEDS = {
-    "peak_price": "peak_start",
-    "peak_start": "peak_price",
-    "shoulder_price": "peak_price",
-    "shoulder_before": "shoulder_price",
-    "shoulder_after": "shoulder_price",
-}
+_PREFIXES = ("", "peak_", "shoulder_")
+# Each term, and those without which it means nothing. TE stands for its period's price.
+_NEEDS = (
+    *(
+        (f"{p}{a}", f"{p}{b}")
+        for p in _PREFIXES
+        for a, b in permutations(("te", "tusd"))
+    ),
+    *(
+        pair
+        for own in zip(DEMAND_PRICES, CONTRACTS, strict=True)
+        for pair in permutations(own)
+    ),
+    *permutations(("peak_price", "peak_start")),
+    ("shoulder_price", "peak_price"),
+    ("shoulder_before", "shoulder_price"),
+    ("shoulder_after", "shoulder_price"),
+    ("peak_demand_price", "demand_price"),
+    ("peak_demand_price", "peak_start"),
+)
+_EXCLUSIVE = (
+    *((f"{prefix}price", f"{prefix}te") for prefix in _PREFIXES),
+    ("export_price", "net_metering"),
+)
 # What set_tariff takes or get_tariffs gives, beside the terms.
 _OTHER_FIELDS = ("device_id", "since", "tariff_id")
 _MOST_HOLIDAYS = 200
@@ -53,12 +87,38 @@ def parse_tariff(hass: HomeAssistant, typed: object) -> Tariff:
     terms: dict[str, Any] = {
         name: _parse_term(hass, name, value) for name, value in given.items()
     }
-    if "price" not in terms:
-        raise InvalidInputError("missing_field", name="price")
-    for other, name in _NEEDS.items():
-        if other in terms and name not in terms:
+    for name, other in _EXCLUSIVE:
+        if name in terms and other in terms:
+            raise InvalidInputError("excludes_field", name=name, other=other)
+    # By what stands for each term in the checks, the term that was given.
+    has = {f"{p}price": f"{p}te" for p in _PREFIXES if f"{p}te" in terms}
+    has |= {name: name for name in terms}
+    needs = [(has[other], name) for other, name in _NEEDS if other in has]
+    needs += [("net_metering", "fio_b")] * (terms.get("net_metering") == "gd2")
+    needs += [("credit_refunds_icms", "te")] * (
+        terms.get("credit_refunds_icms") == "te"
+    )
+    for other, name in needs:
+        if name not in has:
             raise InvalidInputError("needs_field", name=name, other=other)
+    if "price" not in has:
+        raise InvalidInputError("missing_field", name="price")
+    check_federal_taxes(terms.get("pis", 0), terms.get("cofins", 0))
     return Tariff(**terms)
+
+
+def check_federal_taxes(pis: float, cofins: float) -> None:
+    """Refuse two rates that would leave nothing of the price."""
+    if pis + cofins >= 100:
+        raise InvalidInputError("impossible_taxes", name="cofins")
+
+
+def parse_tax(hass: HomeAssistant, name: str, value: object) -> float:
+    """Read a rate in percent."""
+    found = readings(hass, value, "%")
+    if found and min(found) >= 100:
+        raise InvalidInputError("impossible_taxes", name=name)
+    return only_reading(name, value, [one for one in found if 0 <= one < 100], "0 … 99")
 
 
 def surprises(
@@ -69,9 +129,14 @@ def surprises(
         if terms.get(name, 0) > _HIGHEST_LIKELY_PRICE:
             value = quoted(typed[name])
             yield InvalidInputError("unlikely_price", name=name, value=value)
-    if "peak_price" in terms and terms["peak_price"] < terms["price"]:
-        value = quoted(typed["peak_price"])
-        yield InvalidInputError("unlikely_peak", name="peak_price", value=value)
+    for name in ("peak_price", "peak_te", "peak_tusd"):
+        if terms.get(name, inf) < terms.get(name.removeprefix("peak_"), 0):
+            value = quoted(typed[name])
+            yield InvalidInputError("unlikely_peak", name=name, value=value)
+    if 0 < terms.get("icms", 0) < 1:
+        yield InvalidInputError(
+            "unlikely_rate", name="icms", value=quoted(typed["icms"])
+        )
     since = terms.get("since")
     if since is not None and int(since - now) not in _LIKELY_STARTS:
         value = quoted(typed["since"])
@@ -80,12 +145,19 @@ def surprises(
 
 def as_typed(
     hass: HomeAssistant, terms: Mapping[str, Any], decimal_mark: str
-) -> dict[str, str]:
+) -> dict[str, object]:
     """Return terms as texts that an owner could type, and that read back the same."""
 
-    def text(name: str, value: Any) -> str:
-        if name in PRICES:
-            return f"{Decimal(str(value)).normalize():f}".replace(".", decimal_mark)
+    def text(name: str, value: Any) -> object:
+        if isinstance(value, bool):
+            return value
+        if name in (*PRICES, *DEMAND_PRICES, *TAXES, *CONTRACTS, "lighting"):
+            digits = f"{Decimal(str(value)).normalize():f}"
+            # Three decimals would read as thousands too.
+            digits = (
+                digits if name in PRICES else re.sub(r"\.\d{3}$", r"\g<0>0", digits)
+            )
+            return digits.replace(".", decimal_mark)
         if name == "since":
             moment = dt_util.as_local(dt_util.utc_from_timestamp(value))
             day = f"{moment:%d/%m/%Y}" if is_day_first(hass) else f"{moment:%Y-%m-%d}"
@@ -100,10 +172,25 @@ def as_typed(
 def _parse_term(hass: HomeAssistant, name: str, value: object) -> object:
     if name in PRICES:
         return parse_price(name, value)
-    if name in MINUTES:
-        return parse_value(hass, name, MINUTES[name], value)
-    if name == "peak_start":
-        return _minute_of_day(name, value)
+    if kind := {**COUNTS, **CHOICES}.get(name):
+        return parse_value(hass, name, kind, value)
+    if name in TAXES:
+        return parse_tax(hass, name, value)
+    if name in (*DEMAND_PRICES, *CONTRACTS, "lighting"):
+        return parse_amount(hass, name, value, "kW" if name in CONTRACTS else "")
+    if name == "other_prices":
+        given = known_fields(name, value, MODALITY_PRICES)
+        if given and not ({"te", "tusd"} <= given.keys() or "price" in given):
+            raise InvalidInputError("needs_field", name="price", other=name)
+        return tuple((key, _parse_term(hass, key, given[key])) for key in given)
+    return (
+        _minute_of_day(name, value)
+        if name == "peak_start"
+        else _holidays(hass, name, value)
+    )
+
+
+def _holidays(hass: HomeAssistant, name: str, value: object) -> tuple[str, ...]:
     if len(days := items_in(value)) > _MOST_HOLIDAYS:
         raise InvalidInputError("too_many", name=name, most=str(_MOST_HOLIDAYS))
     return tuple(dict.fromkeys(_holiday(hass, name, day) for day in days))

@@ -3,6 +3,7 @@
 from unittest.mock import patch
 
 from homeassistant.components.recorder import get_instance
+from homeassistant.util import dt as dt_util
 import pytest
 
 from custom_components.kron_konect import backup
@@ -167,3 +168,10 @@ async def test_the_form_says_what_it_could_not_do(hass, rig):
     with patch.object(get_instance(hass), "is_alive", return_value=False):
         assert (await give(rig, step))["reason"] == "statistics_pending"
     assert await prices(rig) == [2]
+
+
+async def test_the_price_option_stays_while_it_is_in_force(rig):
+    step = await begin(rig, "add", energy_price="1")
+    soon = dt_util.now().date() + 30 * DAY
+    await give(rig, await give(rig, step, price="2", since=str(soon)))
+    assert (await prices(rig), rig.entry.options["energy_price"]) == ([1, 2], 1)

@@ -1,10 +1,11 @@
-"""The owner's tariffs."""
+"""The owner's tariffs, and the months' flags."""
 
 from collections.abc import Callable
 import json
 from sqlite3 import Connection
 
 from ...billing.costs import PRICED_SERIES
+from ...billing.flags import SHIPPED, Flags
 from ...billing.prices import DatedTariff, Tariff, in_force, repriced
 from ...billing.tariff_edits import PriceOption, Tariffs, flat, with_option
 from ...timeline.span import hour_of, next_hour
@@ -18,6 +19,16 @@ def all_tariffs(db: Connection) -> list[DatedTariff]:
         DatedTariff(number, since, Tariff.from_terms(json.loads(terms)))
         for number, since, terms in rows
     ]
+
+
+def all_flags(db: Connection) -> Flags:
+    """Return the flags: those that ship with the product, and any given since."""
+    return {**SHIPPED, **dict(db.execute("SELECT month, price FROM flags"))}
+
+
+def set_flags(db: Connection, flags: Flags) -> None:
+    """Keep the flags of some months."""
+    db.executemany("INSERT OR REPLACE INTO flags VALUES (?, ?)", flags.items())
 
 
 def edit(

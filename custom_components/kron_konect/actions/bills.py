@@ -1,0 +1,112 @@
+"""The actions on a meter's bills."""
+
+from collections.abc import Mapping
+from itertools import islice
+from typing import Any
+
+from homeassistant.core import HomeAssistant, ServiceCall, SupportsResponse
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import VolDictType
+import voluptuous as vol
+
+from ..billing.prices import Tariff
+from ..coordinator import KonectEntry
+from ..device.errors import InvalidInputError
+from ..documents.advising import advise
+from ..documents.bill_record import as_response
+from ..documents.bills import Bills, Request, today
+from ..documents.report import write_bill
+from ..presentation.wording import load_wording
+from ..typed_input.bills import parse_printed, parse_reading
+from ..typed_input.tariffs import parse_tariff
+from .action import Action, Response
+
+_FIELDS: VolDictType = {
+    vol.Optional(name): cv.match_all
+    for name in ("previous_reading", "reading", "tariff", "printed")
+}
+_CYCLES_OFFERED = 25
+
+
+def _what_if(hass: HomeAssistant, data: Mapping[str, Any]) -> Tariff | None:
+    return parse_tariff(hass, data["tariff"]) if data.get("tariff", {}) != {} else None
+
+
+def _request(call: ServiceCall) -> Request:
+    hass, data = call.hass, call.data
+    return Request(
+        parse_reading(hass, "previous_reading", data.get("previous_reading")),
+        parse_reading(hass, "reading", data.get("reading")),
+        _what_if(hass, data),
+        parse_printed(hass, data.get("printed")),
+    )
+
+
+async def _bills(entry: KonectEntry) -> Bills:
+    await entry.runtime_data.history.tariffs.load()
+    return entry.runtime_data.bills
+
+
+async def _get_bill(entry: KonectEntry, call: ServiceCall) -> dict[str, Any]:
+    request = _request(call)
+    bill = await (await _bills(entry)).get(request)
+    return as_response(bill, await load_wording(call.hass))
+
+
+async def _print_bill(entry: KonectEntry, call: ServiceCall) -> Response:
+    bill = await _get_bill(entry, call)
+    is_what_if = _what_if(call.hass, call.data) is not None
+    path, url = await write_bill(call.hass, entry, bill, is_what_if)
+    return {"path": str(path), "url": url}
+
+
+async def _close_bill(entry: KonectEntry, call: ServiceCall) -> Response:
+    request = _request(call)
+    bill = await (await _bills(entry)).close(request)
+    await entry.runtime_data.outlook.async_refresh()
+    return as_response(bill, await load_wording(call.hass))
+
+
+async def _reopen_bill(entry: KonectEntry, call: ServiceCall) -> None:
+    if not (reading := parse_reading(call.hass, "reading", call.data["reading"])):
+        raise InvalidInputError("missing_field", name="reading")
+    await (await _bills(entry)).reopen(reading)
+    await entry.runtime_data.outlook.async_refresh()
+
+
+async def _get_bills(entry: KonectEntry, call: ServiceCall) -> Response:
+    bills, say = await _bills(entry), await load_wording(call.hass)
+    closed = await bills.closed()
+    recent = islice(bills.calendar(list(closed)).backwards(today()), _CYCLES_OFFERED)
+    return {
+        "bills": [as_response(bill, say) for bill in closed.values()],
+        "cycles": [
+            {name: str(day) for name, day in cycle._asdict().items()}
+            | {
+                "closed": cycle in closed,
+                "running": cycle not in closed and today() <= cycle.reading,
+            }
+            for cycle in sorted({*recent, *closed}, reverse=True)
+        ],
+    }
+
+
+async def _get_advice(entry: KonectEntry, call: ServiceCall) -> Response:
+    other = _what_if(call.hass, call.data)
+    return await advise(await _bills(entry), other, await load_wording(call.hass))
+
+
+ACTIONS = {
+    "get_bill": Action(_get_bill, _FIELDS, SupportsResponse.ONLY),
+    "print_bill": Action(_print_bill, _FIELDS, SupportsResponse.OPTIONAL),
+    "close_bill": Action(
+        _close_bill, _FIELDS, SupportsResponse.OPTIONAL, is_for_admins=True
+    ),
+    "reopen_bill": Action(
+        _reopen_bill, {vol.Required("reading"): cv.match_all}, is_for_admins=True
+    ),
+    "get_bills": Action(_get_bills, response=SupportsResponse.ONLY),
+    "get_advice": Action(
+        _get_advice, {vol.Optional("tariff"): cv.match_all}, SupportsResponse.ONLY
+    ),
+}
