@@ -53,13 +53,14 @@ class SecondLook:
 
     def _agrees(self, field: Field, value: Any) -> bool:
         step, changes = self._steps.get(field[0], 0), self._changes[field]
+        believed = self._believed.get(field, _MISSING)
 
         def may_follow(other: Any) -> bool:
+            is_steady = other == believed and not changes[-1]
             is_against = changes.count(-_direction(other, value)) >= _TREND
-            return _is_near(value, other, 0 if is_against else step)
+            return _is_near(value, other, 0 if is_steady or is_against else step)
 
-        believed = self._believed.get(field, _MISSING)
-        if value == believed or (changes[-1] and may_follow(believed)):
+        if may_follow(believed):
             return True
         earlier = [fields[field] for fields in self._doubted if field in fields]
         if step and len(earlier) > 1 and None not in earlier:
