@@ -12,6 +12,7 @@ SPEED = {
     "export": ("speed.archives", "wide_export"),
     "reprice": ("speed.prices", "repricing"),
     "summary": ("speed.answers", "summaries"),
+    "bill": ("speed.bills", "bill_and_advice"),
     "sda": ("speed.conditioners", "sda_commands"),
     "acf": ("speed.conditioners", "acf_commands"),
     "idle": ("speed.conditioners", "idle_rows"),

@@ -4,12 +4,16 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
+from homeassistant.auth.permissions.const import POLICY_CONTROL
+from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant, ServiceCall, SupportsResponse
+from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
 from ..billing.prices import Tariff
+from ..common.permissions import async_check_permission
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
 from ..documents.advising import advise
@@ -74,11 +78,21 @@ async def _reopen_bill(entry: KonectEntry, call: ServiceCall) -> None:
     await entry.runtime_data.outlook.async_refresh()
 
 
+async def _may_control(call: ServiceCall) -> bool:
+    try:
+        await async_check_permission(call, call.data[ATTR_DEVICE_ID], POLICY_CONTROL)
+    except Unauthorized:
+        return False
+    return True
+
+
 async def _get_bills(entry: KonectEntry, call: ServiceCall) -> Response:
     bills, say = await _bills(entry), await load_wording(call.hass)
     closed = await bills.closed()
     recent = islice(bills.calendar(list(closed)).backwards(today()), _CYCLES_OFFERED)
     return {
+        # For a dashboard, which cannot tell a read-only user from another.
+        "may_control": await _may_control(call),
         "bills": [as_response(bill, say) for bill in closed.values()],
         "cycles": [
             {name: str(day) for name, day in cycle._asdict().items()}

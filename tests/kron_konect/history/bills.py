@@ -13,9 +13,17 @@ RGE = {"te": 0.26162, "tusd": 0.43754, "icms": 17, "pis": 0.91, "cofins": 4.15}
 RGE_SOLAR = RGE | {"minimum": 50, "net_metering": "gd1", "credit_refunds_icms": "te"}
 CPFL = {"te": 0.2902, "tusd": 0.44925, "icms": 18, "pis": 0.67, "cofins": 3.05}
 COPEL = {
-    "te": 0.2472, "tusd": 0.11085, "peak_te": 0.38808, "peak_tusd": 1.02746,
-    "peak_start": "18:00", "contracted_demand": 260, "demand_price": 17.58,
-    "icms": 18, "pis": 0.95, "cofins": 4.38, "reactive_price": 0.25859,
+    "te": 0.2472,
+    "tusd": 0.11085,
+    "peak_te": 0.38808,
+    "peak_tusd": 1.02746,
+    "peak_start": "18:00",
+    "contracted_demand": 260,
+    "demand_price": 17.58,
+    "icms": 18,
+    "pis": 0.95,
+    "cofins": 4.38,
+    "reactive_price": 0.25859,
 }
 # The tariff, the two readings, the printed quantities, the lines and the total.
 REAL = {

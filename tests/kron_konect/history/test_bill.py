@@ -1,5 +1,6 @@
 """Bills from the paper's own figures, with no records at all."""
 
+from homeassistant.core import Context
 import pytest
 
 from tests.kron_konect.rig import fails_with
@@ -9,8 +10,11 @@ from .support import content
 
 PLAIN = {"te": 0.3, "tusd": 0.5}
 WHITE = PLAIN | {
-    "peak_te": 0.6, "peak_tusd": 1, "peak_start": "18:00",
-    "shoulder_te": 0.3, "shoulder_tusd": 0.7,
+    "peak_te": 0.6,
+    "peak_tusd": 1,
+    "peak_start": "18:00",
+    "shoulder_te": 0.3,
+    "shoulder_tusd": 0.7,
 }
 GREEN = {"price": 0, "contracted_demand": 400, "demand_price": 31.53}
 MARCH = month(3)
@@ -239,3 +243,9 @@ async def test_the_page(hass, rig):
     page = content(await bill(rig, dates, "print_bill", printed=printed)).decode()
     for text in ("88,7", "1.343,0", "Energia injetada · TE", "&lt;b&gt;Casa"):
         assert text in page
+
+
+async def test_the_list_says_what_its_caller_may_do(rig, hass_read_only_user):
+    assert (await rig.act("get_bills"))["may_control"]
+    context = Context(user_id=hass_read_only_user.id)
+    assert not (await rig.act("get_bills", context=context))["may_control"]
