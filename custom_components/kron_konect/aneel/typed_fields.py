@@ -1,0 +1,47 @@
+"""The optional fields of an import, which the action and the form share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from homeassistant.core import HomeAssistant
+
+from ..device.errors import InvalidInputError
+from ..timeline.span import DAWN
+from ..typed_input.tariffs import parse_tariff
+from ..typed_input.text import is_blank
+from ..typed_input.times import parse_record_time
+from .spans import MODALITIES
+
+# Blue needs them all.
+OWNERS_TERMS = MODALITIES["blue"].needs
+# A whole tariff to read those terms in, by the rules of set_tariff.
+_BLUE = dict.fromkeys(MODALITIES["blue"].prices, 1) | {
+    "peak_start": "18:00",
+    "contracted_demand": 100,
+    "peak_contracted_demand": 100,
+}
+
+
+def parse_file(typed: Mapping[str, Any]) -> str | None:
+    """Return the file's name, if one is given."""
+    if is_blank(typed.get("file")):
+        return None
+    if typed.get("keep_current"):
+        raise InvalidInputError("file_not_current", name="keep_current")
+    return str(typed["file"])
+
+
+def parse_owners_terms(hass: HomeAssistant, typed: Mapping[str, Any]) -> dict[str, Any]:
+    """Return those that are given of the terms that ANEEL's data lacks."""
+    given = {
+        name: typed[name] for name in OWNERS_TERMS if not is_blank(typed.get(name))
+    }
+    tariff = parse_tariff(hass, _BLUE | given)
+    return {name: getattr(tariff, name) for name in given}
+
+
+def parse_since(hass: HomeAssistant, typed: Mapping[str, Any]) -> int:
+    """Return the time before which nothing is changed."""
+    if is_blank(typed.get("since")):
+        return DAWN
+    return max(DAWN, int(parse_record_time(hass, "since", typed["since"])))
