@@ -1,1 +1,1 @@
-"""Tariffs from the open data of ANEEL, Brazil's regulator. The data is under the ODbL."""
+"""Tariffs from the open data of ANEEL, Brazil's regulator, which is under the ODbL."""

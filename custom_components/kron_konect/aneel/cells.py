@@ -1,4 +1,4 @@
-"""Words, numbers and dates, as ANEEL writes them and as spreadsheets save them again."""
+"""Words, numbers and dates, as ANEEL writes them and as spreadsheets save them."""
 
 from collections.abc import Callable, Collection
 from contextlib import suppress

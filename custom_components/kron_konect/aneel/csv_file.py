@@ -87,7 +87,7 @@ class TariffFile:
                     row = dict(zip(places, cells_of(cells), strict=True))
                     if _KEYS.get(word(row["name"])) != "name":
                         yield above + reader.line_num, row
-                # A note below the table has a cell or two. More is a row that is broken.
+                # A note below the table has a cell or two. More is a broken row.
                 elif sum(map(bool, cells)) > 2:
                     line = str(above + reader.line_num)
                     raise self._refusal("file_bad_line", line=line)

@@ -24,7 +24,7 @@ _ROUNDED = re.compile(r"\d[.,]\d{3,}e\+?1[0-3]", re.ASCII | re.IGNORECASE)
 
 
 class Distributor(NamedTuple):
-    """A name and a CNPJ, as the data spells them. The site's spreadsheet has no CNPJ."""
+    """A name and a CNPJ, as the data spells them. Not every file has CNPJs."""
 
     name: str
     cnpj: str = ""

@@ -57,7 +57,7 @@ class Import:
     failures: dict[str, ServiceError] = field(default_factory=dict)
 
     async def save(self, history: History) -> int:
-        """Change the tariffs and the flags; return how many tariffs are new or differ."""
+        """Change the tariffs and the flags; return how many tariffs changed."""
         book = history.tariffs
         async with history.archive.gate.unless_closed():
             await book.load()
@@ -72,12 +72,10 @@ class Import:
         imported = [dated.tariff for dated in tariffs if self.merge.covers(dated.since)]
         needs = MODALITIES[self.kind.modality].needs
         missing = [n for n in needs if any(getattr(t, n) is None for t in imported)]
-        for last in imported[-1:]:
-            wanted = {
-                "fio_b": last.net_metering == "gd2",
-                "reactive_price": last.demand_price is not None,
-            }
-            missing += [n for n in wanted if wanted[n] and getattr(last, n) is None]
+        if any(last.net_metering == "gd2" and not last.fio_b for last in imported[-1:]):
+            missing.append("fio_b")
+        if any(t.demand_price and t.reactive_price is None for t in imported[-1:]):
+            missing.append("reactive_price")
         return missing
 
     async def notes(self, hass: HomeAssistant, tariffs: Tariffs) -> list[str]:
@@ -95,7 +93,7 @@ class Import:
         if current and _lacks_taxes(current):
             notes["no_taxes"] = {}
         newest = in_force(tariffs, self.merge.start_of(day := prices.whole[-1].start))
-        if newest and newest.tariff.fio_b is not None and not self.merge.fio_b.on(day):
+        if newest and newest.tariff.fio_b and not self.merge.fio_b.on(day):
             notes["old_fio_b"] = {}
         if prices.broken:
             notes["skipped"] = {"days": "; ".join(map(wording.day, prices.broken))}

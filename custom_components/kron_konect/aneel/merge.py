@@ -5,15 +5,11 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, tzinfo
 from typing import Any
 
-from ..billing.prices import DatedTariff, Tariff, in_force
+from ..billing.prices import MODALITY_PRICES, NO_PRICE, DatedTariff, Tariff, in_force
 from ..billing.tariff_edits import Tariffs
 from ..timeline.span import DAWN
 from .spans import MODALITIES, Spans
 
-_REPLACED = {
-    *("price", "peak_price", "shoulder_price"),
-    *(term for modality in MODALITIES.values() for term in modality.prices),
-}
 # The owner's terms that mean something only beside a price, by that price.
 _ONLY_WITH = {
     "peak_te": ("peak_start", "peak_minutes"),
@@ -52,7 +48,7 @@ class Merge:
                 if old and since in ids:
                     merged.append(old)
                 continue
-            terms = self._terms(old.tariff.terms() if old else {}, day, known)
+            terms = self._terms(old.tariff if old else NO_PRICE, day, known)
             new = DatedTariff(ids.get(since, 0), since, Tariff.from_terms(terms))
             if new.id or not merged or merged[-1].tariff != new.tariff:
                 merged.append(new)
@@ -69,14 +65,12 @@ class Merge:
     def _day_of(self, moment: int) -> date:
         return datetime.fromtimestamp(moment, self.zone).date()
 
-    def _terms(
-        self, old: Mapping[str, Any], day: date, known: Tariffs
-    ) -> dict[str, Any]:
+    def _terms(self, old: Tariff, day: date, known: Tariffs) -> dict[str, Any]:
         prices = self.prices.on(day)
-        dropped = _REPLACED.union(
+        dropped = set(MODALITY_PRICES).union(
             *(terms for price, terms in _ONLY_WITH.items() if price not in prices)
         )
-        terms = {name: old[name] for name in old if name not in dropped} | prices
+        terms = {k: v for k, v in old.terms().items() if k not in dropped} | prices
         for name in MODALITIES[self.modality].needs:
             # Else the newest that the owner has given, rather than a wrong cost.
             told = (getattr(dated.tariff, name) for dated in reversed(known))
@@ -88,20 +82,28 @@ class Merge:
                 terms[name] = value
         if twin := self.twin.on(day):
             terms["other_prices"] = twin
-        elif Tariff.from_terms({"price": 0, **old}).modality != self.modality:
+        elif modality_of(old) != self.modality:
             terms.pop("other_prices", None)
         if terms.get("net_metering") == "gd2":
-            _fill(terms, "fio_b", self.fio_b, day)
+            # No distributor's is zero, so that stands for none.
+            _fill(terms, "fio_b", self.fio_b, day, 0)
         if "demand_price" in prices:
             _fill(terms, "reactive_price", self.reactive, day)
         return terms
 
 
-def _fill(terms: dict[str, Any], name: str, spans: Spans, day: date) -> None:
+def modality_of(tariff: Tariff) -> str:
+    """Return a tariff's modality, also while it lacks the peak's hours."""
+    return "white" if tariff.shoulder_te is not None else tariff.modality
+
+
+def _fill(
+    terms: dict[str, Any], name: str, spans: Spans, day: date, *blanks: float
+) -> None:
     """Give a term the day's value, unless the owner has typed one.
 
     A value that ANEEL has for another day was imported, and has been handed down.
     """
     published = {value for span in spans.whole for value in span.terms.values()}
-    if terms.get(name) in (None, *published) and (found := spans.on(day)):
+    if terms.get(name) in (None, *blanks, *published) and (found := spans.on(day)):
         (terms[name],) = found.values()

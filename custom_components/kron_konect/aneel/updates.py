@@ -17,6 +17,7 @@ from ..coordinator import KonectEntry
 from ..helpers import Attempt, error_text, notify, translate
 from ..timeline.span import DUSK, HOUR
 from .importer import Import, Kind, Source
+from .merge import modality_of
 
 _LOGGER = logging.getLogger(__name__)
 _VERSION = 1
@@ -91,7 +92,7 @@ class Updates:
         hass, history = self._hass, self._entry.runtime_data.history
         await history.tariffs.load()
         current = in_force(known := history.tariffs.data, _now())
-        if not current or current.tariff.modality != wanted.modality:
+        if not current or modality_of(current.tariff) != wanted.modality:
             # The owner has since moved to another modality, by hand.
             await self.stop()
             return

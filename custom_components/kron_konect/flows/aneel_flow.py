@@ -31,7 +31,7 @@ from .form_fields import TextField, named_choices
 
 
 class AneelSteps(OptionsSteps):
-    """Asks where to read, then whose tariffs, and shows the change before it is made."""
+    """Asks where to read, then whose tariffs, and shows the change first."""
 
     _aneel_source: Source
     _aneel_kind: Kind
@@ -41,7 +41,7 @@ class AneelSteps(OptionsSteps):
     async def async_step_aneel(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for the kind of tariff, and for a file or else leave to go online."""
+        """Ask for the kind of tariff, and for a file. Without one, go online."""
         self.check_loaded()
         updates = Updates(self.hass, self.config_entry)
         with Attempt() as attempt:

@@ -2,6 +2,7 @@
 
 import csv
 from datetime import date
+import os
 from pathlib import Path
 import re
 
@@ -145,7 +146,6 @@ async def test_where_a_file_may_be(hass, rig, tmp_path):
 
 
 async def test_a_file_that_is_too_large(hass, rig):
-    with Path(hass.config.path("tarifas.csv")).open("ab") as file:
-        file.truncate(200_000_001)
+    os.truncate(hass.config.path("tarifas.csv"), 200_000_001)
     with refused("file_too_large", most="200"):
         await from_file(rig)

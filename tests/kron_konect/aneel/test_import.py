@@ -15,16 +15,25 @@ async def test_a_first_import(rig):
     assert "without taxes" in note
     prices = {"te": 0.31085, "tusd": 0.45717}
     assert response == {
-        "distributor": "COPEL-DIS", "subgroup": "B1", "modality": "conventional",
+        "distributor": "COPEL-DIS",
+        "subgroup": "B1",
+        "modality": "conventional",
         "periods": [{"start": "2026-06-24", "end": "2027-06-23", **prices}],
-        "source": "file", "changed": 1, "flags_until": None,
-        "keep_current": False, "missing": [],
+        "source": "file",
+        "changed": 1,
+        "flags_until": None,
+        "keep_current": False,
+        "missing": [],
     }
     (tariff,) = await tariffs(rig)
     assert tariff.items() >= (prices | {"since": "2026-06-24T00:00:00-03:00"}).items()
     assert tariff["other_prices"] == {
-        "te": 0.29587, "tusd": 0.33817, "peak_te": 0.47567, "peak_tusd": 0.89695,
-        "shoulder_te": 0.29587, "shoulder_tusd": 0.61756,
+        "te": 0.29587,
+        "tusd": 0.33817,
+        "peak_te": 0.47567,
+        "peak_tusd": 0.89695,
+        "shoulder_te": 0.29587,
+        "shoulder_tusd": 0.61756,
     }
 
 

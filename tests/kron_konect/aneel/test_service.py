@@ -14,7 +14,7 @@ from .support import VALE_B1, from_file, from_site, refused, tariffs
 from .tables import ROWS, VALE, fio_b, flat
 
 NEXT_YEAR = flat("500,00", "300,00", start="2027-06-24")
-SOLAR = {"te": 1, "tusd": 1, "net_metering": "gd2"}
+SOLAR = {"te": 1, "tusd": 1, "net_metering": "gd2", "fio_b": 0}
 
 
 @pytest.fixture
@@ -71,7 +71,7 @@ async def test_fio_b_follows_its_period(rig, site):
 
 @pytest.mark.parametrize(("own", "kept"), [({}, 0.2145356), ({"fio_b": 0.3}, 0.3)])
 async def test_fio_b_unless_the_owner_gave_one(rig, own, kept):
-    await rig.act("set_tariff", **SOLAR, **own)
+    await rig.act("set_tariff", **SOLAR | own)
     await from_site(rig)
     assert (await tariffs(rig, "fio_b"))[-1] == ("2026-06-24", kept)
 
