@@ -44,8 +44,11 @@ class Updates:
         """Read nothing yet."""
         self._hass = hass
         self._entry: KonectEntry = entry
-        key = f"{DOMAIN}.aneel.{entry.entry_id}"
-        self._store = Store[dict[str, Any]](hass, _VERSION, key)
+
+    @property
+    def _store(self) -> Store[dict[str, Any]]:
+        # A new one each time, since the action and the form write the same file.
+        return Store(self._hass, _VERSION, f"{DOMAIN}.aneel.{self._entry.entry_id}")
 
     async def subscription(self) -> Subscription | None:
         """Return what the owner has asked to keep current, if anything."""

@@ -48,7 +48,7 @@ async def test_from_the_site(rig, site):
 async def test_from_a_file_with_mistakes_put_right(rig, site):
     step = await choose(rig, configure="aneel")
     for mistake, name in (
-        ({"file": "x.csv"}, "file"),
+        ({"file": "tarifas"}, "file"),
         ({"subgroup": "B1"}, "modality"),
     ):
         step = await give(rig, step, **GREEN | mistake)

@@ -57,11 +57,16 @@ async def test_nothing_is_sent_unasked_and_answers_are_remembered(rig, site, wai
     assert len(site.requests) == 2 * count
 
 
-async def test_fio_b_follows_its_period(rig, site):
+async def test_fio_b_follows_its_period(rig, site, wait):
     site.tables[service.COMPONENTS[2025]] += [fio_b("180,125", VALE, "2025-06-24")]
     await rig.act("set_tariff", **SOLAR)
-    assert "no Fio B" in " ".join((await from_site(rig, **VALE_B1))["notes"])
-    site.tables[service.COMPONENTS[2024]] += [fio_b("190,00", VALE)]
+    site.tables[service.TARIFFS] = [r for r in ROWS if r["SigAgente"] == "VALE-D"]
+    await from_site(rig, **VALE_B1)
+    site.tables[service.TARIFFS] = ROWS
+    await wait(7)
+    assert "no Fio B" in (await from_site(rig, **VALE_B1))["notes"][-1]
+    assert (await tariffs(rig, "fio_b"))[-1] == ("2026-06-24", 0.180125)
+    site.tables[service.COMPONENTS[2026]] += [fio_b("190,00", VALE)]
     await from_site(rig, **VALE_B1)
     assert (await tariffs(rig, "fio_b"))[1:] == [
         ("2025-06-24", 0.180125),
