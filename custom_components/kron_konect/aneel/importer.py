@@ -25,6 +25,12 @@ from .rows import MODALITY_NAMES, Price
 from .service import ServiceError, get_service
 from .spans import MODALITIES, SUBGROUPS, Spans
 
+# The terms that can be missing, and that the form does not ask for.
+_LABELS = {
+    "fio_b": "common.aneel_fio_b",
+    "reactive_price": "common.aneel_reactive_price",
+}
+
 
 @dataclass(frozen=True)
 class Kind:
@@ -85,26 +91,25 @@ class Import:
         if missing := self.missing(tariffs):
             labels = await field_labels(hass, "aneel_distributor")
             names = [
-                labels.get(name) or await translate(hass, f"common.aneel_{name}")
+                labels.get(name) or await translate(hass, _LABELS[name])
                 for name in missing
             ]
-            notes["missing"] = {"terms": "; ".join(names)}
+            notes["common.aneel_missing"] = {"terms": "; ".join(names)}
         current = in_force(tariffs, dt_util.utcnow().timestamp())
         if current and _lacks_taxes(current):
-            notes["no_taxes"] = {}
+            notes["common.aneel_no_taxes"] = {}
         newest = in_force(tariffs, self.merge.start_of(day := prices.whole[-1].start))
         if newest and newest.tariff.fio_b and not self.merge.fio_b.on(day):
-            notes["old_fio_b"] = {}
+            notes["common.aneel_old_fio_b"] = {}
         if prices.broken:
-            notes["skipped"] = {"days": "; ".join(map(wording.day, prices.broken))}
+            notes["common.aneel_skipped"] = {
+                "days": "; ".join(map(wording.day, prices.broken))
+            }
         if (last := self.valid_until) < dt_util.now().date():
-            notes["outdated"] = {"day": wording.day(last)}
+            notes["common.aneel_outdated"] = {"day": wording.day(last)}
         for key, error in self.failures.items():
             notes[key] = {"error": await error_text(hass, error)}
-        return [
-            await translate(hass, f"common.aneel_{key}", **details)
-            for key, details in notes.items()
-        ]
+        return [await translate(hass, key, **details) for key, details in notes.items()]
 
     @property
     def valid_until(self) -> date:
@@ -165,9 +170,11 @@ class Source:
         flags: dict[str, float] | None = None
         fio_b: set[Price] | None = None
         if not self.file:
-            flags = await extra("no_flags", service.flags())
+            flags = await extra("common.aneel_no_flags", service.flags())
             if any(dated.tariff.net_metering == "gd2" for dated in known):
-                fio_b = await extra("no_fio_b", service.fio_b(spellings, subgroup))
+                fio_b = await extra(
+                    "common.aneel_no_fio_b", service.fio_b(spellings, subgroup)
+                )
         merge = Merge(
             kind.modality,
             own,
@@ -191,7 +198,7 @@ def _usable(spans: Spans, distributor: Distributor, kind: Kind) -> Spans:
     if not spans.whole:
         raise InvalidInputError(
             "no_such_tariff",
-            name="subgroup",
+            name="distributor",
             value=kind.subgroup,
             distributor=distributor.label,
         )

@@ -59,7 +59,7 @@ async def test_from_a_file_with_mistakes_put_right(rig, site):
     for mistake, name in (
         ({"peak_start": " "}, "peak_start"),
         ({"contracted_demand": "muita"}, "contracted_demand"),
-        ({"distributor": COPEL}, "base"),
+        ({"distributor": COPEL}, "distributor"),
     ):
         step = await give(rig, step, **typed | mistake)
         assert list(step["errors"]) == [name]

@@ -3,7 +3,7 @@
 import pytest
 
 from .support import VALE_B1, VALE_GREEN, from_file, refused, tariffs
-from .tables import ROWS, as_csv, flat, row
+from .tables import ROWS, VALE, as_csv, flat, row
 
 pytestmark = pytest.mark.usefixtures("save")
 CONTRACT = {"peak_start": "18h", "contracted_demand": "260"}
@@ -84,6 +84,12 @@ async def test_group_a_says_what_it_lacks_until_it_is_given(rig):
     await rig.act("set_tariff", **{k: v for k, v in tariff.items() if k != "tariff_id"})
 
 
+async def test_a_file_without_b1_has_no_reactive_price(rig, save):
+    save(as_csv([row for row in ROWS if row["DscSubGrupo"] == "A4"]))
+    fields = VALE_GREEN | CONTRACT | {"distributor": VALE}
+    assert (await from_file(rig, **fields))["missing"] == ["reactive_price"]
+
+
 async def test_the_owners_contract_and_reactive_price_stay(rig):
     own = {"price": 1, "peak_price": 2, "demand_price": 3, "reactive_price": 0.5}
     await rig.act("set_tariff", **own, **CONTRACT)
@@ -126,7 +132,7 @@ async def test_a_period_that_is_not_whole(rig, save, broken):
         ({"subgroup": "C1"}, "not_listed", "subgroup"),
         ({"modality": "roxa"}, "not_listed", "modality"),
         ({"modality": "green"}, "wrong_modality", "modality"),
-        ({"subgroup": "B3"}, "no_such_tariff", "subgroup"),
+        ({"subgroup": "B3"}, "no_such_tariff", "distributor"),
         ({"distributor": ""}, "unknown_distributor", "distributor"),
         ({"peak_start": "25:00"}, "invalid_time_of_day", "peak_start"),
         ({"keep_current": True}, "file_not_current", "keep_current"),

@@ -155,6 +155,21 @@ async def test_keeping_current_adds_only_new_periods(hass, rig, site, wait, capl
     assert "COPEL-DIS" in notice["message"]
 
 
+async def test_a_check_that_is_under_way_when_it_is_turned_off(rig, site, today, save):
+    await from_site(rig, keep_current=True)
+    site.tables[service.TARIFFS].append(NEXT_YEAR)
+    await asyncio.sleep(7 * 3600)
+    today.return_value += timedelta(days=1)
+    site.delay, count = 10, len(site.requests)
+    while len(site.requests) == count:  # noqa: ASYNC110
+        await asyncio.sleep(5)
+    await from_file(rig, keep_current=False)
+    await rig.settle()
+    assert await tariffs(rig, "te") == [("2026-06-24", 0.31085)]
+    site.delay = 0
+    assert not (await from_site(rig))["keep_current"]
+
+
 @pytest.mark.parametrize("how", ["turned off", "file", "modality", "removed"])
 async def test_keeping_current_ends(hass, rig, site, save, wait, hass_storage, how):
     await from_site(rig, keep_current="sim")
