@@ -71,7 +71,7 @@ async def whole_file(hass: HomeAssistant, settings: Settings) -> list[Figure]:
         "file": path.name,
     }
     seconds, growths, holds = [], [], []
-    async with simulated("tcp", interval=0) as wire:
+    async with simulated("tcp", serial_number=21000, interval=0) as wire:
         meter = await wire.install(hass)
         for _ in range(settings.scaled(3)):
             async with watching_strain() as strain:
