@@ -8,6 +8,7 @@ from functools import partial
 from itertools import islice
 from operator import itemgetter
 from pathlib import Path
+import time
 from typing import TextIO
 
 from ..device.errors import InvalidInputError
@@ -21,6 +22,7 @@ MOST_MEGABYTES = 200
 _LONGEST_LINE = 20_000
 _MOST_KINDS = 50_000
 _MOST_LINES_ABOVE_HEADER = 30
+_LINES_BETWEEN_RESTS, _REST = 500, 0.0005
 _KEYS = {
     word(name): key
     for key in TARIFF_COLUMNS
@@ -100,7 +102,11 @@ class TariffFile:
         return self._path.open(encoding=encoding, errors="surrogateescape")
 
     def _lines(self, file: TextIO) -> Iterator[str]:
-        for line in iter(partial(file.readline, _LONGEST_LINE), ""):
+        for count, line in enumerate(iter(partial(file.readline, _LONGEST_LINE), "")):
+            if not count % _LINES_BETWEEN_RESTS:
+                # Each read drops the interpreter's lock and takes it straight back,
+                # which keeps a waiting event loop from ever claiming it.
+                time.sleep(_REST)
             if len(line) == _LONGEST_LINE:
                 raise self._refusal("file_not_tariffs")
             yield line
