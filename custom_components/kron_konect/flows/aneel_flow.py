@@ -125,7 +125,11 @@ class AneelSteps(OptionsSteps):
             step_id="aneel_confirm",
             fields={},
             error=attempt.error,
-            placeholders={"effect": "\n\n".join(told), "tariffs": listed(new, wording)},
+            placeholders={
+                "distributor": found.distributor.label,
+                "effect": "\n\n".join(told),
+                "tariffs": listed(new, wording),
+            },
         )
 
 

@@ -101,4 +101,4 @@ async def test_a_name_in_a_file_stays_text(rig, save):
     step = await give(rig, step, **B1, file="tarifas.csv")
     assert listed(step) == {"luzxb": "Luz x b"}
     step = await give(rig, step, distributor="luzxb")
-    assert step["step_id"] == "aneel_confirm"
+    assert step["description_placeholders"]["distributor"] == "Luz x b"
