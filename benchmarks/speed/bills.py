@@ -18,8 +18,12 @@ _KEYS = (
 )
 _GREEN = {"price": 0.36, "peak_price": 1.4, "demand_price": 18}
 _TARIFF = _GREEN | {
-    "peak_start": "18:00", "contracted_demand": 150, "reactive_price": 0.26,
-    "icms": 18, "flags": True, "other_prices": _GREEN | {"peak_price": 1.2},
+    "peak_start": "18:00",
+    "contracted_demand": 150,
+    "reactive_price": 0.26,
+    "icms": 18,
+    "flags": True,
+    "other_prices": _GREEN | {"peak_price": 1.2},
 }
 _MINUTES_A_DAY = 1440
 _KWH_A_MINUTE = 2

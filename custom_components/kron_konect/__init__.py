@@ -18,6 +18,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.typing import ConfigType
 from homeassistant.util.hass_dict import HassKey
 
+from .aneel.updates import Updates
 from .backup import backup_gate
 from .common.dashboard import async_setup_dashboard
 from .const import DOMAIN
@@ -112,6 +113,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
     _probe_once_it_answers(hass, entry)
     if not unit.identity.model.is_read_only:
         Schedule(hass, entry, coordinator, history, meter).start()
+        Updates(hass, entry).watch()
     return True
 
 
@@ -126,6 +128,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: KonectEntry) -> None:
     for issue in Issue:
         clear_issue(hass, entry, issue)
     await inventory_store(hass, entry).async_remove()
+    await Updates(hass, entry).stop()
 
 
 def _remembered_identity(hass: HomeAssistant, entry: KonectEntry) -> Identity | None:

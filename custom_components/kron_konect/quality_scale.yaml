@@ -74,7 +74,5 @@ rules:
 
   # Platinum
   async-dependency: done
-  inject-websession:
-    status: exempt
-    comment: The integration makes no HTTP requests.
+  inject-websession: done
   strict-typing: done

@@ -18,7 +18,15 @@ from homeassistant.helpers.service import (
 from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
-from .actions import bills, energy_dashboard, history, meter, summary, tariff_list
+from .actions import (
+    aneel,
+    bills,
+    energy_dashboard,
+    history,
+    meter,
+    summary,
+    tariff_list,
+)
 from .actions.action import Action
 from .common.permissions import async_check_permission
 from .common.typed_input import respell_flag
@@ -30,7 +38,7 @@ from .typed_input.text import is_blank, with_known_keys
 
 _ACTIONS = {
     name: action
-    for module in (bills, energy_dashboard, history, meter, summary, tariff_list)
+    for module in (aneel, bills, energy_dashboard, history, meter, summary, tariff_list)
     for name, action in module.ACTIONS.items()
 }
 

@@ -649,3 +649,50 @@ get_advice:
       example: '{te: 0.2902, tusd: 0.44925, icms: 18}'
       selector:
         object:
+
+import_tariffs:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    distributor:
+      required: true
+      example: CEMIG-D
+      selector:
+        text:
+    subgroup:
+      required: true
+      selector:
+        select:
+          options: [B1, B2, B3, A4, A3a, A3, A2, A1, AS]
+    modality:
+      required: true
+      selector:
+        select:
+          translation_key: aneel_modality
+          options: [conventional, white, green, blue]
+    file:
+      example: tarifas.csv
+      selector:
+        text:
+    keep_current:
+      selector:
+        boolean:
+    since:
+      example: '2026-12-01'
+      selector:
+        datetime:
+    peak_start:
+      example: '18:00'
+      selector:
+        time:
+    contracted_demand:
+      example: 260
+      selector:
+        text:
+    peak_contracted_demand:
+      example: 100
+      selector:
+        text:

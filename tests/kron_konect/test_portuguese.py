@@ -42,6 +42,7 @@ jan mar jun jul set out nov min hz kw kwh mwh
 backup bit bits broker bytes firmware gateway internet link log login online status
 token assistant azure bluetooth branca brasília esphome ethernet fi home konect kron
 cemig cofins copel fio lora enel light rio losant modbus mosquitto tarifa wegnology wi
+fio odbl
 """
 # Code, links and placeholders are not read as words.
 NOT_PROSE = re.compile(r"`[^`\n]*`|<[^>]*>|\{\w+\}|(?<!\w)/[\w/.-]{9,}")

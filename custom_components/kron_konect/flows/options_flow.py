@@ -18,6 +18,7 @@ from ..typed_input.numbers import parse_price
 from ..typed_input.tariffs import surprises
 from ..typed_input.text import is_blank
 from ..typed_input.values import parse_value
+from .aneel_flow import AneelSteps
 from .bill_terms_flow import BillTermsSteps
 from .doubts_flow import DoubtSteps
 from .energy_flow import EnergySteps
@@ -36,6 +37,7 @@ _NEXT_STEPS = (
     "logger",
     "bill_terms",
     "tariff",
+    "aneel",
     "energy_dashboard",
 )
 # What the models that are only read have of those, and of the fields.
@@ -44,7 +46,13 @@ _SECONDS = Integer(1, 3600, unit="s")
 
 
 class KonectOptionsFlow(
-    SecretsSteps, SettingsSteps, LoggerSteps, BillTermsSteps, EnergySteps, DoubtSteps
+    AneelSteps,
+    SecretsSteps,
+    SettingsSteps,
+    LoggerSteps,
+    BillTermsSteps,
+    EnergySteps,
+    DoubtSteps,
 ):
     """The entry's options, and the forms for the meter's own settings."""
 
