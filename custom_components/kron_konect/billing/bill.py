@@ -136,7 +136,7 @@ def demand_lines(
 ) -> list[Line]:
     """Bill a demand or its contract if larger (art. 294), and any overrun (301)."""
     unused = max(ZERO, contract - demand)
-    overrun = demand - contract if demand > TOLERANCE * contract else ZERO
+    overrun = demand - contract if 0 < TOLERANCE * contract < demand else ZERO
     return [
         _line(Kind.DEMAND, period, demand, price, taxes),
         _line(Kind.UNUSED_DEMAND, period, unused, price, taxes.without_icms),

@@ -8,6 +8,8 @@ from enum import StrEnum
 from heapq import nlargest
 from typing import NamedTuple
 
+import numpy as np
+
 from ..timeline.energy import LEFT_OUT, Curve, Event, Note
 from ..timeline.span import DAY, HOUR, Span, whole_steps
 from .prices import DatedTariff, Period, Tariff, slots
@@ -140,13 +142,16 @@ class Usage:
         self, curve: Curve, start: float, end: float, gaps: list[Gap]
     ) -> None:
         left = gaps[::-1]
-        for hour in whole_steps(start, end, HOUR):
+        hours = whole_steps(start, end, HOUR)
+        edges = hours.start + HOUR * np.arange(len(hours) + 1)
+        amounts = np.diff(np.interp(edges, curve.times, curve.used)).tolist()
+        for hour, used in zip(hours, amounts, strict=True):
             while left and left[-1].end <= hour:
                 left.pop()
             if not left or left[-1].start >= hour + HOUR:
                 moment = datetime.fromtimestamp(hour, self.zone)
                 cell = moment.weekday(), moment.hour
-                self.week[cell] += curve.used_between(hour, hour + HOUR)
+                self.week[cell] += used
                 self.week_hours[cell] += 1
 
     def _cover(self, start: float) -> None:

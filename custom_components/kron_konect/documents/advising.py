@@ -153,7 +153,7 @@ def _best_contracts(year: _Year) -> tuple[dict[str, int], Decimal]:
                 demand_cost(demands, exact(kw), price, terms.taxes)
                 for kw in (getattr(terms.tariff, name), best[name])
             )
-            saving += now - then
+            saving += now - then if getattr(terms.tariff, name) else ZERO
     return best, saving
 
 

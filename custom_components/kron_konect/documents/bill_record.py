@@ -101,6 +101,13 @@ class Reckoning:
         is_reactive = tariff.reactive_price and tariff.demand_price
         remarks = {
             "weighted": terms.has_changed,
+            # ANEEL's data has neither of these, so an imported tariff can lack them.
+            "no_contract": any(
+                not getattr(tariff, f"{prefix}contracted_demand")
+                for _, prefix, _ in contracts(terms, self.billed)
+            ),
+            "no_peak_start": Period.PEAK in tariff.periods and not tariff.has_periods,
+            "no_fio_b": tariff.net_metering == "gd2" and not tariff.fio_b,
             "skips_cycles": self.skips_cycles and tariff.net_metering,
             "rule_not_set": terms.cycle.reading.year
             > LAST_SET_YEAR.get(tariff.net_metering or "", terms.cycle.reading.year),

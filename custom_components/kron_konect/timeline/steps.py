@@ -97,10 +97,9 @@ def _fill_in_factors(
 def _powers(logged: Readings, powers: Readings) -> Floats:
     """Return the higher of the powers that were logged at each step's two ends."""
     at_ends = np.full(len(logged.times), np.nan)
-    is_logged = np.isin(logged.times, powers.times)
-    at_ends[is_logged] = powers.values[
-        powers.times.searchsorted(logged.times[is_logged])
-    ]
+    places = powers.times.searchsorted(logged.times)
+    is_logged = places < powers.times.searchsorted(logged.times, "right")
+    at_ends[is_logged] = powers.values[places[is_logged]]
     return np.asarray(np.maximum(at_ends[:-1], at_ends[1:]))
 
 

@@ -75,6 +75,9 @@ async def test_group_a_says_what_it_lacks_until_it_is_given(rig):
     response = await from_file(rig, **VALE_GREEN)
     assert response["missing"] == ["peak_start", "contracted_demand"]
     assert "Start of the peak; Contracted demand" in response["notes"][0]
+    bill = await rig.act("get_bill", printed={"demand": 40})
+    assert [line["kind"] for line in bill["lines"]] == ["demand"]
+    assert all(what in str(bill["notes"]) for what in ("no contracted", "peak begins"))
     assert (await from_file(rig, **VALE_GREEN, **CONTRACT))["missing"] == []
     (tariff,) = await tariffs(rig)
     assert (tariff["peak_start"], tariff["contracted_demand"]) == ("18:00", 260)
