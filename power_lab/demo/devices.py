@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta, tzinfo
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,10 @@ from power_lab.simulators import (
     SdaEvent,
     SdaSimulator,
 )
+
+from .customers import CUSTOMERS, Customer
+
+type _Answers = tuple[str | Mapping[str, Any], ...]
 
 _at = datetime.fromisoformat
 
@@ -37,50 +41,63 @@ class Devices:
     sda: SdaSimulator
     acf: AcfSimulator
     meter: KonectMeter
-    answers: Mapping[str, tuple[str | Mapping[str, Any], ...]]
+    answers: Mapping[str, _Answers]
+    # By serial number, for the meters of the customers with bills.
+    customer_answers: Mapping[int, _Answers] = field(default_factory=dict)
 
 
 @asynccontextmanager
 async def serve_devices(folder: Path, zone: tzinfo) -> AsyncIterator[Devices]:
-    """Serve the devices at paths in `folder`, where the meter also keeps its memory."""
-    memory = folder / "meter.json.gz"
-    sda, acf, meter = SdaSimulator(), AcfSimulator(), _meter(memory, zone)
+    """Serve the devices at paths in `folder`, where meters also keep their memory."""
+    sda, acf = SdaSimulator(), AcfSimulator()
+    meter = KonectMeter(baudrate=_BAUDRATE, zone=zone)
     for event in _MAINS_EVENTS:
         sda.log.add(event)
     async with AsyncExitStack() as stack:
-        stack.callback(meter.save, memory)
-        sda_port, acf_port, meter_port = [
-            {"device": (await stack.enter_async_context(server)).path}
-            for server in (
-                PtyServer(sda, folder / "sda", line_speed=True),
-                PtyServer(acf, folder / "acf", line_speed=True),
-                PtyServer(RtuBus(meter), folder / "konect", line_speed=True),
+
+        async def port_of(server: PtyServer) -> dict[str, Any]:
+            return {"device": (await stack.enter_async_context(server)).path}
+
+        async def serve_meter(meter: KonectMeter, port: str, file: str) -> _Answers:
+            _remember(meter, memory := folder / f"{file}.json.gz")
+            stack.callback(meter.save, memory)
+            server = PtyServer(RtuBus(meter), folder / port, line_speed=True)
+            line = await port_of(server) | {"baudrate": _BAUDRATE}
+            return "serial", line, {"sync_history": True}
+
+        answers = {"kron_konect": await serve_meter(meter, "konect", "meter")}
+        for name, device in (("sda", sda), ("acf", acf)):
+            port = await port_of(PtyServer(device, folder / name, line_speed=True))
+            answers[f"power_conditioner_{name}"] = ("serial", port)
+        # On ports of their own, so that all the memories are read at the same time.
+        customer_answers = {
+            each.serial_number: await serve_meter(
+                _meter_of(each, zone), each.key, each.key
             )
-        ]
-        yield Devices(
-            sda,
-            acf,
-            meter,
-            answers={
-                "kron_konect": (
-                    "serial",
-                    meter_port | {"baudrate": _BAUDRATE},
-                    {"sync_history": True},
-                ),
-                "power_conditioner_sda": ("serial", sda_port),
-                "power_conditioner_acf": ("serial", acf_port),
-            },
-        )
+            for each in CUSTOMERS
+        }
+        yield Devices(sda, acf, meter, answers, customer_answers)
 
 
-def _meter(memory: Path, zone: tzinfo) -> KonectMeter:
-    meter = KonectMeter(baudrate=_BAUDRATE, zone=zone)
+def _meter_of(customer: Customer, zone: tzinfo) -> KonectMeter:
+    meter = KonectMeter(
+        customer.serial_number,
+        baudrate=_BAUDRATE,
+        zone=zone,
+        interval=customer.interval,
+        quantities=customer.logged,
+    )
+    meter.site.load_watts = customer.load_watts
+    meter.site.solar_watts = customer.solar_watts
+    return meter
+
+
+def _remember(meter: KonectMeter, memory: Path) -> None:
     if not memory.exists():
         meter.logger.backfill(HISTORY)
         meter.save(memory)
-        return meter
+        return
     try:
         meter.load(memory)
     except ValueError as error:
         raise LabError(f"{error}. Delete {memory.parent} to start afresh.") from error
-    return meter

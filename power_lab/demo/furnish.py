@@ -7,7 +7,7 @@ from typing import Any
 from power_lab.errors import LabError
 from power_lab.home_assistant import Client, Instance
 
-from . import dashboard
+from . import bills, dashboard
 from .devices import HISTORY, Devices
 
 _OPTIONS: dict[str, dict[str, float]] = {
@@ -34,6 +34,8 @@ async def start_furnished(
     client = await instance.start()
     if await dashboard.exists(client):
         await dashboard.upgrade(client)
+        if not bills.are_closed(instance):
+            await bills.close(instance, client, await bills.add_meters(client, devices))
         return client
     progress("Adding the devices through their config flows...")
     entries = {
@@ -49,11 +51,13 @@ async def start_furnished(
     await client.call(
         "kron_konect.add_to_energy_dashboard", device_id=meter, role="grid"
     )
+    customers = await bills.add_meters(client, devices)
     # Last, because it marks the set-up as complete.
     await dashboard.add(client)
 
     progress(_WATCH.format(url=instance.url, login=instance.login))
     await _follow_the_sync(client, progress)
+    await bills.close(instance, client, customers)
 
     report = (await client.entities(entries["kron_konect"]))["create_report"]
     await client.call("button.press", entity_id=report["entity_id"])
