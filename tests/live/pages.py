@@ -4,8 +4,11 @@ import re
 
 from playwright.async_api import expect
 
+from power_lab.home_assistant import Login
+
 expect.set_options(timeout=60_000)
 
+ODD_NAME = "<b>*Sala* $& {{ 1 }}"
 ERROR_CARDS = "hui-error-card, hui-warning, hui-error-badge, hui-warning-element"
 # A dotted key, a snake_case one, an unfilled placeholder, or the frontend's complaint.
 UNTRANSLATED = re.compile(
@@ -58,3 +61,16 @@ async def submit_port(page, path):
     await selector.locator("input").fill(path)
     await expect(selector.locator("input")).to_have_value(path)
     await submit(page)
+
+
+async def add_guest(client, group="system-users"):
+    """Add a user who is not an administrator."""
+    login = Login(group, "guest")
+    added = await client.command("config/auth/create", name="Guest", group_ids=[group])
+    await client.command(
+        "config/auth_provider/homeassistant/create",
+        user_id=added["user"]["id"],
+        username=login.username,
+        password=login.password,
+    )
+    return login

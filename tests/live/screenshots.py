@@ -44,6 +44,23 @@ async def energy(page):
     return await settled_picture(page)
 
 
+async def bills(page):
+    """Return the building's last month, against a paper with a higher demand."""
+    await page.goto("/power-devices/bills")
+    card = page.locator("power-devices-bills")
+    await card.locator("#cycle").select_option(index=2)
+    await card.locator("progress").wait_for(state="detached")
+    await card.locator("#paper-demand").fill("158")
+    await card.locator("#paper-demand").press("Enter")
+    await card.locator("progress").wait_for(state="detached")
+    total = await card.locator(".total").inner_text()
+    await card.locator("#paper-total").fill(total)
+    await card.locator("#paper-total").press("Enter")
+    await card.get_by_role("status").wait_for()
+    await card.locator("#paper-total").blur()
+    return await picture(page)
+
+
 async def report(page):
     """Return last month's report, with its two pages side by side."""
     await page.goto("/")
@@ -70,6 +87,10 @@ async def main():
                     await page.goto("/")
                     await page.get_by_role("tab", name=tab).click()
                     pictures[name] = await settled_picture(page)
+            for name, language in (("bills", "en"), ("bills.pt-BR", "pt-BR")):
+                options = {"language": language, "viewport": TALL}
+                async with open_page(*signed_in, **options) as page:
+                    pictures[name] = await bills(page)
             async with open_page(*signed_in) as page:
                 pictures["energy"] = await energy(page)
                 pictures["report"] = await report(page)

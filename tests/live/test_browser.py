@@ -21,6 +21,7 @@ async def test_an_owner_uses_the_demo(tmp_path, serve):
         await look_at_each_view(page)
         await read_the_report(page)
         await download_an_export(page, demo.devices.meter)
+        await look_at_the_bills(page)
         await open_the_energy_dashboard(page)
         await add_a_device(page, await serve(PtyServer(AcfSimulator())), demo.client)
         await choose_a_meters_speed(page)
@@ -94,6 +95,21 @@ async def download_an_export(page, meter):
     assert header.startswith("time,active_energy_import [kWh],")
     # The meter logs on while the test runs.
     assert held <= len(rows) <= meter.memory.count
+
+
+async def look_at_the_bills(page):
+    await page.goto("/power-devices/bills")
+    for meter, line in (
+        ("Group A building", "Demand overrun"),
+        ("Solar home", "Solar credit"),
+    ):
+        await page.get_by_label("Meter", exact=True).select_option(label=meter)
+        closed = page.get_by_role("option", name="closed")
+        await expect(closed).to_have_count(3)
+        newest = await closed.first.get_attribute("value")
+        await page.get_by_label("Cycle", exact=True).select_option(newest)
+        await check(page, "This bill is closed")
+        await check(page, line)
 
 
 async def open_the_energy_dashboard(page):

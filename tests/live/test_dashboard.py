@@ -7,7 +7,7 @@ import aiohttp
 from playwright.async_api import expect
 
 from power_lab.demo import dashboard
-from power_lab.home_assistant import Client, Login
+from power_lab.home_assistant import Client
 from power_lab.paths import DOMAINS
 from power_lab.simulators import (
     AcfSimulator,
@@ -19,11 +19,19 @@ from power_lab.simulators import (
 )
 from tests.flows import answers_for
 from tests.live.browser import DESKTOP, PHONE, open_page
-from tests.live.pages import answer, check, start_flow, submit, submit_port, tile
+from tests.live.pages import (
+    ODD_NAME,
+    add_guest,
+    answer,
+    check,
+    start_flow,
+    submit,
+    submit_port,
+    tile,
+)
 from tests.live.support import ZONE, Device, eventually
 
 KONECT, ACF, SDA = DOMAINS
-ODD_NAME = "<b>*Sala* $& {{ 1 }}"
 
 
 async def test_from_add_integration_to_dashboards_in_portuguese(home_assistant, serve):
@@ -163,17 +171,6 @@ async def test_32_meters_on_a_guests_phone(home_assistant, serve):
         await check(page, "Phases")
         await expect(page.get_by_text("Settings")).to_have_count(0)
 
-
-async def add_guest(client):
-    """Add a user who is not an administrator."""
-    login = Login("guest", "guest")
-    added = await client.command(
-        "config/auth/create", name="Guest", group_ids=["system-users"]
-    )
-    await client.command(
-        "config/auth_provider/homeassistant/create",
-        user_id=added["user"]["id"],
-        username=login.username,
-        password=login.password,
-    )
-    return login
+        await page.go_back()
+        await page.get_by_text("Check one, or see the next").click(force=True)
+        await check(page, "An administrator can set one")

@@ -36,6 +36,9 @@ export function meterSections(page, meter) {
       )
       .map((entity) => tile(entity)),
   ];
+  const bill = meter
+    .pick("bill_so_far", "bill_forecast", "credit_balance", "demand_forecast")
+    .map((entity) => tile(entity, { color: "teal" }));
   // With a normally closed contactor, it is switching on that cuts the power.
   const warnings = [text.movesContact, text.movesContact];
   const outputs = meter
@@ -57,6 +60,7 @@ export function meterSections(page, meter) {
     section([
       group(text.phases, "mdi:sine-wave", phaseCards(page, meter)),
       group(text.outputs, "mdi:electric-switch", outputs),
+      group(text.nextBill, "mdi:receipt-text-outline", bill),
     ]),
     section(group(text.harmonics, "mdi:waveform", [harmonics])),
     section(group(text.energyByDay, "mdi:chart-bar", [energyChart(page, meter)]), 2),
@@ -114,7 +118,8 @@ function monthCards(page, meter) {
     icon,
     stat_type: "change",
     period: { rolling_window: { duration: { days: 30 } } },
-    ...width(12 / sums.length),
+    // At half the width, a building's cost would be cut short.
+    ...width(12),
   }));
 }
 

@@ -1,5 +1,6 @@
 // The first view: all the devices at a glance.
 
+import { billsLink } from "./bills/view.js";
 import {
   figure, glance, goTo, group, height, nameIn, notice, onTap, present, row, section, tile, widthFor,
 } from "./cards.js";
@@ -31,6 +32,7 @@ export function overview(page) {
     max_columns: 3,
     sections: present([
       statusSection(page),
+      billsLink(page),
       section(group(text.powerNow, "mdi:flash", power), span),
       section(group(text.mains, "mdi:sine-wave", mains), span),
       section(group(text.outlets, "mdi:power-socket", outlets)),

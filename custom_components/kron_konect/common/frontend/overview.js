@@ -1,6 +1,7 @@
 // Copy of originals/dashboard/frontend/overview.js, by scripts/sync-shared.
 // The first view: all the devices at a glance.
 
+import { billsLink } from "./bills/view.js";
 import {
   figure, glance, goTo, group, height, nameIn, notice, onTap, present, row, section, tile, widthFor,
 } from "./cards.js";
@@ -32,6 +33,7 @@ export function overview(page) {
     max_columns: 3,
     sections: present([
       statusSection(page),
+      billsLink(page),
       section(group(text.powerNow, "mdi:flash", power), span),
       section(group(text.mains, "mdi:sine-wave", mains), span),
       section(group(text.outlets, "mdi:power-socket", outlets)),

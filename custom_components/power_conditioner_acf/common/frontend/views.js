@@ -1,6 +1,7 @@
 // Copy of originals/dashboard/frontend/views.js, by scripts/sync-shared.
 // Which views there are.
 
+import { billsView } from "./bills/view.js";
 import { devicePage, goTo, present, section } from "./cards.js";
 import { all, any } from "./conditions.js";
 import { meterSections } from "./meter.js";
@@ -13,7 +14,11 @@ import { TEXTS, inLanguage } from "./words.js";
 const FEW_DEVICES = 6;
 
 // In the order of the tabs. Each takes the page, and gives a view, several, or nothing.
-const VIEWS = [overview, (page) => page.devices.map((device) => deviceView(page, device))];
+const VIEWS = [
+  overview,
+  billsView,
+  (page) => page.devices.map((device) => deviceView(page, device)),
+];
 
 /** What every view is built from, for one user. */
 function pageFor(hass, devices, pathOf = ({ id }) => id) {
@@ -23,6 +28,8 @@ function pageFor(hass, devices, pathOf = ({ id }) => id) {
     open: (device) => goTo(pathOf(device)),
     isCompact: devices.length > FEW_DEVICES,
     isAdmin: hass.user?.is_admin,
+    // An older Konect integration has no bills.
+    hasBills: devices.some(({ isMeter }) => isMeter) && Boolean(hass.services.kron_konect?.get_bill),
     hasHistory: hass.config.components.includes("history"),
     hasRecorder: hass.config.components.includes("recorder"),
     say,
@@ -35,9 +42,10 @@ export function allViews(hass, devices) {
   return present(VIEWS.map((view) => view(page)));
 }
 
-/** For another dashboard, which has no view of a device to go to. */
+/** For another dashboard, which has none of the other views to go to. */
 export function overviewAlone(hass, devices) {
-  const { title, path, ...view } = overview(pageFor(hass, devices, devicePage));
+  const page = { ...pageFor(hass, devices, devicePage), hasBills: false };
+  const { title, path, ...view } = overview(page);
   return view;
 }
 

@@ -30,6 +30,9 @@ export const TEXTS = {
   powerNow: ["Power now", "Consumo agora"],
   mains: ["Mains", "Rede elétrica"],
 
+  bills: ["Bills", "Contas"],
+  checkABill: ["Check one, or see the next", "Confira uma, ou veja a próxima"],
+
   outlets: ["Outlets", "Tomadas"],
   outputs: ["Outputs", "Saídas digitais"],
   load: ["Load", "Consumo"],
@@ -64,6 +67,7 @@ export const TEXTS = {
   ],
 
   now: ["Now", "Agora"],
+  nextBill: ["The next bill", "A próxima conta"],
   phases: ["Phases", "Fases"],
   harmonics: ["Harmonics", "Harmônicos"],
   energyByDay: ["Energy by day", "Energia por dia"],
@@ -107,6 +111,9 @@ export const SHORT_NAMES = {
   reactive_energy_export: ["Reactive out", "Reativa exp."],
   tariff_period: ["Tariff period", "Posto tarifário"],
   tariff_price: ["Price", "Preço"],
+  bill_so_far: ["So far", "Até agora"],
+  bill_forecast: ["Forecast", "Previsão"],
+  credit_balance: ["Credit", "Créditos"],
   sync_progress: ["Copied from the meter", "Copiado do medidor"],
   sync_time_left: ["Time left", "Tempo restante"],
   cancel_sync: ["Cancel", "Cancelar"],
