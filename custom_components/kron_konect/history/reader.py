@@ -28,6 +28,7 @@ from .status import StatusCoordinator
 
 _MOST_RESTARTS = 5
 # A long read shows its newest day first, and then each time it has so many times more.
+# In its last minute that would only slow it.
 _GROWTH = 4
 # How often a range is looked for again, because what was read has changed its times.
 _MOST_SEARCHES = 3
@@ -124,7 +125,8 @@ class Reader:
             shown = have if shown is None else shown
             a_day = (DAY + 2 * HOUR) // (MINUTE * (copier.tracker.run.interval or 1))
             is_due = max(a_day, _GROWTH * shown) < have < _GROWTH * copier.lacking
-            return is_due and show_early is not None
+            ends_soon = 0 < (self._status.data.time_left or 0) < MINUTE
+            return is_due and not ends_soon and show_early is not None
 
         async def work(copier: Copier) -> bool:
             nonlocal shown
