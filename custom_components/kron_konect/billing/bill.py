@@ -154,7 +154,7 @@ def _credit_lines(
             net = max(ZERO, price - (ZERO if part == Kind.TE else terms.fio_b_charge))
             taxes = terms.taxes if part in refunded else terms.taxes.without_icms
             yield _line(Kind.CREDIT, period, energy, -net, taxes)._replace(part=part)
-    if price := terms.weighted("export_price"):
+    if price := terms.export_price:
         yield _line(Kind.CREDIT, None, total(used.exported.values()), -price, _NO_TAXES)
 
 

@@ -47,25 +47,26 @@ def settle(
     month, held = month_number(terms.cycle.reading), sorted(held)
     old = [credit for credit in held if month - credit.month <= _MONTHS_KEPT]
     new = [Credit(month, period, energy) for period, energy in exported.items()]
-    left = {credit: credit.energy for credit in (*old, *new)}
+    left = [*old, *new]
     compensated = dict.fromkeys(imported, ZERO)
     savings = {period: terms.price(period) - terms.fio_b_charge for period in imported}
     tes = {period: next(iter(terms.parts(period).values())) for period in Period}
 
-    for group in (new, *([credit] for credit in old)):
-        uses = [(credit, period) for credit in group for period in imported]
-        for credit, period in sorted(uses, key=lambda use: use[0].period != use[1]):
+    for group in (range(len(old), len(left)), *([n] for n in range(len(old)))):
+        uses = [(index, period) for index in group for period in imported]
+        for index, period in sorted(
+            uses, key=lambda use: left[use[0]].period != use[1]
+        ):
+            credit = left[index]
             rate = tes[credit.period] / tes[period] if all(tes.values()) else Decimal(1)
-            used = min(left[credit] * rate, imported[period] - compensated[period])
+            used = min(credit.energy * rate, imported[period] - compensated[period])
             if savings[period] > 0:
                 used = max(ZERO, min(used, room / savings[period]))
             compensated[period] += used
-            left[credit] -= used / rate
+            left[index] = credit._replace(energy=credit.energy - used / rate)
             room -= used * savings[period]
 
-    kept = (
-        credit._replace(energy=left[credit].quantize(_WATT_HOUR)) for credit in left
-    )
+    kept = (one._replace(energy=one.energy.quantize(_WATT_HOUR)) for one in left)
     return Settlement(
         {period: used.quantize(_WATT_HOUR) for period, used in compensated.items()},
         [credit for credit in kept if credit.energy > 0],

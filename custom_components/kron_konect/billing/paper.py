@@ -67,17 +67,14 @@ def as_printed(
 
 
 def compare(
-    printed: Decimal,
-    as_billed: Decimal,
-    as_measured: Decimal | None,
-    has_quantities: bool,
+    as_billed: Decimal, as_measured: Decimal | None, paper: Printed
 ) -> Comparison:
     """Split a difference at the bill that the paper's own quantities give."""
+    printed = paper["total"]
     difference = printed - (as_billed if as_measured is None else as_measured)
-    if not has_quantities:
-        cause = "unknown" if abs(difference) > _SAME else "none"
-        return Comparison(printed, difference, None, None, cause)
     arithmetic = printed - as_billed
+    if paper.keys().isdisjoint(ENERGIES) and abs(arithmetic) > _SAME:
+        return Comparison(printed, difference, None, None, "unknown")
     measurement = None if as_measured is None else as_billed - as_measured
     causes = {"measurement": measurement or ZERO, "arithmetic": arithmetic}
     found = [cause for cause, amount in causes.items() if abs(amount) > _SAME]

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime, time, tzinfo
 from decimal import ROUND_HALF_UP, Decimal
+from functools import partial
 from typing import NamedTuple
 
 from ..timeline.span import DAWN
@@ -95,16 +96,21 @@ class Terms:
         return Terms(self.cycle, [DatedTariff(0, DAWN, tariff)], self._flags, UTC)
 
     def parts(self, period: Period) -> dict[str, Decimal]:
-        """Return a period's TE and TUSD or, unless each day has those, their sum."""
+        """Return a period's TE and TUSD, or the whole price if the last day has it."""
         days = [day for day, own in self._days.items() if period in own.periods]
         days = days or list(self._days)
-        if any(len(self._days[day].parts(period)) == 1 for day in days):
-            return {"energy": self._mean(lambda own, _: _sum(own.parts(period)), days)}
+        last = self._days[days[-1]].parts(period)
 
-        def mean(kind: str) -> Decimal:
-            return self._mean(lambda own, _: exact(own.parts(period)[kind]), days)
+        def part(kind: str, own: Tariff, _: date) -> Decimal:
+            if kind in (parts := own.parts(period)):
+                return exact(parts[kind])
+            # A whole price is split as the last day's is.
+            whole = _sum(last)
+            return _sum(parts) * (
+                exact(last[kind]) / whole if whole else exact(1 / len(last))
+            )
 
-        return {"te": mean("te"), "tusd": mean("tusd")}
+        return {kind: self._mean(partial(part, kind), days) for kind in last}
 
     def price(self, period: Period) -> Decimal:
         """Return the whole price of a period's kWh."""
@@ -116,6 +122,12 @@ class Terms:
         return (
             self._mean(lambda own, _: exact(getattr(own, name)), days) if days else ZERO
         )
+
+    @property
+    def export_price(self) -> Decimal:
+        """Return what an exported kWh earns. Net metering takes the whole cycle."""
+        prices = [exact(own.export_price) for own in self._days.values()]
+        return ZERO if self.tariff.net_metering else total(prices) / len(prices)
 
     @property
     def flag(self) -> Decimal:
@@ -154,9 +166,16 @@ class Terms:
         ) / len(days)
 
     def _scale(self, day: date) -> Decimal:
-        """Keep the gross of a price with taxes inside, beside one without."""
-        own, last = self._days[day].with_taxes(1), self._last.with_taxes(1)
-        return exact(own / last) if 1 in (own, last) else Decimal(1)
+        """Keep what a day costs where only it, or only the cycle, has taxes apart."""
+        own, taxed = self._days[day], self.tariff.with_taxes(1)
+        if taxed == 1:
+            return exact(own.with_taxes(1))
+        is_changed = _has_taxes_inside(own) and not _has_taxes_inside(self._last)
+        return 1 / exact(taxed) if is_changed else Decimal(1)
+
+
+def _has_taxes_inside(tariff: Tariff) -> bool:
+    return tariff.price is not None and tariff.with_taxes(1) == 1
 
 
 def _sum(parts: Mapping[str, float]) -> Decimal:

@@ -1,6 +1,7 @@
 """get_advice: the last twelve whole cycles, priced by today's terms."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
@@ -13,7 +14,7 @@ from ..billing.bill import Kind, Quantities, contracts, make_bill
 from ..billing.credits import Credit
 from ..billing.cycles import Cycle
 from ..billing.measurement import Measurement
-from ..billing.paper import QUANTITY_NAMES, as_printed
+from ..billing.paper import QUANTITY_NAMES, PeriodsError, as_printed
 from ..billing.prices import NO_PRICE, DatedTariff, Tariff
 from ..billing.terms import ZERO, Terms, exact, total
 from ..device.errors import InvalidInputError
@@ -68,7 +69,7 @@ async def advise(bills: Bills, other: Tariff | None, say: Wording) -> dict[str, 
 
 
 async def _years(bills: Bills, tariffs: Sequence[Tariff]) -> list[_Year]:
-    """Return the whole cycles under each tariff, oldest first."""
+    """Return the whole cycles, oldest first: as billed, and under each tariff."""
     history, zone, closed = (
         bills.history,
         dt_util.get_default_time_zone(),
@@ -96,26 +97,35 @@ async def _years(bills: Bills, tariffs: Sequence[Tariff]) -> list[_Year]:
     if cycles:
         everything = [one for own in found for one in own]
         await measure(history, everything, fetch=bills.is_meter_there())
-    years: list[_Year] = [[] for _ in tariffs]
-    for year, own, measurements in zip(years, lists, found, strict=True):
-        for cycle, measurement in zip(cycles, measurements, strict=True):
-            terms = Terms(cycle, own, history.tariffs.flags, zone)
-            if used := _used(terms, measurement, closed.get(cycle)):
-                year.append((terms, used))
-    return years
+
+    def year(index: int, *, by_records: bool) -> _Year:
+        whole = []
+        for cycle, measurement in zip(cycles, found[index], strict=True):
+            terms = Terms(cycle, lists[index], history.tariffs.flags, zone)
+            measured = measurement.quantities(terms.tariff.modality == "blue")
+            recorded = measured if measurement.recorded_share >= _WHOLE else None
+            billed = (
+                _billed(terms, measured, closed[cycle]) if cycle in closed else None
+            )
+            if used := (recorded or billed) if by_records else (billed or recorded):
+                whole.append((terms, used))
+        return whole
+
+    # Both sides of a comparison must have their quantities from one source.
+    compared = (year(index, by_records=True) for index in range(len(tariffs)))
+    return [year(0, by_records=False), *compared]
 
 
-def _used(
-    terms: Terms, found: Measurement, bill: StoredBill | None
-) -> Quantities | None:
-    """Return a cycle's quantities: those that were billed, if it has been closed."""
-    modality = terms.tariff.modality
-    measured = found.quantities(modality == "blue")
-    if bill and bill["modality"] == modality:
-        billed = bill["billed"]
-        known = {k: exact(billed[k]) for k in QUANTITY_NAMES if billed[k] is not None}
-        return as_printed(measured, known, terms.periods, modality == "blue")
-    return measured if found.recorded_share >= _WHOLE else None
+def _billed(terms: Terms, measured: Quantities, bill: StoredBill) -> Quantities | None:
+    """Return a closed bill's quantities, if they are all that some terms need."""
+    billed, is_blue = bill["billed"], terms.tariff.modality == "blue"
+    known = {k: exact(billed[k]) for k in QUANTITY_NAMES if billed[k] is not None}
+    lacks_periods = bill["modality"] == "conventional" and len(terms.periods) > 1
+    if lacks_periods or (is_blue and "peak_demand" not in known):
+        return None
+    with suppress(PeriodsError):
+        return as_printed(measured, known, terms.periods, is_blue)
+    return None
 
 
 def _advice(year: _Year, others: list[_Year]) -> dict[str, Any]:
@@ -133,7 +143,7 @@ def _advice(year: _Year, others: list[_Year]) -> dict[str, Any]:
         "contracted_demand": best.get("contracted_demand"),
         "peak_contracted_demand": best.get("peak_contracted_demand"),
         "demand_saving": float(saving) if best else None,
-        "modalities": _compare(year, others[0]) if others else None,
+        "modalities": _compare(*others) if len(others) > 1 else None,
         "reactive_cost": float(total(reactive)) if is_measured and is_charged else None,
     }
 

@@ -1,7 +1,7 @@
 """One meter's bills: working one out, closing it, and the credits between them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
@@ -20,7 +20,7 @@ from ..billing.paper import (
     compare,
 )
 from ..billing.prices import DatedTariff, Period, Tariff
-from ..billing.terms import Terms
+from ..billing.terms import Terms, exact
 from ..device.errors import InvalidInputError
 from ..history.archive import stored_bills
 from ..history.archive.stored_bills import StoredBill
@@ -57,8 +57,8 @@ class Bills:
         self, closed: Sequence[Cycle], tariff: Tariff | None = None
     ) -> Calendar:
         """Return when the meter is read."""
-        tariff = tariff or self.history.tariffs.tariff_at(dt_util.utcnow())
-        return Calendar(tariff.reading_day, closed)
+        stored = self.history.tariffs.tariff_at(dt_util.utcnow()).reading_day
+        return Calendar((tariff and tariff.reading_day) or stored, closed)
 
     async def get(self, request: Request) -> StoredBill:
         """Return a cycle's bill. A closed one stays as it is, but for a what-if."""
@@ -68,6 +68,10 @@ class Bills:
             if cycle in closed:
                 return closed[cycle]
             stored_bills.refuse_overlap(cycle, closed)
+        elif cycle in closed and not request.printed:
+            paper, kept = closed[cycle]["printed"], (*QUANTITY_NAMES, "credit")
+            printed = {name: exact(paper[name]) for name in kept if name in paper}
+            request = replace(request, printed=printed)
         found = await self.reckon(cycle, request, closed, fetch=self.is_meter_there())
         return found.record(self.history.hass.config.currency)
 
@@ -76,11 +80,11 @@ class Bills:
         archive, closed = self.history.archive, await self.closed()
         stored_bills.refuse_overlap(cycle := self._cycle(request, list(closed)), closed)
         found = await self.reckon(cycle, request, closed, fetch=self.is_meter_there())
-        if request.printed.keys().isdisjoint(ENERGIES):
-            if found.is_running:
-                raise InvalidInputError("cycle_running", name="reading")
-            if not found.measured.imported:
-                raise InvalidInputError("nothing_to_bill", name="printed")
+        has_energy = not request.printed.keys().isdisjoint(ENERGIES)
+        if found.is_running and not (has_energy and request.reading):
+            raise InvalidInputError("cycle_running", name="reading")
+        if not (has_energy or found.measured.imported):
+            raise InvalidInputError("nothing_to_bill", name="printed")
         bill = found.record(self.history.hass.config.currency)
         bill |= {"closed": True, "running": False}
         async with archive.gate.unless_closed():
@@ -127,8 +131,7 @@ class Bills:
         bill, comparison = make_bill(terms, billed, held), None
         if "total" in printed:
             own = make_bill(terms, measured, held).total if measured.imported else None
-            has_quantities = not printed.keys().isdisjoint(QUANTITY_NAMES)
-            comparison = compare(printed["total"], bill.total, own, has_quantities)
+            comparison = compare(bill.total, own, printed)
         is_running = dt_util.utcnow().timestamp() < span.end
         return Reckoning(
             terms,

@@ -11,6 +11,7 @@ import voluptuous as vol
 from ..billing.prices import NO_PRICE, Tariff, in_force
 from ..device.errors import InvalidInputError
 from ..helpers import Attempt
+from ..typed_input.tariffs import CONTRACTS
 from ..typed_input.text import is_blank
 from .form_fields import named_choices
 from .tariff_flow import SIMPLE_FIELDS, TariffSteps
@@ -101,7 +102,9 @@ class BillTermsSteps(TariffSteps):
         own = self._tariff.terms() if self._is_same_kind else {}
         if own:
             # It may have whole prices in the place of the two parts, or no shoulder.
-            needed = tuple(name for name in needed if name in own)
+            lacking = [n for n in needed if n not in own and n not in CONTRACTS]
+            optional = (*lacking, *optional)
+            needed = tuple(name for name in needed if name not in lacking)
         yield from map(vol.Required, needed)
         others = (name for name in own if own[name] != getattr(NO_PRICE, name))
         names = (*_EVERY_BILL, *optional, *_SOLAR_FIELDS[self._solar], *others, "since")

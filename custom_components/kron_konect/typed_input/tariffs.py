@@ -1,6 +1,6 @@
 """The terms of a tariff."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields
 from decimal import Decimal
 from itertools import permutations
@@ -87,13 +87,26 @@ def parse_tariff(hass: HomeAssistant, typed: object) -> Tariff:
     terms: dict[str, Any] = {
         name: _parse_term(hass, name, value) for name, value in given.items()
     }
+    _check_together(terms, _NEEDS)
+    check_federal_taxes(terms.get("pis", 0), terms.get("cofins", 0))
+    if other := dict(terms.get("other_prices", ())):
+        _check_together(other, [n for n in _NEEDS if {*n} <= {*MODALITY_PRICES}])
+        if ("demand_price" in terms) != ("demand_price" in other):
+            raise InvalidInputError(
+                "needs_field", name="demand_price", other="other_prices"
+            )
+    return Tariff(**terms)
+
+
+def _check_together(terms: Mapping[str, Any], pairs: Iterable[tuple[str, ...]]) -> None:
+    """Refuse terms that exclude each other, or lack the second of a pair."""
     for name, other in _EXCLUSIVE:
         if name in terms and other in terms:
             raise InvalidInputError("excludes_field", name=name, other=other)
     # By what stands for each term in the checks, the term that was given.
     has = {f"{p}price": f"{p}te" for p in _PREFIXES if f"{p}te" in terms}
     has |= {name: name for name in terms}
-    needs = [(has[other], name) for other, name in _NEEDS if other in has]
+    needs = [(has[other], name) for other, name in pairs if other in has]
     needs += [("net_metering", "fio_b")] * (terms.get("net_metering") == "gd2")
     needs += [("credit_refunds_icms", "te")] * (
         terms.get("credit_refunds_icms") == "te"
@@ -103,8 +116,6 @@ def parse_tariff(hass: HomeAssistant, typed: object) -> Tariff:
             raise InvalidInputError("needs_field", name=name, other=other)
     if "price" not in has:
         raise InvalidInputError("missing_field", name="price")
-    check_federal_taxes(terms.get("pis", 0), terms.get("cofins", 0))
-    return Tariff(**terms)
 
 
 def check_federal_taxes(pis: float, cofins: float) -> None:
@@ -180,8 +191,6 @@ def _parse_term(hass: HomeAssistant, name: str, value: object) -> object:
         return parse_amount(hass, name, value, "kW" if name in CONTRACTS else "")
     if name == "other_prices":
         given = known_fields(name, value, MODALITY_PRICES)
-        if given and not ({"te", "tusd"} <= given.keys() or "price" in given):
-            raise InvalidInputError("needs_field", name="price", other=name)
         return tuple((key, _parse_term(hass, key, given[key])) for key in given)
     return (
         _minute_of_day(name, value)

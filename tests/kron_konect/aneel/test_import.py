@@ -2,6 +2,9 @@
 
 import pytest
 
+from tests.kron_konect.history.test_tariff_form import shown
+from tests.kron_konect.test_options_flow import choose, give
+
 from .support import VALE_B1, VALE_GREEN, from_file, refused, tariffs
 from .tables import ROWS, VALE, as_csv, flat, row
 
@@ -145,3 +148,10 @@ async def test_bad_input(rig, fields, key, name):
     with refused(key, name=name):
         await from_file(rig, **fields)
     assert await tariffs(rig) == []
+
+
+async def test_the_bill_s_form_completes_an_imported_tariff(rig):
+    await from_file(rig, **VALE_GREEN)
+    step = await give(rig, await choose(rig, configure="bill_terms"))
+    step = await give(rig, step, **shown(step), **CONTRACT, icms="18")
+    assert step["step_id"] == "tariff_confirm"

@@ -212,6 +212,8 @@ async def test_a_bad_bill_is_not_closed(rig, data, key, name):
         (PLAIN | {"demand_price": 20}, "needs_field", "contracted_demand"),
         (PLAIN | {"net_metering": "gd2"}, "needs_field", "fio_b"),
         (PLAIN | {"net_metering": "gd3"}, "invalid_setting", "net_metering"),
+        (PLAIN | {"other_prices": {"te": 1, "peak_price": 2}}, "needs_field", "tusd"),
+        (GREEN | {"other_prices": {"price": 1}}, "needs_field", "demand_price"),
         (PLAIN | {"reading_day": 32}, "invalid_setting", "reading_day"),
     ],
 )
@@ -249,3 +251,55 @@ async def test_the_list_says_what_its_caller_may_do(rig, hass_read_only_user):
     assert (await rig.act("get_bills"))["may_control"]
     context = Context(user_id=hass_read_only_user.id)
     assert not (await rig.act("get_bills", context=context))["may_control"]
+
+
+RATES = {"icms": 17, "pis": 0.91, "cofins": 4.15}
+UNTAXED = {"te": RGE["te"], "tusd": RGE["tusd"]}
+GROSS = {"price": 0.88726}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "rates"),
+    [(UNTAXED, RGE, RATES), (RGE, UNTAXED, RATES), (GROSS, RGE, {}), (RGE, GROSS, {})],
+)
+async def test_one_price_written_two_ways_costs_the_same(rig, first, second, rates):
+    await rig.act("set_tariff", **first)
+    await rig.act("set_tariff", **second, since="2025-04-20")
+    found = await bill(rig, month(4), printed={"import": 386} | rates)
+    assert found["total"] == pytest.approx(342.49, abs=0.03)
+
+
+async def test_a_move_from_an_export_price_to_net_metering(rig):
+    printed = {"import": 426, "export": 278}
+    alone = await bill(rig, month(4), tariff=RGE_SOLAR, printed=printed)
+    await rig.act("set_tariff", **GROSS, export_price=0.8)
+    await rig.act("set_tariff", **RGE_SOLAR, since="2025-04-03")
+    found = await bill(rig, month(4), printed=printed)
+    assert found["total"] == pytest.approx(alone["total"], abs=0.03)
+    assert amounts(await bill(rig, MARCH, printed=printed), "credit") == [-222.4]
+
+
+async def test_equal_credits_are_both_kept(rig):
+    await rig.act("set_tariff", **PLAIN, net_metering="gd1")
+    await close(rig, 3, off_peak=0, export=100)
+    found = await close(rig, 4, off_peak=150, export=0, credit=200)
+    assert (found["total"], found["credit"]) == (0, 50)
+
+
+async def test_a_what_if_keeps_the_cycle_and_its_closed_figures(rig):
+    await rig.act("set_tariff", **PLAIN, reading_day=10)
+    assert (await rig.act("get_bill", tariff={"price": 1}))["reading"].endswith("-10")
+    await bill(rig, MARCH, "close_bill", printed={"import": 90, "total": 72})
+    found = await bill(rig, MARCH, tariff={"price": 1})
+    assert (found["total"], found["comparison"]) == (90, None)
+    with fails_with("cycle_running"):
+        await rig.act("close_bill", printed={"import": 90})
+
+
+async def test_green_against_blue_from_closed_bills(rig):
+    green = {"price": 0.3, "peak_price": 1.3, "demand_price": 20}
+    blue = green | {"peak_price": 0.5, "peak_demand_price": 40}
+    terms = {"peak_start": "18:00", "contracted_demand": 100, "other_prices": blue}
+    await rig.act("set_tariff", **green, **terms)
+    await close(rig, 3, peak=5000, off_peak=1, demand=100, peak_demand=50)
+    assert (await rig.act("get_advice"))["modalities"]["saving"] == 4000 - 2000

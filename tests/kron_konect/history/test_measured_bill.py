@@ -46,6 +46,7 @@ async def site(build, keys, kilowatts, days=30, step=HOUR):
         ({"total": 750, "import": 720}, "arithmetic", 30),
         ({"total": 700, "import": 750}, "both", -20),
         ({"total": 750}, "unknown", 30),
+        ({"total": 750, "export": 1}, "unknown", 30),
     ],
 )
 async def test_why_the_paper_differs(build, printed, cause, difference):
@@ -111,6 +112,8 @@ async def test_the_advice_compares_modalities(build):
         "other_total": (720 - 63) * 0.5 + 63 * 2,
         "saving": 265.5,
     }
+    await bill(rig, SEPTEMBER, "close_bill", printed={"import": 800})
+    assert (await rig.act("get_advice"))["modalities"] == advice["modalities"]
 
 
 async def test_the_running_bill_and_its_forecast(world, build):
