@@ -257,6 +257,7 @@ async def test_the_logger_says_what_is_erased_and_how_long_it_lasts(build):
         "interval": 15,
         "quantities": ["active_energy_import"],
         "mode": "circular",
+        "preset": False,
     }
     # The manual: 209,695 records of one quantity, and 174,750 of two.
     assert step["description_placeholders"]["days"] == str(209_695 * 15 // 1440)

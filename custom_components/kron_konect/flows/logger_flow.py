@@ -128,7 +128,7 @@ class LoggerSteps(OptionsSteps):
             vol.Required("mode", default=now.mode): field_for(
                 LOGGING_MODE.field, "mode", now.mode
             ),
-            vol.Optional(_PRESET): bool,
+            vol.Required(_PRESET, default=False): bool,
         }
         return await self.show(
             step_id="logger",
@@ -141,7 +141,7 @@ class LoggerSteps(OptionsSteps):
     async def _plan_logger(self, typed: dict[str, Any]) -> ConfigFlowResult:
         hass, memory = self.hass, self.runtime.meter.memory
         pending = await async_get_pending(hass, self.config_entry)
-        if typed.get(_PRESET):
+        if typed[_PRESET]:
             typed = typed | {"interval": PRESET.interval, "quantities": PRESET.keys}
         interval = parse_value(hass, "interval", INTERVAL, typed["interval"])
         keys = parse_keys(typed["quantities"], QUANTITIES)
