@@ -1,6 +1,8 @@
 """Looking into the recorder as the Energy dashboard does."""
 
+from contextlib import contextmanager
 from datetime import UTC, datetime
+from unittest.mock import patch
 
 from homeassistant.components.recorder import get_instance
 from homeassistant.components.recorder.statistics import (
@@ -9,6 +11,8 @@ from homeassistant.components.recorder.statistics import (
 )
 from homeassistant.util import dt as dt_util
 import pytest
+
+from custom_components.kron_konect.history.outputs.recorder_task import ReplaceHours
 
 from .support import START, sync
 
@@ -58,3 +62,16 @@ async def metadata(hass):
         lambda: get_metadata(hass, statistic_source="kron_konect")
     )
     return {key.removeprefix(statistic_id("")): m for key, (_, m) in found.items()}
+
+
+@contextmanager
+def noting_writes(note):
+    """Tell a function the id and the hours of each write to the recorder."""
+    real = ReplaceHours.run
+
+    def run(task, instance):
+        note(task.metadata["statistic_id"], task.hours)
+        real(task, instance)
+
+    with patch.object(ReplaceHours, "run", run):
+        yield

@@ -19,7 +19,15 @@ from sqlalchemy.exc import OperationalError
 from custom_components.kron_konect.history.outputs import recorder
 from tests.kron_konect.rig import fails_with
 
-from .recorded import IMPORT, WITH_RECORDER, bars, drawn, metadata, statistic_id
+from .recorded import (
+    IMPORT,
+    WITH_RECORDER,
+    bars,
+    drawn,
+    metadata,
+    noting_writes,
+    statistic_id,
+)
 from .support import ENERGY, sync
 from .world import HOUR, ORIGIN
 
@@ -156,13 +164,8 @@ async def test_months_of_older_hours_arrive_with_a_correction_kept(hass, world, 
     )
     await async_wait_recording_done(hass)
     world.meter.faults.clear()
-    sizes, real = [], statistics._import_statistics_with_session  # noqa: SLF001
-
-    def note_size(instance, session, metadata, rows, table):
-        sizes.append(len(list(rows)))
-        return real(instance, session, metadata, rows, table)
-
-    with patch.object(statistics, "_import_statistics_with_session", note_size):
+    sizes = []
+    with noting_writes(lambda _, hours: sizes.append(len(hours))):
         bars = await world.bars()
 
     assert bars == pytest.approx(world.truth | {2390: 51}, abs=0.07)

@@ -14,7 +14,15 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 from tests.kron_konect.rig import fails_with
 from tests.kron_konect.test_options_flow import choose
 
-from .recorded import IMPORT, WITH_RECORDER, bars, drawn, metadata, statistic_id
+from .recorded import (
+    IMPORT,
+    WITH_RECORDER,
+    bars,
+    drawn,
+    metadata,
+    noting_writes,
+    statistic_id,
+)
 from .support import ENERGY, EXPORT, log, sync
 from .weeks import BRANCA, DAY, HOUR, MONDAY, log_one_kilowatt
 from .world import ORIGIN
@@ -281,14 +289,9 @@ async def test_an_old_month_is_repriced_in_place(hass, world, build):
     await rig.act("set_tariff", price=1)
     await rig.act("set_tariff", price=3, since=ORIGIN + 20 * DAY)
     await sync(rig)
-    written, real = [], statistics._import_statistics_with_session  # noqa: SLF001
-
-    def note(instance, session, metadata, rows, table):
-        written.extend(metadata["statistic_id"] for _ in rows)
-        return real(instance, session, metadata, rows, table)
-
+    written = []
     with (
-        patch.object(statistics, "_import_statistics_with_session", note),
+        noting_writes(lambda name, hours: written.extend([name] * len(hours))),
         patch.object(statistics, "clear_statistics", side_effect=AssertionError),
     ):
         await rig.act("set_tariff", price=2, since=ORIGIN + 10 * DAY)

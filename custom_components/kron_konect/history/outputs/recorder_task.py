@@ -2,8 +2,8 @@
 
 An import can only add or overwrite rows, and a sum holds all the hours before it. So to
 change one old hour by imports alone, every later hour must be written again, and to
-delete one, the whole statistic. This task deletes the range and shifts the later sums
-in the transaction of the import, so that no bar is ever wrong or missing.
+delete one, the whole statistic. This task replaces the range and shifts the later sums
+in the transaction of an import, so that no bar is ever wrong or missing.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ from homeassistant.components.recorder.db_schema import Statistics
 from homeassistant.components.recorder.models import StatisticData, StatisticMetaData
 from homeassistant.components.recorder.statistics import import_statistics
 from homeassistant.components.recorder.tasks import RecorderTask
-from homeassistant.util.dt import utc_from_timestamp
+from homeassistant.util.dt import utc_from_timestamp, utcnow
 
 from ...timeline.hours import Hour
 
@@ -33,13 +33,17 @@ class ReplaceHours(RecorderTask):
     def run(self, instance: Recorder) -> None:
         # A thread has one session, so the import commits all of this, or none.
         with closing(instance.get_session()) as session:
-            before, manager = 0.0, instance.statistics_meta_manager
+            manager = instance.statistics_meta_manager
             if found := manager.get(session, self.metadata["statistic_id"]):
                 rows = session.query(Statistics).filter_by(metadata_id=found[0])
-                before = self._make_room(rows)
-            import_statistics(
-                instance, self.metadata, [*self._rows(before)], Statistics
-            )
+                # An import makes so many objects of a month's rows that Python's
+                # full collection follows, which stops the event loop.
+                if new := [
+                    _columns(found[0], row) for row in self._rows(self._make_room(rows))
+                ]:
+                    session.bulk_insert_mappings(Statistics, new)
+            first = [] if found else [*self._rows(0)]
+            import_statistics(instance, self.metadata, first, Statistics)
 
     def _make_room(self, rows: Any) -> float:
         """Delete the range, and shift what follows; return the sum before it."""
@@ -68,6 +72,14 @@ class ReplaceHours(RecorderTask):
                 yield StatisticData(
                     start=time, mean=amount, min=extremes[0], max=extremes[-1]
                 )
+
+
+def _columns(metadata_id: int, row: StatisticData) -> dict[str, Any]:
+    return {name: value for name, value in row.items() if name != "start"} | {
+        "metadata_id": metadata_id,
+        "created_ts": utcnow().timestamp(),
+        "start_ts": row["start"].timestamp(),
+    }
 
 
 def _sum_before(rows: Any, time: int) -> float:
