@@ -233,10 +233,11 @@ async def read_the_solar_bill(view):
 
 
 async def weigh_the_contract(view):
-    await view.send({"Demand (kW)": "140", "Total to pay": "1"}, "Compare")
+    paper = {"Peak (kWh)": "7000", "Demand (kW)": "140", "Total to pay": "1"}
+    await view.send(paper, "Compare")
     await view.shows("The paper bill", "Both the quantities and the arithmetic differ")
     await view.shows("The bill, worked out", "Demand overrun")
-    await view.send({"Demand (kW)": "", "Total to pay": ""}, "Compare")
+    await view.send(dict.fromkeys(paper, ""), "Compare")
     await view.shows("The bill, worked out", "Unused demand")
 
     await view.button("Try another tariff").click()
