@@ -36,6 +36,11 @@ class Comparison(NamedTuple):
     cause: str
 
 
+def gives_energy(printed: Printed) -> bool:
+    """Return whether the paper's figures include any imported kWh."""
+    return not printed.keys().isdisjoint(ENERGIES)
+
+
 def by_name(used: Quantities) -> dict[str, Decimal | None]:
     """Return quantities under the names that `printed` has for them."""
     return {
@@ -73,7 +78,7 @@ def compare(
     printed = paper["total"]
     difference = printed - (as_billed if as_measured is None else as_measured)
     arithmetic = printed - as_billed
-    if paper.keys().isdisjoint(ENERGIES) and abs(arithmetic) > _SAME:
+    if not gives_energy(paper) and abs(arithmetic) > _SAME:
         return Comparison(printed, difference, None, None, "unknown")
     measurement = None if as_measured is None else as_billed - as_measured
     causes = {"measurement": measurement or ZERO, "arithmetic": arithmetic}

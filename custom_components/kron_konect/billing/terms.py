@@ -114,7 +114,7 @@ class Terms:
 
     def price(self, period: Period) -> Decimal:
         """Return the whole price of a period's kWh."""
-        return sum(self.parts(period).values(), ZERO)
+        return total(self.parts(period).values())
 
     def weighted(self, name: str) -> Decimal:
         """Return the price that a term gives, over the days that have it."""
@@ -161,9 +161,8 @@ class Terms:
     def _mean(
         self, of_day: Callable[[Tariff, date], Decimal], days: Sequence[date]
     ) -> Decimal:
-        return sum(
-            (of_day(self._days[d], d) * self._scale(d) for d in days), ZERO
-        ) / len(days)
+        prices = (of_day(self._days[day], day) * self._scale(day) for day in days)
+        return total(prices) / len(days)
 
     def _scale(self, day: date) -> Decimal:
         """Keep what a day costs where only it, or only the cycle, has taxes apart."""

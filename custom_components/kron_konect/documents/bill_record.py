@@ -8,7 +8,7 @@ from typing import Any
 from ..billing.bill import Bill, Kind, Quantities, contracts
 from ..billing.credits import Credit
 from ..billing.measurement import CAPACITIVE, INDUCTIVE, Measurement
-from ..billing.paper import ENERGIES, Comparison, Printed, by_name
+from ..billing.paper import Comparison, Printed, by_name, gives_energy
 from ..billing.prices import Period
 from ..billing.terms import LAST_SET_YEAR, Terms, exact, total
 from ..billing.usage import GapKind
@@ -65,7 +65,7 @@ class Reckoning:
 
     def _unmeasured(self) -> Iterator[Note]:
         terms, billed, found = self.terms, self.billed, self.measurement
-        tariff, is_printed = terms.tariff, not self.printed.keys().isdisjoint(ENERGIES)
+        tariff, is_printed = terms.tariff, gives_energy(self.printed)
         has_both_kinds = found.has(INDUCTIVE) and found.has(CAPACITIVE)
         unknown = {
             "import": any(period not in billed.imported for period in terms.periods),

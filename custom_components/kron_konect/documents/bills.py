@@ -12,12 +12,12 @@ from ..billing.credits import Credit
 from ..billing.cycles import Calendar, Cycle, month_number
 from ..billing.measurement import Measurement
 from ..billing.paper import (
-    ENERGIES,
     QUANTITY_NAMES,
     PeriodsError,
     Printed,
     as_printed,
     compare,
+    gives_energy,
 )
 from ..billing.prices import DatedTariff, Period, Tariff
 from ..billing.terms import Terms, exact
@@ -80,7 +80,7 @@ class Bills:
         archive, closed = self.history.archive, await self.closed()
         stored_bills.refuse_overlap(cycle := self._cycle(request, list(closed)), closed)
         found = await self.reckon(cycle, request, closed, fetch=self.is_meter_there())
-        has_energy = not request.printed.keys().isdisjoint(ENERGIES)
+        has_energy = gives_energy(request.printed)
         if found.is_running and not (has_energy and request.reading):
             raise InvalidInputError("cycle_running", name="reading")
         if not (has_energy or found.measured.imported):

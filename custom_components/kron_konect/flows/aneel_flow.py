@@ -19,9 +19,6 @@ from ..aneel.importer import Import, Kind, Source
 from ..aneel.spans import MODALITIES, SUBGROUPS
 from ..aneel.typed_fields import parse_file, parse_owners_terms, parse_since
 from ..aneel.updates import Updates
-from ..billing.prices import in_force
-from ..billing.tariff_edits import flat
-from ..const import CONF_ENERGY_PRICE
 from ..device.errors import InvalidInputError
 from ..helpers import Attempt
 from ..presentation.tariff_text import effect, listed
@@ -112,11 +109,7 @@ class AneelSteps(OptionsSteps):
                 await found.save(history)
                 if self._keeps_current:
                     await Updates(self.hass, self.config_entry).follow(found)
-                # The option would go on showing a price that no longer applies.
-                current = in_force(history.tariffs.data, now)
-                option = flat(self.new_options.get(CONF_ENERGY_PRICE))
-                if not current or current.tariff != option:
-                    self.new_options.pop(CONF_ENERGY_PRICE, None)
+                self.drop_outdated_price()
                 return await self.finish_with_statistics()
         old, wording = history.tariffs.data, await load_wording(self.hass)
         new = found.merge(old)

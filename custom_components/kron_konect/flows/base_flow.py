@@ -11,8 +11,12 @@ from homeassistant.config_entries import (
 from homeassistant.data_entry_flow import AbortFlow
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.typing import VolDictType
+from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
+from ..billing.prices import in_force
+from ..billing.tariff_edits import flat
+from ..const import CONF_ENERGY_PRICE
 from ..coordinator import Runtime
 from ..device._modules import find_groups
 from ..device.wire.errors import LinkError
@@ -63,6 +67,14 @@ class OptionsSteps(OptionsFlowWithReload):
     def finish(self) -> ConfigFlowResult:
         """Save the options, and end the flow."""
         return self.async_create_entry(data=self.new_options)
+
+    def drop_outdated_price(self) -> None:
+        """Empty the price option, which must not show one that no longer applies."""
+        known = self.runtime.history.tariffs.data
+        current = in_force(known, dt_util.utcnow().timestamp())
+        option = flat(self.new_options.get(CONF_ENERGY_PRICE))
+        if not current or current.tariff != option:
+            self.new_options.pop(CONF_ENERGY_PRICE, None)
 
     async def finish_with_statistics(self) -> ConfigFlowResult:
         """End the flow once the statistics show a change, or say that they do not."""

@@ -51,7 +51,7 @@ class BillTermsSteps(TariffSteps):
 
     @override
     async def edit_chosen(self) -> ConfigFlowResult:
-        if self._tariff.terms().keys() <= {*SIMPLE_FIELDS}:
+        if self._is_simple:
             return await super().edit_chosen()
         return await self.async_step_bill_terms()
 
@@ -113,9 +113,12 @@ class BillTermsSteps(TariffSteps):
         yield from (vol.Optional(n) for n in dict.fromkeys(names) if n not in hidden)
 
     @property
+    def _is_simple(self) -> bool:
+        return self._tariff.terms().keys() <= {*SIMPLE_FIELDS}
+
+    @property
     def _is_same_kind(self) -> bool:
-        is_simple = self._tariff.terms().keys() <= {*SIMPLE_FIELDS}
-        return self._tariff.modality == self._modality and not is_simple
+        return self._tariff.modality == self._modality and not self._is_simple
 
     async def _take_prices(self, typed: dict[str, Any]) -> ConfigFlowResult:
         for key in self._keys():

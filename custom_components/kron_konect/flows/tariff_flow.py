@@ -18,8 +18,7 @@ from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
 from ..billing.prices import DatedTariff, in_force
-from ..billing.tariff_edits import Tariffs, added, corrected, flat, removed
-from ..const import CONF_ENERGY_PRICE
+from ..billing.tariff_edits import Tariffs, added, corrected, removed
 from ..device.errors import InvalidInputError
 from ..helpers import Attempt
 from ..presentation.tariff_text import described, effect, listed
@@ -166,11 +165,7 @@ class TariffSteps(OptionsSteps):
         history = self.runtime.history
         async with history.archive.gate.unless_closed():
             await history.tariffs.edit(self._tariff_change)
-        # The option would go on showing a price that no longer applies.
-        current = in_force(history.tariffs.data, dt_util.utcnow().timestamp())
-        option = flat(self.new_options.get(CONF_ENERGY_PRICE))
-        if not current or current.tariff != option:
-            self.new_options.pop(CONF_ENERGY_PRICE, None)
+        self.drop_outdated_price()
         return await self.finish_with_statistics()
 
     def field(self, name: str) -> Selector[Any]:
