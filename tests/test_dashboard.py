@@ -19,6 +19,12 @@ from power_lab.paths import DOMAINS, INTEGRATIONS
 
 pytestmark = pytest.mark.usefixtures("enable_custom_integrations")
 
+KONECT = DOMAINS[0]
+
+
+def scripts(hass, name="dashboard.js"):
+    return {url for url in hass.data[DATA_EXTRA_MODULE_URL].urls if url.endswith(name)}
+
 
 async def set_up(hass, *domains):
     # The frontend's own files are not installed here, and not needed.
@@ -37,7 +43,7 @@ async def test_each_integration_serves_it_alone(
     assert ("frontend" in hass.config.components) is frontend_first
     await set_up(hass, "frontend")
 
-    (url,) = hass.data[DATA_EXTRA_MODULE_URL].urls
+    (url,) = scripts(hass)
     response = await (await hass_client_no_auth()).get(url)
     script = INTEGRATIONS / domain / "common/dashboard.js"
     assert await response.read() == script.read_bytes()
@@ -50,9 +56,9 @@ async def test_every_module_is_imported_from_under_the_scripts_address(
 ):
     await set_up(hass, "frontend", domain)
     client = await hass_client_no_auth()
-    (script,) = hass.data[DATA_EXTRA_MODULE_URL].urls
+    (script,) = scripts(hass)
 
-    base, served, wanted = urljoin(script, "."), {}, {script}
+    base, served, wanted = urljoin(script, ".."), {}, scripts(hass, ".js")
     while wanted:
         response = await client.get(url := wanted.pop())
         assert response.content_type == "text/javascript"
@@ -60,33 +66,50 @@ async def test_every_module_is_imported_from_under_the_scripts_address(
         imports = re.findall(r'\bfrom "(.*)";', served[url])
         wanted |= {urljoin(url, name) for name in imports} - served.keys()
 
-    folder = INTEGRATIONS / domain / "common"
+    folder = INTEGRATIONS / domain
     assert served == {
         base + file.relative_to(folder).as_posix(): file.read_text("utf-8")
         for file in folder.rglob("*.js")
     }
-    assert (await client.get(f"{base}dashboard.py")).status == 404
+    assert (await client.get(f"{base}common/dashboard.py")).status == 404
 
 
-@pytest.mark.parametrize("changed", ["dashboard.js", "frontend/words.js"])
+@pytest.mark.parametrize(
+    "changed", ["common/dashboard.js", "common/frontend/words.js", "frontend/meter.js"]
+)
 async def test_a_change_of_any_module_changes_the_address(hass, tmp_path, changed):
-    domain = DOMAINS[0]
-    await set_up(hass, "frontend", domain)
+    await set_up(hass, "frontend", KONECT)
     _, before = hass.data.pop("power_devices_dashboard")
-    upgraded = shutil.copytree(INTEGRATIONS / domain / "common", tmp_path / "common")
+    upgraded = shutil.copytree(INTEGRATIONS / KONECT, tmp_path / KONECT)
     (upgraded / changed).write_text("// Another release")
 
-    runpy.run_path(upgraded / "dashboard.py")["async_setup_dashboard"](hass, domain)
+    module = runpy.run_path(upgraded / "common/dashboard.py")
+    module["async_setup_dashboard"](hass, KONECT)
     await hass.async_block_till_done()
 
-    (after,) = hass.data[DATA_EXTRA_MODULE_URL].urls - {before}
+    (after,) = scripts(hass) - {before}
     assert urljoin(after, ".") != urljoin(before, ".")
 
 
 async def test_three_of_one_release_serve_it_once(hass):
     await set_up(hass, "frontend", *DOMAINS)
 
-    assert len(hass.data[DATA_EXTRA_MODULE_URL].urls) == 1
+    assert len(scripts(hass)) == 1
+
+
+@pytest.mark.parametrize("domains", permutations(DOMAINS))
+async def test_the_konect_says_where_its_views_are(
+    hass, hass_client, hass_read_only_access_token, domains
+):
+    await set_up(hass, "frontend", *domains)
+    client = await hass_client(hass_read_only_access_token)
+
+    response = await client.get(f"/api/{KONECT}/dashboard")
+
+    url = (await response.json())["url"]
+    assert scripts(hass, "index.js") == {url}
+    views = INTEGRATIONS / KONECT / "frontend/index.js"
+    assert await (await client.get(url)).read() == views.read_bytes()
 
 
 @pytest.mark.parametrize("versions", permutations(("0.2.0", "0.9.1", "0.10.0")))
@@ -104,5 +127,5 @@ async def test_the_newest_integration_serves_it(hass, versions):
 
     await set_up(hass, "frontend", *DOMAINS)
 
-    (url,) = hass.data[DATA_EXTRA_MODULE_URL].urls
+    (url,) = scripts(hass)
     assert url.startswith(f"/{DOMAINS[versions.index('0.10.0')]}/")

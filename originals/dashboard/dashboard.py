@@ -4,18 +4,34 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+from aiohttp import web
 from homeassistant.components import frontend
-from homeassistant.components.http import StaticPathConfig
+from homeassistant.components.http import HomeAssistantView, StaticPathConfig
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.loader import async_get_loaded_integration
 from homeassistant.setup import async_when_setup
 from homeassistant.util.hass_dict import HassKey
 
-_SCRIPT = Path(__file__).with_suffix(".js")
-_MODULES = _SCRIPT.with_name("frontend")
+_INTEGRATION = Path(__file__).parent.parent
+_SCRIPT = "common/dashboard.js"
+# Only an integration with views of its own has the last folder.
+_SERVED = (_SCRIPT, "common/frontend", "frontend")
+_OWN_VIEWS = "frontend/index.js"
 # The integration version and the address of the script in use. Integrations of
 # different releases share this key, so its form must never change.
 _CHOSEN: HassKey[tuple[Any, str]] = HassKey("power_devices_dashboard")
+
+
+class _Signpost(HomeAssistantView):
+    """Tells the strategy, whoever serves it, where an integration's own views are."""
+
+    def __init__(self, domain: str, address: str) -> None:
+        self.url = f"/api/{domain}/dashboard"
+        self.name = f"api:{domain}:dashboard"
+        self._address = address
+
+    async def get(self, _: web.Request) -> web.Response:
+        return self.json({"url": self._address})
 
 
 @callback
@@ -25,19 +41,27 @@ def async_setup_dashboard(hass: HomeAssistant, domain: str) -> None:
     async def serve(hass: HomeAssistant, _: str) -> None:
         # Browsers keep the files, so a change of any needs another address. Imports
         # are relative, and so each module is under the same one.
-        base = f"/{domain}/dashboard-{await hass.async_add_executor_job(_digest)}"
+        digest, served = await hass.async_add_executor_job(_survey)
+        base = f"/{domain}/dashboard-{digest}"
         await hass.http.async_register_static_paths(
-            [StaticPathConfig(f"{base}/{p.name}", str(p)) for p in (_SCRIPT, _MODULES)]
+            [StaticPathConfig(f"{base}/{p}", str(_INTEGRATION / p)) for p in served]
         )
+        if served == _SERVED:
+            own_views = f"{base}/{_OWN_VIEWS}"
+            hass.http.register_view(_Signpost(domain, own_views))
+            # After "Take control", no strategy runs that could load their cards.
+            frontend.add_extra_js_url(hass, own_views)
         version = async_get_loaded_integration(hass, domain).version
-        _offer(hass, version, f"{base}/{_SCRIPT.name}")
+        _offer(hass, version, f"{base}/{_SCRIPT}")
 
     async_when_setup(hass, frontend.DOMAIN, serve)
 
 
-def _digest() -> str:
-    files = (_SCRIPT, *sorted(_MODULES.rglob("*.js")))
-    return sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
+def _survey() -> tuple[str, tuple[str, ...]]:
+    """Return a digest of all the modules, and the paths to serve that exist."""
+    files = sorted(_INTEGRATION.rglob("*.js"))
+    digest = sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
+    return digest, tuple(path for path in _SERVED if (_INTEGRATION / path).exists())
 
 
 def _offer(hass: HomeAssistant, version: Any, url: str) -> None:

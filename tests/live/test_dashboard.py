@@ -1,6 +1,7 @@
 """The dashboard that builds itself, in Chromium."""
 
 from datetime import timedelta
+import json
 import re
 
 import aiohttp
@@ -145,6 +146,39 @@ async def test_it_follows_one_integrations_devices(home_assistant, serve):
         await page.goto(f"/{dashboard.URL_PATH}/0")
         await page.get_by_text("Does not answer").click(force=True)
         await expect(page).to_have_url(re.compile(f"/device/{device.device_id}"))
+
+
+async def test_the_konects_views_under_a_newer_conditioner(home_assistant, serve):
+    instance = await home_assistant(KONECT, SDA)
+    manifest = instance.folder / f"custom_components/{SDA}/manifest.json"
+    manifest.write_text(
+        json.dumps(json.loads(manifest.read_text()) | {"version": "9.0"})
+    )
+    client = await instance.start()
+    await client.add_entry(SDA, *answers_for(await serve(PtyServer(SdaSimulator()))))
+    await dashboard.add(client)
+
+    async with open_page(instance.url, client.tokens) as page:
+        requests = []
+        page.on("request", lambda request: requests.append(request.url))
+        await page.goto("/")
+        await check(page, "All is well")
+        assert [url for url in requests if f"/{KONECT}/" in url] == []
+
+        gateway = await serve(TcpServer(RtuBus(KonectMeter(21000, 1, zone=ZONE))))
+        await client.add_entry(KONECT, *answers_for(gateway, unit_id=1))
+        await page.get_by_role("tab", name="Konect").click()
+        await check(page, "Phases")
+        await page.get_by_role("tab", name="Bills").click()
+        await check(page, "Set the tariff")
+
+        # As "Take control" does.
+        taken = await page.locator("hui-root").evaluate("root => root.lovelace.config")
+        await client.command(
+            "lovelace/config/save", url_path=dashboard.URL_PATH, config=taken
+        )
+        await page.reload()
+        await check(page, "Set the tariff")
 
 
 async def test_32_meters_on_a_guests_phone(home_assistant, serve):

@@ -6,8 +6,6 @@
 // card function returns nothing for a missing entity, and an empty section is dropped.
 // Names that users typed go only where cards show plain text, never into Markdown.
 
-import { BillsCard } from "./frontend/bills/card.js";
-import { CARD } from "./frontend/bills/view.js";
 import { findDevices } from "./frontend/devices.js";
 import { allViews, overviewAlone } from "./frontend/views.js";
 import { TEXTS, inLanguage } from "./frontend/words.js";
@@ -76,7 +74,6 @@ class PowerDevicesViewStrategy extends HTMLElement {
 customElements.whenDefined("home-assistant").then(() => {
   const tag = `ll-strategy-dashboard-${TYPE}`;
   if (customElements.get(tag)) return;
-  customElements.define(CARD, BillsCard);
   customElements.define(tag, PowerDevicesStrategy);
   customElements.define(`ll-strategy-view-${TYPE}`, PowerDevicesViewStrategy);
   // The language is not known yet, so these texts are chosen when they are shown.

@@ -1,7 +1,6 @@
 // Charts of a meter's statistics.
 
 import { height } from "./cards.js";
-import { EXPORT, IMPORT } from "./devices.js";
 
 const chart = (series, options) => {
   const entities = series.filter(({ entity }) => entity);
@@ -28,27 +27,6 @@ export const dailyChart = (series, options) =>
 /** The statistic from the meter's memory or, without one, that of its live sensor. */
 export function sourceOf(page, meter, key) {
   return meter.statistic(key) ?? (page.hasRecorder ? meter.get(key)?.id : undefined);
-}
-
-export function energyChart(page, meter) {
-  return dailyChart([
-    { entity: sourceOf(page, meter, IMPORT), name: page.text.imported },
-    { entity: sourceOf(page, meter, EXPORT), name: page.text.exported },
-  ]);
-}
-
-export function periodChart(page, meter) {
-  const periods = [
-    ["off_peak", page.text.offPeak, "green"],
-    ["shoulder", page.text.shoulder, "amber"],
-    ["peak", page.text.peak, "red"],
-  ];
-  const series = periods.map(([period, name, color]) => ({
-    entity: meter.statistic(`${IMPORT}_${period}`),
-    name,
-    color,
-  }));
-  return dailyChart(series, { chart_type: "bar-stack" });
 }
 
 export function powerChart(page, meters, options) {

@@ -1,9 +1,8 @@
 // Which views there are.
 
-import { billsView } from "./bills/view.js";
 import { devicePage, goTo, present, section } from "./cards.js";
 import { all, any } from "./conditions.js";
-import { meterSections } from "./meter.js";
+import { konect } from "./konect.js";
 import { overview } from "./overview.js";
 import { rackSections } from "./rack.js";
 import { troubleCards } from "./troubles.js";
@@ -14,25 +13,25 @@ const FEW_DEVICES = 6;
 
 // In the order of the tabs. Each takes the page, and gives a view, several, or nothing.
 const VIEWS = [
-  overview,
-  billsView,
+  (page) => overview(page, page.hasMeters && konect.links(page)),
+  (page) => page.hasMeters && konect.views(page),
   (page) => page.devices.map((device) => deviceView(page, device)),
 ];
 
 /** What every view is built from, for one user. */
 function pageFor(hass, devices, pathOf = ({ id }) => id) {
   const say = (pair) => inLanguage(hass.language, pair);
+  const texts = Object.entries({ ...TEXTS, ...konect.TEXTS });
   return {
     devices,
     open: (device) => goTo(pathOf(device)),
     isCompact: devices.length > FEW_DEVICES,
     isAdmin: hass.user?.is_admin,
-    // An older Konect integration has no bills.
-    hasBills: devices.some(({ isMeter }) => isMeter) && Boolean(hass.services.kron_konect?.get_bill),
+    hasMeters: devices.some(({ isMeter }) => isMeter),
     hasHistory: hass.config.components.includes("history"),
     hasRecorder: hass.config.components.includes("recorder"),
     say,
-    text: Object.fromEntries(Object.entries(TEXTS).map(([key, pair]) => [key, say(pair)])),
+    text: Object.fromEntries(texts.map(([key, pair]) => [key, say(pair)])),
   };
 }
 
@@ -43,15 +42,14 @@ export function allViews(hass, devices) {
 
 /** For another dashboard, which has none of the other views to go to. */
 export function overviewAlone(hass, devices) {
-  const page = { ...pageFor(hass, devices, devicePage), hasBills: false };
-  const { title, path, ...view } = overview(page);
+  const { title, path, ...view } = overview(pageFor(hass, devices, devicePage));
   return view;
 }
 
 function deviceView(page, device) {
   const troubles = section(troubleCards(page, device), 3);
   const conditions = troubles && troubles.cards.map(({ visibility }) => all(visibility));
-  const sections = device.isMeter ? meterSections(page, device) : rackSections(page, device);
+  const sections = (device.isMeter ? konect.meterSections : rackSections)(page, device);
   return {
     title: device.name,
     path: device.id,

@@ -2,6 +2,7 @@
 // What is installed: the devices, their entities and their statistics.
 
 import { present } from "./cards.js";
+import { konect, loadKonect } from "./konect.js";
 import { SHORT_NAMES, inLanguage } from "./words.js";
 
 const METER = "kron_konect";
@@ -121,7 +122,8 @@ function describeEntity(hass, localize, entry) {
     { channel, number: channel },
   );
   const fullName = entry.name || translated || entry.original_name || key;
-  const shortName = SHORT_NAMES[key] && inLanguage(hass.language, SHORT_NAMES[key]);
+  const shortNames = SHORT_NAMES[key] ?? konect.SHORT_NAMES[key];
+  const shortName = shortNames && inLanguage(hass.language, shortNames);
   return {
     id: entry.entity_id,
     key,
@@ -152,6 +154,7 @@ export async function findDevices(hass) {
     fetchTitles(hass),
     hass.loadBackendTranslation("entity"),
   ]);
+  if (entries.some(({ platform }) => platform === METER)) await loadKonect(hass);
   const byText = new Intl.Collator(hass.language, { numeric: true }).compare;
   const byId = new Map();
   for (const entry of [...entries].sort((a, b) => byText(a.unique_id, b.unique_id))) {

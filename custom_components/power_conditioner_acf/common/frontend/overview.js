@@ -1,7 +1,6 @@
 // Copy of originals/dashboard/frontend/overview.js, by scripts/sync-shared.
 // The first view: all the devices at a glance.
 
-import { billsLink } from "./bills/view.js";
 import {
   figure, glance, goTo, group, height, nameIn, notice, onTap, present, row, section, tile, widthFor,
 } from "./cards.js";
@@ -12,7 +11,7 @@ import { outletCurrents } from "./rack.js";
 import { outletTiles } from "./switches.js";
 import { statusSection } from "./troubles.js";
 
-export function overview(page) {
+export function overview(page, links) {
   const { text, devices, isCompact } = page;
   if (!devices.length) return emptyView(page);
   const span = isCompact ? 3 : 1;
@@ -33,7 +32,7 @@ export function overview(page) {
     max_columns: 3,
     sections: present([
       statusSection(page),
-      billsLink(page),
+      links,
       section(group(text.powerNow, "mdi:flash", power), span),
       section(group(text.mains, "mdi:sine-wave", mains), span),
       section(group(text.outlets, "mdi:power-socket", outlets)),

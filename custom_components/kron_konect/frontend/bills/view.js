@@ -1,12 +1,11 @@
 // The Bills view, and the way to it where there are no tabs.
 
-import { goTo, notice, section } from "../cards.js";
+import { goTo, notice, section } from "../../common/frontend/cards.js";
 
 export const CARD = "power-devices-bills";
 const PATH = "bills";
 
 export function billsView(page) {
-  if (!page.hasBills) return undefined;
   const meters = page.devices.filter(({ isMeter }) => isMeter);
   return {
     title: page.text.bills,
@@ -17,9 +16,9 @@ export function billsView(page) {
   };
 }
 
-export function billsLink({ text, hasBills, isCompact }) {
+export function billsLink({ text, isCompact }) {
   const link = notice(text.bills, text.checkABill, "mdi:receipt-text-outline", undefined, {
     tap_action: goTo(PATH),
   });
-  return hasBills && isCompact && section([link], 3);
+  return isCompact && section([link], 3);
 }

@@ -3,11 +3,11 @@
 import {
   FULL_WIDTH, figure, glance, group, list, notice, onTap, perform, present, row, section,
   settingsLink, tile, whenAway, width,
-} from "./cards.js";
-import { energyChart, periodChart, powerChart } from "./charts.js";
-import { NO_VALUE, OTHERWISE, firstOf, isNot } from "./conditions.js";
-import { EXPORT, IMPORT, LINE_VOLTAGES, channelOf, perPhase } from "./devices.js";
-import { switchChoices } from "./switches.js";
+} from "../common/frontend/cards.js";
+import { dailyChart, powerChart, sourceOf } from "../common/frontend/charts.js";
+import { NO_VALUE, OTHERWISE, firstOf, isNot } from "../common/frontend/conditions.js";
+import { EXPORT, IMPORT, LINE_VOLTAGES, channelOf, perPhase } from "../common/frontend/devices.js";
+import { switchChoices } from "../common/frontend/switches.js";
 
 // The table of phases: each row's keys, and the word before the phase's name.
 const PHASE_ROWS = [
@@ -104,6 +104,27 @@ function phaseCards(page, meter) {
   const whole = rows.filter(({ length }) => length === phases).flat();
   const withGaps = rows.filter(({ length }) => length < phases);
   return [glance(whole, phases > 1 ? phases : 2), withGaps.map((cells) => glance(cells))];
+}
+
+function energyChart(page, meter) {
+  return dailyChart([
+    { entity: sourceOf(page, meter, IMPORT), name: page.text.imported },
+    { entity: sourceOf(page, meter, EXPORT), name: page.text.exported },
+  ]);
+}
+
+function periodChart(page, meter) {
+  const periods = [
+    ["off_peak", page.text.offPeak, "green"],
+    ["shoulder", page.text.shoulder, "amber"],
+    ["peak", page.text.peak, "red"],
+  ];
+  const series = periods.map(([period, name, color]) => ({
+    entity: meter.statistic(`${IMPORT}_${period}`),
+    name,
+    color,
+  }));
+  return dailyChart(series, { chart_type: "bar-stack" });
 }
 
 function monthCards(page, meter) {

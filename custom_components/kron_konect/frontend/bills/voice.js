@@ -1,7 +1,7 @@
 // Words, numbers, dates and errors, as one user reads them.
 
-import { present } from "../cards.js";
-import { inLanguage } from "../words.js";
+import { present } from "../../common/frontend/cards.js";
+import { inLanguage } from "../../common/frontend/words.js";
 import { UNITS } from "./terms.js";
 import { FIELDS, KINDS, TEXTS } from "./words.js";
 

@@ -1,7 +1,6 @@
-// Copy of originals/dashboard/frontend/bills/parts.js, by scripts/sync-shared.
 // The elements that the panels are made of. Text only ever goes in as text.
 
-import { present } from "../cards.js";
+import { present } from "../../common/frontend/cards.js";
 import { UNITS } from "./terms.js";
 import { fieldIn } from "./voice.js";
 
