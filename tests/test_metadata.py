@@ -384,9 +384,8 @@ async def test_actions_are_described_as_registered(hass, domain):
             assert {"name", "description"} <= set(texts["fields"][key]), (name, key)
             (selector,) = field["selector"].values()
             if selector and (options := selector.get("translation_key")):
-                assert set(selector["options"]) <= set(
-                    english["selector"][options]["options"]
-                )
+                part = "fields" if "fields" in selector else "options"
+                assert set(selector[part]) <= set(english["selector"][options][part])
 
 
 @pytest.mark.usefixtures("enable_custom_integrations", "all_entities_enabled")

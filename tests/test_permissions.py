@@ -31,7 +31,7 @@ SIMULATORS = {
 # An action that is in neither of these must be for administrators alone.
 READING = {
     *("get_event_log", "get_harmonics", "get_summary", "get_tariffs"),
-    *("get_advice", "get_bill", "get_bills"),
+    *("get_advice", "get_bill", "get_bills", "get_site"),
 }
 CONTROLLING = {
     *("reset_bank", "reset_block", "set_sleep", "set_timer"),

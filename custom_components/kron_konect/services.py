@@ -24,6 +24,7 @@ from .actions import (
     energy_dashboard,
     history,
     meter,
+    site,
     summary,
     tariff_list,
 )
@@ -36,11 +37,8 @@ from .device.errors import InvalidInputError
 from .helpers import translated_errors
 from .typed_input.text import is_blank, with_known_keys
 
-_ACTIONS = {
-    name: action
-    for module in (aneel, bills, energy_dashboard, history, meter, summary, tariff_list)
-    for name, action in module.ACTIONS.items()
-}
+_TABLES = (aneel, bills, energy_dashboard, history, meter, site, summary, tariff_list)
+_ACTIONS = {name: row for table in _TABLES for name, row in table.ACTIONS.items()}
 
 
 async def _handle(action: Action, call: ServiceCall) -> ServiceResponse:

@@ -696,3 +696,52 @@ import_tariffs:
       example: 100
       selector:
         text:
+
+set_site:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    members:
+      required: true
+      selector:
+        object:
+          multiple: true
+          label_field: device_id
+          description_field: name
+          translation_key: members
+          fields:
+            device_id:
+              required: true
+              selector:
+                device:
+                  integration: kron_konect
+            role:
+              selector:
+                select:
+                  translation_key: member_role
+                  options:
+                    - tenant
+                    - solar
+            name:
+              selector:
+                text:
+            share:
+              selector:
+                text:
+            since:
+              selector:
+                date:
+            until:
+              selector:
+                date:
+
+get_site:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect

@@ -126,6 +126,14 @@ CREATE TABLE inherited_hours (
 ) WITHOUT ROWID;
 CREATE TABLE flags (month TEXT PRIMARY KEY, price REAL NOT NULL) WITHOUT ROWID;
 CREATE TABLE bills (reading TEXT PRIMARY KEY, bill TEXT NOT NULL) WITHOUT ROWID;
+CREATE TABLE members (
+    meter TEXT NOT NULL,
+    role TEXT NOT NULL,
+    name TEXT,
+    share TEXT,
+    since TEXT,
+    until TEXT
+);
 ALTER TABLE notes ADD COLUMN before REAL;
 ALTER TABLE notes ADD COLUMN after REAL;
 ALTER TABLE hours ADD COLUMN unsent INTEGER NOT NULL DEFAULT 0;

@@ -1,0 +1,1 @@
+"""A main meter and the meters behind it: who they are, and sharing its bill."""
