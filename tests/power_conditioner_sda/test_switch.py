@@ -165,3 +165,25 @@ async def test_master_waits_for_a_block_whose_reset_may_have_ended(rack):
     await rack.switch(1, False)
     await asyncio.sleep(10)
     assert master == []
+
+
+@pytest.mark.parametrize("is_reset", [False, True])
+async def test_master_waits_for_a_block_whose_command_went_unconfirmed(rack, is_reset):
+    await rack.start(scan_interval=600)
+    for number in (2, 3, 4):
+        await rack.switch(number, False)
+    await asyncio.sleep(10)
+    master = rack.watch("switch.master")
+    lost = rack.RESET if is_reset else rack.SWITCH
+    rack.device.faults.add("reply_lost", match=lost, times=1 if is_reset else 2)
+    unconfirmed = rack.reset(2, seconds=0) if is_reset else rack.switch(2, True)
+    first = asyncio.create_task(unconfirmed)
+    await rack.next_request(lost)
+    await rack.switch(1, False)
+    with raises("outcome_unknown"):
+        await first
+    await asyncio.sleep(10)
+    assert (master, rack.state("switch.block_2")) == ([], "on")
+
+    await rack.switch(2, False)
+    assert master == ["off"]

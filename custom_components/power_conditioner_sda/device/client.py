@@ -47,6 +47,8 @@ class Client(Conditioner):
         self._master: bool | None = False
         self._awaited = AwaitedStates[int, BlockState | None](_SWITCHING_TIME)
         self._resets_end: dict[int, float] = {}
+        # Sent a command since the last status, which they have not confirmed.
+        self._unconfirmed: set[int] = set()
 
     @property
     def state(self) -> State:
@@ -66,6 +68,7 @@ class Client(Conditioner):
             self._status.mains is not Mains.NORMAL
             or self.link.reading is frames.READ_STATUS
             or state is BlockState.RESETTING
+            or block in self._unconfirmed
             or self._second_look.doubted(("block", block)) is BlockState.ON
             for block, state in others.items()
         )
@@ -133,6 +136,7 @@ class Client(Conditioner):
     def _apply(self, fields: Fields) -> None:
         status = frames.status_from(fields)
         self.settings.log.note_mains(status.mains)
+        self._unconfirmed.clear()
         self._resets_end = {
             block: end
             for block, end in self._resets_end.items()
@@ -174,6 +178,7 @@ class Client(Conditioner):
     def _forget(self, blocks: Iterable[int]) -> None:
         """Let the status decide about blocks, unless their command is confirmed."""
         for block in blocks:
+            self._unconfirmed.add(block)
             self._awaited.forget(block)
             self._second_look.forget(("block", block))
 
@@ -190,6 +195,7 @@ class Client(Conditioner):
         self._show_blocks(changes)
 
     def _show_blocks(self, changes: Mapping[int, BlockState]) -> None:
+        self._unconfirmed -= changes.keys()
         self._master = self.master_with(
             {block: state is BlockState.ON for block, state in changes.items()}
         )
