@@ -3,6 +3,8 @@
 import pytest
 
 from custom_components.kron_konect.device import habits
+from custom_components.kron_konect.device.wire._habits import SecondClient
+from custom_components.kron_konect.device.wire._owed import OwedReplies
 from custom_components.power_conditioner_sda.device.line.habits import Echo, Pause
 
 
@@ -59,3 +61,31 @@ def test_a_pause_that_chance_brought_about_goes_again(losses):
     for _ in range(20):
         pause.note_answer(pause.seconds())
     assert pause.seconds(is_write=True) == 0
+
+
+@pytest.mark.parametrize(
+    ("times", "now", "is_shown"),
+    [
+        ([], 0, False),
+        ([0, 1], 1, False),
+        ([0, 1, 2], 119, True),
+        ([0, 1, 2], 120, False),
+        ([0, 100, 200], 200, False),
+        ([0, 100, 200, 210], 210, True),
+    ],
+)
+def test_a_second_client_takes_enough_recent_signs(times, now, is_shown):
+    client = SecondClient(signs=3, seconds=120)
+    for time in times:
+        client.note_sign(time)
+    assert client.is_shown(now) == is_shown
+
+
+def test_a_reply_is_owed_until_it_is_heard_overtaken_or_too_late():
+    owed = OwedReplies()
+    owed.append("volts 1", until=5)
+    for request in ("amps 2", "volts 3", "volts 4", "watts 5"):
+        owed.append(request)
+    owed.write_off(lambda request: "amps" in request)
+    heard = [owed.claim(lambda r: "watts" not in r, now=6) for _ in range(3)]
+    assert heard == ["volts 3", "volts 4", None]

@@ -1,12 +1,13 @@
 """What a bus has shown of itself, by the rules of `wire/_habits.py` and its own."""
 
-from collections import Counter, deque
+from collections import Counter
 from dataclasses import dataclass, field
 
 from .frame_log import FrameLog
 from .modbus import Asked
 from .other_clients import OtherClients
 from .wire import _habits
+from .wire._owed import OwedReplies
 
 _PAUSES = (0.0, 0.03, 0.06, 0.12, 0.25, 0.55, 1.1)
 # A first loss counts as one after this pause: most gateways need the next.
@@ -77,7 +78,7 @@ class Habits:
     # The fewest seconds after connecting at which a request has been heard.
     deaf_for: float | None = None
     # Our requests whose replies may still come, even to the next connection.
-    unanswered: deque[Asked] = field(default_factory=lambda: deque(maxlen=32))
+    unanswered: OwedReplies[Asked] = field(default_factory=OwedReplies)
     counters: Counter[str] = field(default_factory=Counter)
     log: FrameLog = field(default_factory=FrameLog)
 

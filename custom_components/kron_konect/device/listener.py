@@ -85,9 +85,9 @@ class Listener:
         """Stop watching for a unit's late replies and copies, once none can come."""
         for addressed in [seen for seen in self._recent if seen[0] == unit_id]:
             del self._recent[addressed]
-        for asked in list(self._unanswered):
-            if asked.unit_id == unit_id and asked.request is not READ_MODEL:
-                self._unanswered.remove(asked)
+        self._unanswered.write_off(
+            lambda asked: asked.unit_id == unit_id and asked.request is not READ_MODEL
+        )
 
     def sort_rest(
         self, asked: Asked, reply: bytes | None, now: float | None = None
@@ -119,7 +119,7 @@ class Listener:
                 reply = None
                 continue
             strays.senders.add(frame.unit_id)
-            if self._is_late(frame) or self._is_copy(frame, received_at):
+            if self._is_late(frame, received_at) or self._is_copy(frame, received_at):
                 self._habits.counters["stray_bytes"] += len(frame.data)
                 strays.out_of_step.add(frame.unit_id)
             elif self._note_foreign(frame, asked):
@@ -141,14 +141,11 @@ class Listener:
             return None
         return reply
 
-    def _is_late(self, frame: Frame) -> bool:
-        for asked in self._unanswered:
-            if self._first_reply(asked, frame.data):
-                self._unanswered.remove(asked)
-                if asked.request is READ_MODEL and not frame.body[0] & EXCEPTION_FLAG:
-                    self.late_units.add(frame.unit_id)
-                return True
-        return False
+    def _is_late(self, frame: Frame, now: float) -> bool:
+        asked = self._unanswered.claim(lambda a: self._first_reply(a, frame.data), now)
+        if asked and asked.request is READ_MODEL and not frame.body[0] & EXCEPTION_FLAG:
+            self.late_units.add(frame.unit_id)
+        return asked is not None
 
     def _is_copy(self, frame: Frame, received_at: float) -> bool:
         if Shape.of(frame.unit_id, frame.body) in self._habits.others.shapes:

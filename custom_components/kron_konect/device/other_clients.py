@@ -7,9 +7,9 @@ import random
 from typing import NamedTuple, Self
 
 from .modbus import Request
+from .wire._habits import SecondClient
 
-# They are forgotten once this many seconds, and requests of ours, have passed in peace.
-_PEACEFUL_TIME = 600.0
+# An idle link shows nothing, so to forget them also takes so many requests in peace.
 _PEACEFUL_REQUESTS = 200
 # The share of the line's time that they take is an average over this many seconds.
 _LOAD_PERIOD = 20.0
@@ -48,14 +48,15 @@ class OtherClients:
         self.seed = random.random()
         self._loop = asyncio.get_running_loop()
         self._served_at: dict[int, float] = {}
-        self._heard_at = self._loop.time()
+        # A frame has a checksum or a transaction id, so one is enough.
+        self._heard = SecondClient(signs=1)
         self._requests_since = 0
         self._load = 0.0
 
     def note_shape(self, shape: Shape) -> bool:
         """Note a frame that is not ours, and return whether its shape is new."""
-        self._load = self._load_now()
-        self._heard_at, self._requests_since = self._loop.time(), 0
+        self._load, self._requests_since = self._load_now(), 0
+        self._heard.note_sign(self._loop.time())
         self.shapes[shape] += 1
         self.discoveries += self.shapes[shape] == 1
         return self.shapes[shape] == 1
@@ -68,10 +69,8 @@ class OtherClients:
     def note_own_request(self) -> None:
         """Forget them, if they have been gone for long."""
         self._requests_since += 1
-        if (
-            self._requests_since > _PEACEFUL_REQUESTS
-            and self._loop.time() - self._heard_at > _PEACEFUL_TIME
-        ):
+        is_peaceful = self._requests_since > _PEACEFUL_REQUESTS
+        if self.shapes and is_peaceful and not self._heard.is_shown(self._loop.time()):
             self.shapes.clear()
 
     def explain_silence(self, unit_id: int, since: float) -> bool:
@@ -92,5 +91,5 @@ class OtherClients:
         ]
 
     def _load_now(self) -> float:
-        age = self._loop.time() - self._heard_at
+        age = self._loop.time() - self._heard.seen_at[-1]
         return self._load * math.exp(-age / _LOAD_PERIOD)

@@ -71,6 +71,26 @@ class Pause:
             self.test_at = now + _PAUSE_TEST_INTERVAL
 
 
+class SecondClient:
+    """Some gateways give every reply to every program that is connected.
+
+    So many signs of one show it, until the oldest is so many seconds old.
+    """
+
+    def __init__(self, signs: int = 1, seconds: float = 600) -> None:
+        """Start with no sign."""
+        self.seen_at = deque([-math.inf] * signs, maxlen=signs)
+        self._seconds = seconds
+
+    def note_sign(self, now: float) -> None:
+        """Note a sign, such as a reply that was not owed."""
+        self.seen_at.append(now)
+
+    def is_shown(self, now: float) -> bool:
+        """Return whether there are enough signs that are not forgotten."""
+        return now - self.seen_at[0] < self._seconds
+
+
 class Frames:
     """The last exchanges, for diagnostics."""
 

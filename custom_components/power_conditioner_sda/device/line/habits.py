@@ -10,30 +10,25 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..dialect import Request
-from ..wire._habits import Echo, Pause
-
-_NEVER = float("-inf")
+from ..wire._habits import Echo, Pause, SecondClient
 
 # A reload waits for a set-up under way, so only every other opening gets the long one.
 SHORT_WAKING_TIME, LONG_WAKING_TIME = 1.1, 3.5
 LONGEST_PAUSE = Pause().steps[-1]
 _EXCHANGES_WATCHED = 10
-_SIGNS_NEEDED = 3
-_SIGHTING_MEMORY = 120
-_OTHER_CLIENT_MEMORY = 600
+_LOSSES_THAT_HINDER = 3
 
 
 class OtherClient:
-    """Some gateways give every reply to every program that is connected."""
+    """With no checksum, one odd frame may be noise. A second client takes several."""
 
     def __init__(self) -> None:
         """Start with none seen."""
-        self._sightings: deque[float] = deque(maxlen=_SIGNS_NEEDED)
+        self._of_any_kind = SecondClient(signs=3, seconds=120)
+        self._by_kind = defaultdict[bytes, SecondClient](lambda: SecondClient(signs=2))
+        self._in_the_way = SecondClient()
         self._is_present = False
         self._losses: deque[bool] = deque(maxlen=_EXCHANGES_WATCHED)
-        # The last two times at which each kind of reply came unasked.
-        self._seen_at: dict[bytes, deque[float]] = defaultdict(lambda: deque(maxlen=2))
-        self._in_the_way_at = _NEVER
 
     def __bool__(self) -> bool:
         """Return whether replies keep coming that this link did not ask for."""
@@ -44,27 +39,24 @@ class OtherClient:
     ) -> None:
         """Note the replies that came unasked since the last exchange."""
         for kind in {frame[:3] for frame in unasked}:
-            self._seen_at[kind].append(now)
-        self._sightings.extend(now for _ in unasked)
-        recent = [at for at in self._sightings if now - at < _SIGHTING_MEMORY]
-        self._is_present = len(recent) >= _SIGNS_NEEDED
+            self._by_kind[kind].note_sign(now)
+        for _ in unasked:
+            self._of_any_kind.note_sign(now)
+        self._is_present = self._of_any_kind.is_shown(now)
         self._losses.append(was_lost)
-        if self and sum(self._losses) >= _SIGNS_NEEDED:
-            self._in_the_way_at = now
+        if self and sum(self._losses) >= _LOSSES_THAT_HINDER:
+            self._in_the_way.note_sign(now)
 
     def could_mislead(self, request: Request, now: float) -> bool:
         """Return whether a reply to its different request could pass for ours."""
-        sightings = (self._seen_at[prefix] for prefix in request.reply_prefixes)
-        if could := request.has_lookalike and any(
-            len(times) > 1 and now - times[0] < _OTHER_CLIENT_MEMORY
-            for times in sightings
-        ):
-            self._in_the_way_at = now
+        shown = (self._by_kind[kind].is_shown(now) for kind in request.reply_prefixes)
+        if could := request.has_lookalike and any(shown):
+            self._in_the_way.note_sign(now)
         return could
 
     def is_in_the_way(self, now: float) -> bool:
         """Return whether it has lately kept this link from its work."""
-        return now - self._in_the_way_at < _OTHER_CLIENT_MEMORY
+        return self._in_the_way.is_shown(now)
 
 
 @dataclass

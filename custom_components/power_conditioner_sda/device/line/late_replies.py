@@ -1,14 +1,12 @@
 # Copy of originals/conditioner_device/line/late_replies.py, by scripts/sync-shared.
-"""Which replies to earlier requests may still come.
+"""Which of a conditioner's frames are replies that it owes (`wire/_owed.py`).
 
-Frames carry no request number, but a line keeps its order: once a reply has come,
-those to all earlier requests have passed. That settles every doubt but one, as a
-status cannot be told from an earlier status. There, only silence tells.
+The line's order settles every doubt but one, as a status cannot be told from an
+earlier status. There, only silence tells.
 """
 
-from collections import deque
-
 from ..dialect import Request
+from ..wire._owed import OwedReplies
 
 _NEVER = float("-inf")
 # Seconds within which a duplicate follows its original.
@@ -25,37 +23,39 @@ class LateReplies:
     def __init__(self, status: Request) -> None:
         """Start with none expected."""
         self._status = status
-        self._prefixes: set[bytes] = set()
+        # Each request since the last reply, once.
+        self._owed = OwedReplies[Request]()
         self._sent_at = self._status_at = self._flush_began = _NEVER
         self._may_get_older_status = False
-        # When each status was asked for that has not been heard since.
-        self._unheard: deque[float] = deque()
+        # Each status that was asked for, and has not been heard since.
+        self._statuses = OwedReplies[Request]()
         self._may_repeat = b""
 
     def __bool__(self) -> bool:
         """Return whether any request may still be answered."""
-        return bool(self._prefixes)
+        return bool(self._owed)
 
     def could_answer(self, request: Request) -> bool:
         """Return whether a late reply could be taken for the request's reply."""
-        return not self._prefixes.isdisjoint(request.reply_prefixes)
+        return any(map(self._is_owed, request.reply_prefixes))
 
     def account_for(self, frame: bytes) -> bool:
         """Note a frame that was heard, and return whether we may have asked for it."""
         if frame == self._may_repeat:
             self._may_repeat = b""
             return True
-        if not frame.startswith(self._status.reply_prefixes):
-            is_ours = frame.startswith(tuple(self._prefixes))
-        elif is_ours := bool(self._unheard):
-            self._unheard.popleft()
+        if frame.startswith(self._status.reply_prefixes):
+            is_ours = bool(self._statuses.claim(lambda _: True, self._sent_at))
+        else:
+            is_ours = self._is_owed(frame)
         if is_ours:
             self._may_repeat = frame
         return is_ours
 
     def expect(self, request: Request) -> None:
         """Note that a reply to the request may still come."""
-        self._prefixes.update(request.reply_prefixes)
+        if request not in self._owed:
+            self._owed.append(request)
 
     def note_sent(self, request: Request, now: float) -> None:
         """Note a request on its way."""
@@ -65,15 +65,15 @@ class LateReplies:
             and now - self._sent_at < _LATEST_REPLY
         )
         self._sent_at = now
-        while self._unheard and now - self._unheard[0] > _LONGEST_FLUSH:
-            self._unheard.popleft()
         if request is self._status:
-            self._unheard.append(now)
+            self._statuses.append(request, until=now + _LONGEST_FLUSH)
         self.expect(request)
 
     def note_answered(self, request: Request, now: float) -> None:
         """Note that the last request got a reply that fits it."""
-        self._prefixes = set(request.reply_prefixes if request.has_lookalike else ())
+        self._owed.write_off(lambda _: True)
+        if request.has_lookalike:
+            self.expect(request)
         self._flush_began = now if self._may_get_older_status else _NEVER
         if request is self._status:
             self._status_at = now
@@ -82,3 +82,6 @@ class LateReplies:
         """Return when a status can be trusted again, given when bytes last came."""
         flushed = min(last_heard + _LATEST_REPLY, self._flush_began + _LONGEST_FLUSH)
         return max(flushed, self._status_at + _DUPLICATE_TIME)
+
+    def _is_owed(self, frame: bytes) -> bool:
+        return any(frame.startswith(owed.reply_prefixes) for owed in self._owed)
