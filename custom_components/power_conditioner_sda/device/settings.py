@@ -114,39 +114,20 @@ class SettingsClient:
     async def stop_switch_offs(self) -> None:
         """Turn off sleep and the power-off timer, keeping their times."""
         for feature in await self.read_switch_offs():
-            if feature is Feature.SLEEP:
-                await self.set_sleep(enabled=False)
-            else:
-                await self.set_timer(feature, enabled=False)
+            kind = Sleep if feature is Feature.SLEEP else Timer
+            await self._set(feature, kind(None, enabled=False))
 
     async def set_sleep(
         self, *, minutes: int | None = None, enabled: bool | None = None
     ) -> None:
         """Set the countdown. A half that is not given stays as the device has it."""
-        self._check_may_enable(Feature.SLEEP, enabled)
-        async with self._link.command():
-            await self._require(Feature.SLEEP)
-            if minutes is None or enabled is None:
-                old: Sleep = await self._read_in_command(Feature.SLEEP)
-                minutes = old.minutes if minutes is None else minutes
-                enabled = old.enabled if enabled is None else enabled
-            # The manual lets 0 minutes be written, and has replies start at 1.
-            also_right = Sleep(minutes or 1, enabled)
-            await self._write(Feature.SLEEP, Sleep(minutes, enabled), also_right)
+        await self._set(Feature.SLEEP, Sleep(minutes, enabled))
 
     async def set_timer(
         self, timer: Feature, *, at: time | None = None, enabled: bool | None = None
     ) -> None:
         """Set a timer. A half that is not given stays as the device has it."""
-        self._check_may_enable(timer, enabled)
-        at = at and time(at.hour, at.minute)
-        async with self._link.command():
-            await self._require(timer)
-            if at is None or enabled is None:
-                old: Timer = await self._read_in_command(timer)
-                at = old.at if at is None else at
-                enabled = old.enabled if enabled is None else enabled
-            await self._write(timer, Timer(at, enabled))
+        await self._set(timer, Timer(at and time(at.hour, at.minute), enabled))
 
     def _is_undecided(self, feature: Feature) -> bool:
         return feature not in self._answered and self._silences[feature] < _SILENCES
@@ -163,10 +144,6 @@ class SettingsClient:
                 return False
             await probe(min(undecided, key=self._silences.__getitem__))
         return True
-
-    async def _require(self, feature: Feature) -> None:
-        if not await self.supports_in_command(feature):
-            raise MissingFeatureError
 
     async def _probe_in_command(self, feature: Feature) -> None:
         request = frames.READ_FEATURE[feature]
@@ -216,15 +193,25 @@ class SettingsClient:
 
         return await read_until_agreed(read, getattr(self.current, feature))
 
-    async def _write(
-        self, feature: Feature, value: Sleep | Timer, also_right: Sleep | None = None
-    ) -> None:
+    async def _set(self, feature: Feature, value: Sleep | Timer) -> None:
+        self._check_may_enable(feature, value.enabled)
+        given = {name: half for name, half in vars(value).items() if half is not None}
+        async with self._link.command():
+            if not await self.supports_in_command(feature):
+                raise MissingFeatureError
+            if given != vars(value):
+                value = replace(await self._read_in_command(feature), **given)
+            await self._write(feature, value)
+
+    async def _write(self, feature: Feature, value: Sleep | Timer) -> None:
         self._check_may_enable(feature, value.enabled)
         reply = await self._link.ask(frames.write_setting(feature, value))
         if (kept := _DECODERS[feature](reply)) != value:
             kept = await self._read_in_command(feature)
         self._store(feature, kept)
-        if kept not in (value, also_right):
+        # The manual lets 0 minutes be written, and has replies start at 1.
+        is_zero = value == Sleep(0, value.enabled)
+        if kept != value and not (is_zero and kept == Sleep(1, value.enabled)):
             raise RefusedCommandError
 
     def _store(self, feature: Feature, value: Any) -> None:
