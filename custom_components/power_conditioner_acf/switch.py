@@ -64,12 +64,9 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the switches."""
-    async_add_when_found(
-        entry.runtime_data, async_add_entities, OutletSwitch, map(_bank, OUTLETS)
-    )
-    async_add_when_found(
-        entry.runtime_data, async_add_entities, ConditionerSwitch, PROTECTIONS
-    )
-    async_add_when_found(
-        entry.runtime_data, async_add_entities, WriteOnlySwitch, [LED_DIMMING]
-    )
+    for kind, switches in (
+        (OutletSwitch, map(_bank, OUTLETS)),
+        (ConditionerSwitch, PROTECTIONS),
+        (WriteOnlySwitch, [LED_DIMMING]),
+    ):
+        async_add_when_found(entry.runtime_data, async_add_entities, kind, switches)

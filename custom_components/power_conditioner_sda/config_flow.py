@@ -25,6 +25,20 @@ class SdaOptionsFlow(ConditionerOptionsFlow):
     }
     _options: dict[str, Any]
 
+    @override
+    async def async_step_init(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Show the options. Before a block is kept on, look for switch-offs."""
+        if user_input and (kept := kept_on(user_input)):
+            self._options = user_input
+            will_switch_off = await self._async_will_switch_off()
+            if will_switch_off:
+                return await self.async_step_switch_off()
+            if will_switch_off is None and kept - kept_on(self.config_entry.options):
+                return await self.async_step_unchecked()
+        return await super().async_step_init(user_input)
+
     async def async_step_switch_off(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
@@ -54,17 +68,6 @@ class SdaOptionsFlow(ConditionerOptionsFlow):
         options = super()._current()
         others = {k: v for k, v in options.items() if k not in SCALE_OPTIONS}
         return others | scales_of(options)
-
-    @override
-    async def _async_save(self, options: dict[str, Any]) -> ConfigFlowResult:
-        self._options = options
-        if kept := kept_on(options):
-            will_switch_off = await self._async_will_switch_off()
-            if will_switch_off:
-                return await self.async_step_switch_off()
-            if will_switch_off is None and kept - kept_on(self.config_entry.options):
-                return await self.async_step_unchecked()
-        return await super()._async_save(options)
 
     async def _async_will_switch_off(self) -> bool | None:
         """Ask the conditioner, since its front panel may just have been used."""

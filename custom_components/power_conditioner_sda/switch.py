@@ -97,15 +97,13 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the switches."""
-    coordinator = entry.runtime_data
-    async_add_when_found(
-        coordinator, async_add_entities, OutletSwitch, map(_block, OUTLETS)
-    )
-    async_add_when_found(coordinator, async_add_entities, MasterSwitch, [MASTER])
-    async_add_when_found(coordinator, async_add_entities, ConditionerSwitch, SWITCHES)
-    async_add_when_found(
-        coordinator, async_add_entities, WriteOnlySwitch, [ACCESS_CONTROL]
-    )
+    for kind, switches in (
+        (OutletSwitch, map(_block, OUTLETS)),
+        (MasterSwitch, [MASTER]),
+        (ConditionerSwitch, SWITCHES),
+        (WriteOnlySwitch, [ACCESS_CONTROL]),
+    ):
+        async_add_when_found(entry.runtime_data, async_add_entities, kind, switches)
 
 
 @dataclass
@@ -128,13 +126,7 @@ class MasterSwitch(ConditionerSwitch):
     """
 
     coordinator: SdaCoordinator
-
-    def __init__(
-        self, coordinator: SdaCoordinator, description: SdaSwitchDescription
-    ) -> None:
-        """Start with no scene seen."""
-        super().__init__(coordinator, description)
-        self._scenes: deque[_Scene] = deque(maxlen=_SCENES_REMEMBERED)
+    _scenes: deque[_Scene]
 
     @property
     @override
@@ -148,6 +140,7 @@ class MasterSwitch(ConditionerSwitch):
     async def async_added_to_hass(self) -> None:
         """Follow the scenes that are activated."""
         await super().async_added_to_hass()
+        self._scenes = deque(maxlen=_SCENES_REMEMBERED)
         self.async_on_remove(
             self.hass.bus.async_listen(EVENT_CALL_SERVICE, self._note_call)
         )

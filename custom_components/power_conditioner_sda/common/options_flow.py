@@ -53,7 +53,7 @@ class ConditionerOptionsFlow(OptionsFlowWithReload):
     ) -> ConfigFlowResult:
         """Show the options."""
         if user_input is not None:
-            return await self._async_save(user_input)
+            return self.async_create_entry(data=user_input)
         outlets = SelectSelectorConfig(
             options=self._outlets(), multiple=True, mode=SelectSelectorMode.LIST
         )
@@ -72,9 +72,6 @@ class ConditionerOptionsFlow(OptionsFlowWithReload):
 
     def _current(self) -> Mapping[str, Any]:
         return self.config_entry.options
-
-    async def _async_save(self, options: dict[str, Any]) -> ConfigFlowResult:
-        return self.async_create_entry(data=options)
 
     def _outlets(self) -> list[SelectOptionDict]:
         """Return the outlets by their switches' names, or by number before set-up."""
