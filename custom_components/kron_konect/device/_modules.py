@@ -22,11 +22,12 @@ async def find_groups(settings: Settings) -> list[str]:
     return [
         group
         for group in SETTINGS
-        if settings.available(group) and await _is_fitted(settings, group)
+        if settings.available(group) and await is_fitted(settings, group)
     ]
 
 
-async def _is_fitted(settings: Settings, group: str) -> bool:
+async def is_fitted(settings: Settings, group: str) -> bool:
+    """Return whether the meter has the hardware for a group."""
     if not (name := _PROBES.get(group)):
         return True
     try:

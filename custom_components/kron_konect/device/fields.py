@@ -290,10 +290,7 @@ class HostName(Text):
 class Port(Text):
     """A TCP port, kept as text."""
 
-    @property
-    @override
-    def accepts(self) -> str:
-        return "1 … 65535"
+    accepts = "1 … 65535"
 
     @override
     def parse(self, value: object) -> int:
@@ -338,11 +335,7 @@ class WallTime(Field):
     """A date and a time of day, with no zone."""
 
     registers = 4
-
-    @property
-    @override
-    def accepts(self) -> str:
-        return "2026-12-25 14:30:00"
+    accepts = "2026-12-25 14:30:00"
 
     @override
     def parse(self, value: object) -> str:
@@ -371,11 +364,7 @@ class QuantityList(Field):
         *("pulse_count_1", "pulse_count_2", "pulse_count_3"),
         *("temperature", "analog_input_1", "analog_input_2"),
     )
-
-    @property
-    @override
-    def accepts(self) -> str:
-        return f"1 … {self.registers} x [{', '.join(self.KEYS)}]"
+    accepts = f"1 … {registers} x [{', '.join(KEYS)}]"
 
     @override
     def parse(self, value: object) -> list[str]:

@@ -10,6 +10,7 @@ from itertools import accumulate, takewhile
 import struct
 
 from . import modbus
+from ._modules import is_fitted
 from .errors import (
     InvalidInputError,
     MemoryUnreadableError,
@@ -194,10 +195,8 @@ class MassMemory:
             mqtt = {"enabled": SETTINGS["mqtt"]["enabled"]}
             if (await self.settings.read(mqtt, Priority.COMMAND))["enabled"]:
                 feeds.append("MQTT")
-        with suppress(RefusedError):
-            lora = {"eui": SETTINGS["lora"]["device_eui"]}
-            if (await self.settings.read(lora, Priority.COMMAND))["eui"].strip("0F"):
-                feeds.append("LoRa")
+        if await is_fitted(self.settings, "lora"):
+            feeds.append("LoRa")
         return feeds
 
     def loggable_keys(self, logger: Logger) -> list[str]:

@@ -1,7 +1,9 @@
 """The logger's form, and a second one that says what the change will do."""
 
 import asyncio
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
@@ -43,8 +45,8 @@ class LoggerSteps(OptionsSteps):
     _codes: tuple[int, ...]
     _outlook: Outlook
     _change: LoggerChange
-    # The id, the fields and the placeholders of the form that asks to confirm.
-    _question: tuple[str, VolDictType, dict[str, str]]
+    # Shows the form that says what the change will do.
+    _ask_to_confirm: Callable[..., Awaitable[ConfigFlowResult]]
     _logger_task: asyncio.Task[HomeAssistantError | None]
 
     async def async_step_logger(
@@ -73,7 +75,7 @@ class LoggerSteps(OptionsSteps):
             if not user_input[CONFIRM]:
                 raise InvalidInputError("not_confirmed")
         if err := attempt.error:
-            return await self._ask_to_confirm(user_input, err)
+            return await self._ask_to_confirm(values=user_input, error=err)
         change = replace(
             self._change,
             discard_unread=user_input.get(_DISCARD_UNREAD, False),
@@ -167,26 +169,13 @@ class LoggerSteps(OptionsSteps):
             "changes": await describe_changes(hass, history, plan),
             "loss": await describe_loss(hass, history, plan),
         }
-        self._question = (
-            step_id,
-            {vol.Required(name, default=False): bool for name in (*names, CONFIRM)},
-            _figures(await read_outlook(memory, change)) | effects,
+        self._ask_to_confirm = partial(
+            self.show,
+            step_id=step_id,
+            fields={vol.Required(n, default=False): bool for n in (*names, CONFIRM)},
+            placeholders=_figures(await read_outlook(memory, change)) | effects,
         )
         return await self._ask_to_confirm()
-
-    async def _ask_to_confirm(
-        self,
-        values: dict[str, Any] | None = None,
-        error: HomeAssistantError | None = None,
-    ) -> ConfigFlowResult:
-        step_id, fields, figures = self._question
-        return await self.show(
-            step_id=step_id,
-            fields=fields,
-            values=values,
-            error=error,
-            placeholders=figures,
-        )
 
     async def _write_logger(
         self, history: History, change: LoggerChange
