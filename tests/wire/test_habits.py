@@ -81,11 +81,8 @@ def test_a_second_client_takes_enough_recent_signs(times, now, is_shown):
     assert client.is_shown(now) == is_shown
 
 
-def test_a_reply_is_owed_until_it_is_heard_overtaken_or_too_late():
-    owed = OwedReplies()
-    owed.append("volts 1", until=5)
-    for request in ("amps 2", "volts 3", "volts 4", "watts 5"):
-        owed.append(request)
+def test_a_reply_is_owed_until_it_is_heard_or_overtaken():
+    owed = OwedReplies(["amps 2", "volts 3", "volts 4", "watts 5"])
     owed.write_off(lambda request: "amps" in request)
-    heard = [owed.claim(lambda r: "watts" not in r, now=6) for _ in range(3)]
+    heard = [owed.claim(lambda r: "watts" not in r) for _ in range(3)]
     assert heard == ["volts 3", "volts 4", None]

@@ -119,7 +119,7 @@ class Listener:
                 reply = None
                 continue
             strays.senders.add(frame.unit_id)
-            if self._is_late(frame, received_at) or self._is_copy(frame, received_at):
+            if self._is_late(frame) or self._is_copy(frame, received_at):
                 self._habits.counters["stray_bytes"] += len(frame.data)
                 strays.out_of_step.add(frame.unit_id)
             elif self._note_foreign(frame, asked):
@@ -141,8 +141,8 @@ class Listener:
             return None
         return reply
 
-    def _is_late(self, frame: Frame, now: float) -> bool:
-        asked = self._unanswered.claim(lambda a: self._first_reply(a, frame.data), now)
+    def _is_late(self, frame: Frame) -> bool:
+        asked = self._unanswered.claim(lambda a: self._first_reply(a, frame.data))
         if asked and asked.request is READ_MODEL and not frame.body[0] & EXCEPTION_FLAG:
             self.late_units.add(frame.unit_id)
         return asked is not None

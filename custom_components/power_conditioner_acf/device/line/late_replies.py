@@ -27,8 +27,8 @@ class LateReplies:
         self._owed = OwedReplies[Request]()
         self._sent_at = self._status_at = self._flush_began = _NEVER
         self._may_get_older_status = False
-        # Each status that was asked for, and has not been heard since.
-        self._statuses = OwedReplies[Request]()
+        # Until when each status may come that was asked for, and not heard since.
+        self._statuses = OwedReplies[float]()
         self._may_repeat = b""
 
     def __bool__(self) -> bool:
@@ -45,7 +45,7 @@ class LateReplies:
             self._may_repeat = b""
             return True
         if frame.startswith(self._status.reply_prefixes):
-            is_ours = bool(self._statuses.claim(lambda _: True, self._sent_at))
+            is_ours = bool(self._statuses.claim(lambda until: self._sent_at <= until))
         else:
             is_ours = self._is_owed(frame)
         if is_ours:
@@ -66,12 +66,12 @@ class LateReplies:
         )
         self._sent_at = now
         if request is self._status:
-            self._statuses.append(request, until=now + _LONGEST_FLUSH)
+            self._statuses.append(now + _LONGEST_FLUSH)
         self.expect(request)
 
     def note_answered(self, request: Request, now: float) -> None:
         """Note that the last request got a reply that fits it."""
-        self._owed.write_off(lambda _: True)
+        self._owed.clear()
         if request.has_lookalike:
             self.expect(request)
         self._flush_began = now if self._may_get_older_status else _NEVER
