@@ -7,6 +7,7 @@
 // Names that users typed go only where cards show plain text, never into Markdown.
 
 import { findDevices } from "./frontend/devices.js";
+import { EVENTS_CARD, EventsCard } from "./frontend/events.js";
 import { allViews, overviewAlone } from "./frontend/views.js";
 import { TEXTS, inLanguage } from "./frontend/words.js";
 
@@ -74,6 +75,7 @@ class PowerDevicesViewStrategy extends HTMLElement {
 customElements.whenDefined("home-assistant").then(() => {
   const tag = `ll-strategy-dashboard-${TYPE}`;
   if (customElements.get(tag)) return;
+  customElements.define(EVENTS_CARD, EventsCard);
   customElements.define(tag, PowerDevicesStrategy);
   customElements.define(`ll-strategy-view-${TYPE}`, PowerDevicesViewStrategy);
   // The language is not known yet, so these texts are chosen when they are shown.

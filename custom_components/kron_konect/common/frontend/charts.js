@@ -1,7 +1,8 @@
 // Copy of originals/dashboard/frontend/charts.js, by scripts/sync-shared.
-// Charts of a meter's statistics.
+// Charts of a device's statistics.
 
 import { height } from "./cards.js";
+import { IMPORT } from "./devices.js";
 
 const chart = (series, options) => {
   const entities = series.filter(({ entity }) => entity);
@@ -29,6 +30,12 @@ export const dailyChart = (series, options) =>
 export function sourceOf(page, meter, key) {
   return meter.statistic(key) ?? (page.hasRecorder ? meter.get(key)?.id : undefined);
 }
+
+/** A series of what a device has used. */
+export const energyOf = (page, device) => ({
+  entity: sourceOf(page, device, device.isMeter ? IMPORT : "energy"),
+  name: device.name,
+});
 
 export function powerChart(page, meters, options) {
   return chart(

@@ -30,6 +30,10 @@ export const TEXTS = {
   powerNow: ["Power now", "Consumo agora"],
   mains: ["Mains", "Rede elétrica"],
   energyByDay: ["Energy by day", "Energia por dia"],
+  supplyEvents: ["Latest supply events", "Últimas ocorrências da rede"],
+  noEvents: ["None is known in the last {} days", "Nenhuma conhecida nos últimos {} dias"],
+  eventsUnread: ["Cannot be read now: {}", "Não foi possível ler agora: {}"],
+  looking: ["Looking…", "Procurando…"],
   readings: ["Readings", "Medições"],
   plainView: ["This is a short view", "Esta é uma visão resumida"],
   updateKonect: [

@@ -3,6 +3,7 @@
 
 import { devicePage, goTo, present, section } from "./cards.js";
 import { all, any } from "./conditions.js";
+import { eventsSection } from "./events.js";
 import { konect } from "./konect.js";
 import { overview } from "./overview.js";
 import { rackSections } from "./rack.js";
@@ -57,6 +58,10 @@ function deviceView(page, device) {
     subview: page.isCompact,
     type: "sections",
     max_columns: 3,
-    sections: present([troubles && { ...troubles, visibility: [any(conditions)] }, sections]),
+    sections: present([
+      troubles && { ...troubles, visibility: [any(conditions)] },
+      sections,
+      eventsSection(page, [device]),
+    ]),
   };
 }

@@ -128,6 +128,7 @@ function describeEntity(hass, localize, entry) {
     id: entry.entity_id,
     key,
     domain,
+    translationKey: entry.translation_key,
     category: entry.entity_category,
     isProblem: entry.original_device_class === "problem",
     isOutlet: /^(block|bank)_\d+$/.test(key),

@@ -4,9 +4,10 @@
 import {
   figure, glance, goTo, group, height, nameIn, notice, onTap, present, row, section, tile, widthFor,
 } from "./cards.js";
-import { dailyChart, powerChart, sourceOf } from "./charts.js";
+import { dailyChart, energyOf, powerChart } from "./charts.js";
 import { NO_VALUE, isNot } from "./conditions.js";
-import { IMPORT, channelOf } from "./devices.js";
+import { channelOf } from "./devices.js";
+import { eventsSection } from "./events.js";
 import { outletCurrents } from "./rack.js";
 import { outletTiles } from "./switches.js";
 import { statusSection } from "./troubles.js";
@@ -20,9 +21,7 @@ export function overview(page, links) {
     devices.map((device) => powerCards(page, device)),
     !isCompact && powerChart(page, meters, { days_to_show: 2, stat_types: ["mean"], ...height(4) }),
   ];
-  const energy = dailyChart(
-    meters.map((meter) => ({ entity: sourceOf(page, meter, IMPORT), name: meter.name })),
-  );
+  const energy = dailyChart(devices.map((device) => energyOf(page, device)));
   const mains = devices.map((device) => mainsSummary(page, device));
   const outlets = isCompact ? [] : devices.map((device) => outletSummary(page, device));
   return {
@@ -37,6 +36,7 @@ export function overview(page, links) {
       section(group(text.mains, "mdi:sine-wave", mains), span),
       section(group(text.outlets, "mdi:power-socket", outlets)),
       !isCompact && section(group(text.energyByDay, "mdi:chart-bar", [energy]), 3),
+      eventsSection(page, devices),
     ]),
   };
 }

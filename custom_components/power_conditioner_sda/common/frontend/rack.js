@@ -4,6 +4,7 @@
 import {
   MORE_INFO, fits, group, height, present, row, section, settingsLink, tile, width, widthFor,
 } from "./cards.js";
+import { dailyChart, energyOf } from "./charts.js";
 import { masterCards, outletRow } from "./switches.js";
 
 export function rackSections(page, device) {
@@ -23,7 +24,7 @@ export function rackSections(page, device) {
     device.pick("event_count", "last_event").map((entity) => tile(entity)),
   ];
   const load = [
-    device.pick("power", "current").map((entity) => tile(entity, { color: "amber" })),
+    device.pick("power", "current", "energy").map((entity) => tile(entity, { color: "amber" })),
     outletCurrents(device),
   ];
   // They are changed in their dialogs, so that no stray tap schedules a power-off.
@@ -42,11 +43,13 @@ export function rackSections(page, device) {
   const voltage = device.get("voltage");
   const curve = page.hasHistory &&
     voltage && { type: "history-graph", entities: [row(voltage)], ...height(4) };
+  const energy = dailyChart([energyOf(page, device)], height(4));
   return [
     section(group(text.outlets, "mdi:power-socket", outlets, settingsLink(page, device))),
     section([group(text.mains, "mdi:sine-wave", mains), group(text.load, "mdi:flash", load)]),
     section(group(text.timers, "mdi:timer-outline", timers)),
     section(group(text.voltageToday, "mdi:chart-line", [curve]), timers.length ? 3 : 1),
+    section(group(text.energyByDay, "mdi:chart-bar", [energy]), 3),
   ];
 }
 
