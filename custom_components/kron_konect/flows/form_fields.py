@@ -14,6 +14,7 @@ from homeassistant.helpers.selector import (
     NumberSelector,
     NumberSelectorConfig,
     NumberSelectorMode,
+    ObjectSelector,
     SelectOptionDict,
     Selector,
     SelectSelector,
@@ -49,6 +50,10 @@ class FlagField(_Unchecked, BooleanSelector):
 
 class DateTimeField(_Unchecked, DateTimeSelector):
     """A date and a time of day."""
+
+
+class RowsField(_Unchecked, ObjectSelector):
+    """A list of rows, each with a form of its own."""
 
 
 def named_choices(translation_key: str, options: Iterable[str]) -> SelectSelector:

@@ -26,6 +26,7 @@ from .form_fields import field_for, named_choices, price_field
 from .logger_flow import LoggerSteps
 from .secrets_flow import SecretsSteps
 from .settings_flow import SettingsSteps
+from .site_flow import SiteSteps
 
 _SET_SECRETS = "set_secrets"
 _CONFIGURE = "configure"
@@ -38,6 +39,7 @@ _NEXT_STEPS = (
     "bill_terms",
     "tariff",
     "aneel",
+    "site",
     "energy_dashboard",
 )
 # What the models that are only read have of those, and of the fields.
@@ -51,6 +53,7 @@ class KonectOptionsFlow(
     SettingsSteps,
     LoggerSteps,
     BillTermsSteps,
+    SiteSteps,
     EnergySteps,
     DoubtSteps,
 ):
