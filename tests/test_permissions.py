@@ -36,7 +36,7 @@ READING = {
 CONTROLLING = {
     *("reset_bank", "reset_block", "set_sleep", "set_timer"),
     *("create_report", "export_mass_memory", "scan_bus", "sync_mass_memory"),
-    "print_bill",
+    *("print_bill", "split_bill"),
 }
 # The required fields that "1" does not suit.
 VALUES = {"timer": "power_off", "time": "23:00", "settings": {}, "confirm": False}

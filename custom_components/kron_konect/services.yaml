@@ -745,3 +745,38 @@ get_site:
       selector:
         device:
           integration: kron_konect
+
+split_bill:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    previous_reading:
+      example: '2026-09-09'
+      selector:
+        date:
+    reading:
+      example: '2026-10-08'
+      selector:
+        date:
+    tariff:
+      example: '{te: 0.2902, tusd: 0.44925, icms: 18}'
+      selector:
+        object:
+    printed:
+      example: '{import: 386, total: 353.29}'
+      selector:
+        object:
+    accept_gaps:
+      default: false
+      selector:
+        boolean:
+    format:
+      selector:
+        select:
+          translation_key: format
+          options:
+            - csv
+            - csv_semicolon

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
-from homeassistant.auth.permissions.const import POLICY_CONTROL
+from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import HomeAssistant, ServiceCall, SupportsResponse
 from homeassistant.exceptions import Unauthorized
@@ -13,6 +13,7 @@ from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
 from ..billing.prices import Tariff
+from ..billing.site import Role
 from ..common.permissions import async_check_permission
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
@@ -20,10 +21,15 @@ from ..documents.advising import advise
 from ..documents.bill_record import as_response
 from ..documents.bills import Bills, Request, today
 from ..documents.report import write_bill
+from ..helpers import Attempt, error_text
 from ..presentation.wording import load_wording
+from ..site.handout import hand_out
+from ..site.members import device_id_of, members_of, submeters
+from ..site.splitting import split
 from ..typed_input.bills import parse_printed, parse_reading
 from ..typed_input.tariffs import parse_tariff
-from .action import Action, Response
+from .action import Action, Response, value_of
+from .history import FORMAT
 
 _FIELDS: VolDictType = {
     vol.Optional(name): cv.match_all
@@ -36,13 +42,14 @@ def _what_if(hass: HomeAssistant, data: Mapping[str, Any]) -> Tariff | None:
     return parse_tariff(hass, data["tariff"]) if data.get("tariff", {}) != {} else None
 
 
-def _request(call: ServiceCall) -> Request:
+async def _request(entry: KonectEntry, call: ServiceCall) -> Request:
     hass, data = call.hass, call.data
     return Request(
         parse_reading(hass, "previous_reading", data.get("previous_reading")),
         parse_reading(hass, "reading", data.get("reading")),
         _what_if(hass, data),
         parse_printed(hass, data.get("printed")),
+        await submeters(entry, Role.SOLAR),
     )
 
 
@@ -51,24 +58,46 @@ async def _bills(entry: KonectEntry) -> Bills:
     return entry.runtime_data.bills
 
 
-async def _get_bill(entry: KonectEntry, call: ServiceCall) -> dict[str, Any]:
-    request = _request(call)
-    bill = await (await _bills(entry)).get(request)
+async def _get_bill(entry: KonectEntry, call: ServiceCall) -> Response:
+    bill = await (await _bills(entry)).get(await _request(entry, call))
     return as_response(bill, await load_wording(call.hass))
 
 
 async def _print_bill(entry: KonectEntry, call: ServiceCall) -> Response:
-    bill = await _get_bill(entry, call)
-    is_what_if = _what_if(call.hass, call.data) is not None
-    path, url = await write_bill(call.hass, entry, bill, is_what_if)
+    request = await _request(entry, call)
+    bill = await (await _bills(entry)).get(request)
+    shown = as_response(bill, await load_wording(call.hass))
+    path, url = await write_bill(call.hass, entry, shown, request.tariff is not None)
     return {"path": str(path), "url": url}
 
 
+async def _split_bill(entry: KonectEntry, call: ServiceCall) -> Response:
+    hass, request = call.hass, await _request(entry, call)
+    dialect = value_of(call, "format", FORMAT)
+    for member in await members_of(entry):
+        if device_id := device_id_of(hass, member.meter):
+            await async_check_permission(call, device_id, POLICY_READ)
+    bill = await (await _bills(entry)).get(request)
+    found = await split(
+        entry, bill, request.tariff, accepts_gaps=call.data["accept_gaps"]
+    )
+    return await hand_out(entry, bill, found, dialect, request.tariff is not None)
+
+
 async def _close_bill(entry: KonectEntry, call: ServiceCall) -> Response:
-    request = _request(call)
+    hass, request = call.hass, await _request(entry, call)
     bill = await (await _bills(entry)).close(request)
+    say = await load_wording(hass)
+    response = as_response(bill, say)
+    # The bill stays closed: its credits must not wait for a tenant's records.
+    with Attempt() as attempt:
+        if await submeters(entry, Role.TENANT):
+            await split(entry, bill, request.tariff)
+    if attempt.error:
+        cause = await error_text(hass, attempt.error)
+        response["notes"].append(say("not_frozen", cause=cause))
     await entry.runtime_data.outlook.async_refresh()
-    return as_response(bill, await load_wording(call.hass))
+    return response
 
 
 async def _reopen_bill(entry: KonectEntry, call: ServiceCall) -> None:
@@ -93,6 +122,7 @@ async def _get_bills(entry: KonectEntry, call: ServiceCall) -> Response:
     return {
         # For a dashboard, which cannot tell a read-only user from another.
         "may_control": await _may_control(call),
+        "has_tenants": bool(await submeters(entry, Role.TENANT)),
         "bills": [as_response(bill, say) for bill in closed.values()],
         "cycles": [
             {name: str(day) for name, day in cycle._asdict().items()}
@@ -113,6 +143,15 @@ async def _get_advice(entry: KonectEntry, call: ServiceCall) -> Response:
 ACTIONS = {
     "get_bill": Action(_get_bill, _FIELDS, SupportsResponse.ONLY),
     "print_bill": Action(_print_bill, _FIELDS, SupportsResponse.OPTIONAL),
+    "split_bill": Action(
+        _split_bill,
+        {
+            **_FIELDS,
+            vol.Optional("accept_gaps", default=False): cv.boolean,
+            vol.Optional("format"): cv.string,
+        },
+        SupportsResponse.OPTIONAL,
+    ),
     "close_bill": Action(
         _close_bill, _FIELDS, SupportsResponse.OPTIONAL, is_for_admins=True
     ),

@@ -14,13 +14,13 @@ from ..history.outputs.csv_file import DIALECTS
 from ..typed_input.times import parse_span
 from .action import Action, Response, guarded, value_of
 
-_FORMAT = Choice(dict(enumerate(DIALECTS)))
+FORMAT = Choice(dict(enumerate(DIALECTS)))
 
 
 async def _export_mass_memory(entry: KonectEntry, call: ServiceCall) -> Response:
     span = parse_span(call.hass, call.data.get("start"), call.data.get("end"))
     result = await export(
-        entry.runtime_data.history, span, value_of(call, "format", _FORMAT)
+        entry.runtime_data.history, span, value_of(call, "format", FORMAT)
     )
     fault = {} if result.stopped_at is None else {"stopped_at": result.stopped_at}
     doubt = {"may_lack_records": True} if result.may_lack_records else {}

@@ -10,7 +10,7 @@ from ..device._evidence import Flags
 from ..device.records import Floats, resolution, resolutions
 from ..timeline.energy import Curve, Event
 from ..timeline.readings import Readings, Times
-from ..timeline.span import HOUR, MINUTE, QUARTER, Span, whole_steps
+from ..timeline.span import DAY, HOUR, MINUTE, QUARTER, Span, whole_steps
 
 DEMAND = "active_demand"
 # Distributors bill the highest mean of a quarter of an hour. The longer times are for
@@ -64,6 +64,17 @@ class Demands:
         """Return the meter's own, or that of the shortest time that totals show."""
         if self._own and self._own.power >= self._to_beat:
             return self._own
+        return self._of_totals()
+
+    def busiest(self) -> Demand | None:
+        """Return the highest quarter, timed by the totals if they can.
+
+        The meter shows its own some time after the quarter that it is of.
+        """
+        found = self._of_totals()
+        return found if found and found.seconds == QUARTER else self.best()
+
+    def _of_totals(self) -> Demand | None:
         found = [self._highest[seconds] for seconds in sorted(self._highest)]
         for index, one in enumerate(found):
             # A time with live totals is no answer if a longer one was surely higher.
@@ -121,6 +132,17 @@ class Demands:
             if not self._own or power > self._own.power:
                 step = resolution(power) if power else 0
                 self._own = Demand(power, int(starts[at]), QUARTER, step, QUARTER, True)
+
+
+def demand_during(
+    other: Demand, curve: Curve, pace_at: Callable[[int], float]
+) -> Demand:
+    """Return a total's mean power at the time of another's demand."""
+    start, seconds = other.start, other.seconds
+    (power,), (tolerance,), (is_live,) = _means(curve, np.array([start]), seconds)
+    is_in_gap = not _measured(range(start, start + 1, seconds), curve).size
+    pace = DAY if is_in_gap else QUARTER if is_live else pace_at(start)
+    return Demand(float(power), start, seconds, float(tolerance), pace)
 
 
 def _means(curve: Curve, starts: Times, seconds: int) -> tuple[Floats, Floats, Flags]:

@@ -101,6 +101,17 @@ class Measurement:
         found = {is_peak: one.best() for is_peak, one in self._demands.items()}
         return {is_peak: demand for is_peak, demand in found.items() if demand}
 
+    def peaks(self, modality: str) -> dict[Period | None, Demand]:
+        """Return when each billed demand was, by the period of its line."""
+        found: dict[Period | None, Demand] = {
+            Period.PEAK if is_peak else Period.OFF_PEAK: demand
+            for is_peak, demands in self._demands.items()
+            if (demand := demands.busiest())
+        }
+        if modality == "green" and found:
+            return {None: max(found.values())}
+        return found if modality == "blue" else {}
+
     @property
     def corrected_demand(self) -> float:
         """Return the highest hourly kW times 0.92 over its power factor."""

@@ -1,12 +1,13 @@
 """The members of a site, and whose each day of a cycle is."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta, tzinfo
 from decimal import Decimal
 from enum import StrEnum
 from itertools import groupby
 from typing import NamedTuple
 
+from ..timeline.span import Span
 from .cycles import Cycle
 
 _DAY = timedelta(days=1)
@@ -45,6 +46,14 @@ class Member(NamedTuple):
     def weight(self) -> Decimal:
         """Return the share, which by default is one."""
         return Decimal(1) if self.share is None else self.share
+
+    def span(self, zone: tzinfo) -> Span:
+        """Return the times of its days."""
+        start, end = (
+            day and datetime.combine(day, time(), zone).timestamp()
+            for day in (self.since, self.until and self.until + _DAY)
+        )
+        return Span(start or Span.start, end or Span.end)
 
     def overlaps(self, other: Member) -> bool:
         """Return whether two members have the same meter on some day."""

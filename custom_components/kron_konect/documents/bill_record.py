@@ -1,6 +1,6 @@
 """A bill as plain data: what is stored when it is closed, and what actions return."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -39,6 +39,9 @@ class Reckoning:
     is_running: bool
     # The credits are of a closed bill that is not the one just before.
     skips_cycles: bool
+    # With a solar member: its figures, and the note that says why some are lacking.
+    solar: Mapping[str, float | None] | None = None
+    solar_doubt: str | None = None
 
     def record(self, currency: str) -> StoredBill:
         """Return it as plain data, in no language."""
@@ -50,17 +53,18 @@ class Reckoning:
             "currency": currency,
             "modality": terms.tariff.modality,
             "total": float(self.bill.total),
-            "lines": [_plain(line._asdict()) for line in self.bill.lines],
-            "taxes": _plain(
+            "lines": [plain(line._asdict()) for line in self.bill.lines],
+            "taxes": plain(
                 {k: 100 * rate for k, rate in terms.taxes._asdict().items()}
             ),
-            "measured": _plain(by_name(self.measured)),
-            "printed": _plain(self.printed),
+            "measured": plain(by_name(self.measured)),
+            "printed": plain(self.printed),
             "credit": float(total(credit.energy for credit in left)),
-            "comparison": self.comparison and _plain(self.comparison._asdict()),
+            "solar": self.solar,
+            "comparison": self.comparison and plain(self.comparison._asdict()),
             "notes": [*self._unmeasured(), *self._remarks()],
             "credits": [(month, period, str(energy)) for month, period, energy in left],
-            "billed": _plain(by_name(self.billed)),
+            "billed": plain(by_name(self.billed)),
         }
 
     def _unmeasured(self) -> Iterator[Note]:
@@ -97,6 +101,8 @@ class Reckoning:
             yield "unknown_flag", {"months": ", ".join(terms.unknown_flags)}
         if lapsed := self.bill.settlement.lapsed:
             yield "lapsed", {"energy": float(lapsed)}
+        if self.solar_doubt:
+            yield self.solar_doubt, {}
         demands = [exact(tariff.contracted_demand), self.billed.demand or 0]
         is_reactive = tariff.reactive_price and tariff.demand_price
         remarks = {
@@ -125,9 +131,9 @@ def credits_of(bill: StoredBill) -> list[Credit]:
     return [Credit(month, Period(p), Decimal(kwh)) for month, p, kwh in bill["credits"]]
 
 
-def as_response(bill: StoredBill, say: Wording) -> dict[str, Any]:
-    """Return a bill with its labels and notes in words."""
-    notes = [
+def say_notes(notes: Iterable[Note], say: Wording) -> list[str]:
+    """Return notes in words."""
+    return [
         say(
             f"note_{key}",
             **{
@@ -135,8 +141,13 @@ def as_response(bill: StoredBill, say: Wording) -> dict[str, Any]:
                 for k, v in details.items()
             },
         )
-        for key, details in bill["notes"]
+        for key, details in notes
     ]
+
+
+def as_response(bill: StoredBill, say: Wording) -> dict[str, Any]:
+    """Return a bill with its labels and notes in words."""
+    notes = say_notes(bill["notes"], say)
     if found := bill["comparison"]:
         amounts = {name: say.money(found[name] or 0) for name in _MONEY}
         notes.insert(0, say(f"differs_{found['cause']}", **amounts))
@@ -160,10 +171,12 @@ def _labels(line: Mapping[str, Any], has_periods: bool, say: Wording) -> dict[st
     }
 
 
-def _plain(values: Mapping[str, object]) -> dict[str, Any]:
-    def plain(value: object) -> object:
+def plain(values: Mapping[Any, object]) -> dict[str, Any]:
+    """Return a mapping as JSON takes it."""
+
+    def simple(value: object) -> object:
         if isinstance(value, Decimal):
             return float(round(value, 9))
         return value and str(value)
 
-    return {str(name): plain(value) for name, value in values.items()}
+    return {str(name): simple(value) for name, value in values.items()}

@@ -27,19 +27,22 @@ from ..history.archive.stored_bills import StoredBill
 from ..history.sync import History
 from ..timeline.span import DAWN
 from .bill_record import Reckoning, credits_of
+from .generation import with_solar
 from .measuring import measure
+from .submeters import Submeter
 
 LONGEST_CYCLE = 100
 
 
 @dataclass(frozen=True)
 class Request:
-    """The fields of get_bill."""
+    """The fields of get_bill, and the site's inverters."""
 
     previous_reading: date | None = None
     reading: date | None = None
     tariff: Tariff | None = None
     printed: Printed = field(default_factory=dict)
+    panels: Sequence[Submeter] = ()
 
 
 @dataclass
@@ -133,7 +136,7 @@ class Bills:
             own = make_bill(terms, measured, held).total if measured.imported else None
             comparison = compare(bill.total, own, printed)
         is_running = dt_util.utcnow().timestamp() < span.end
-        return Reckoning(
+        found = Reckoning(
             terms,
             measurement,
             measured,
@@ -144,6 +147,7 @@ class Bills:
             is_running,
             skips_cycles,
         )
+        return await with_solar(found, request.panels)
 
     def _cycle(self, request: Request, closed: Sequence[Cycle]) -> Cycle:
         calendar = self.calendar(closed, request.tariff)

@@ -11,6 +11,7 @@ from ..billing.site import Member, Role
 from ..const import DOMAIN
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
+from ..documents.submeters import Submeter
 from ..history.archive import stored_site
 from ..history.outputs.statistics import meter_name
 
@@ -55,6 +56,24 @@ async def loaded_members(
         (member, own)
         for meter, member in {one.meter: one for one in by_time}.items()
         if (own := loaded_entry(hass, meter))
+    ]
+
+
+async def submeters(entry: KonectEntry, role: Role | None = None) -> list[Submeter]:
+    """Return the members with their meters: all, or those of a role."""
+    hass = entry.runtime_data.history.hass
+
+    def submeter(member: Member) -> Submeter:
+        own = loaded_entry(hass, member.meter)
+        return Submeter(
+            member,
+            name_of(hass, member.meter),
+            own.runtime_data.history if own else None,
+            bool(own and own.runtime_data.coordinator.last_update_success),
+        )
+
+    return [
+        submeter(one) for one in await members_of(entry) if role in (None, one.role)
     ]
 
 

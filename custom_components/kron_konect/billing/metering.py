@@ -1,0 +1,84 @@
+"""What a member's meter shows of some days, and whether that is enough to bill by."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import tzinfo
+from typing import NamedTuple
+
+import numpy as np
+
+from ..timeline.energy import Curve, Event
+from ..timeline.span import DAY, HOUR, Span
+from .costs import EXPORT, IMPORT
+from .demand import Demand, demand_during
+from .prices import DatedTariff, Period
+from .solar import generates_as_export
+from .usage import GapKind, Usage
+
+# The longest gaps that are let pass. Between two known totals the energy is certain,
+# and only its hours are not. At either end, it falls to the common area.
+_LONGEST = {GapKind.ESTIMATED: 2 * DAY, GapKind.NO_RECORDS: HOUR}
+
+
+class Reading(NamedTuple):
+    """The total of the imported energy at a time."""
+
+    time: float
+    value: float
+
+
+class Metering:
+    """Adds up a span, a part at a time."""
+
+    def __init__(
+        self,
+        span: Span,
+        zone: tzinfo,
+        tariffs: Sequence[DatedTariff],
+        peaks: Mapping[Period | None, Demand],
+    ) -> None:
+        """Start with nothing measured. The peaks are those of the main meter."""
+        self.usages = {key: Usage(span, zone, tariffs) for key in (IMPORT, EXPORT)}
+        # For each total, its mean power during each of those peaks.
+        self.powers: dict[str, dict[Period | None, Demand]] = {IMPORT: {}, EXPORT: {}}
+        self.first: Reading | None = None
+        self.last: Reading | None = None
+        self._span = span
+        self._peaks = peaks
+
+    def add(
+        self, key: str, curve: Curve, within: Span, pace_at: Callable[[int], float]
+    ) -> None:
+        """Count the next part of a total."""
+        if not curve.times.size:
+            return
+        self.usages[key].add(curve, within)
+        start = max(self._span.start, within.start, float(curve.times[0]))
+        end = min(self._span.end, within.end, float(curve.times[-1]))
+        for period, peak in self._peaks.items():
+            if start <= peak.start < end:
+                self.powers[key][period] = demand_during(peak, curve, pace_at)
+        if key == IMPORT and start < end:
+            before, after = np.interp((start, end), curve.times, curve.readings)
+            self.first = self.first or Reading(start, float(before))
+            self.last = Reading(end, float(after))
+
+    @property
+    def generating(self) -> str:
+        """Return the total that shows an inverter's generation."""
+        totals = (usage.total for usage in self.usages.values())
+        return EXPORT if generates_as_export(*totals) else IMPORT
+
+
+def covered_until(usage: Usage) -> float:
+    """Return the time of the last record that counts, or else the start."""
+    ends = (g for g in usage.gaps if g.kind is GapKind.NO_RECORDS)
+    return next((g.start for g in ends if g.end == usage.span.end), usage.span.end)
+
+
+def is_whole(usage: Usage, until: float) -> bool:
+    """Return whether a total's records are enough to bill by, up to a time."""
+    return all(note.event is not Event.DOUBTFUL for note in usage.left_out) and all(
+        min(gap.end, until) - gap.start <= _LONGEST[gap.kind]
+        for gap in usage.gaps
+        if gap.kind in _LONGEST
+    )

@@ -1,0 +1,95 @@
+"""Measures the meters behind a main one, each from its own archive."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from homeassistant.util import dt as dt_util
+
+from ..billing.costs import IMPORT
+from ..billing.demand import Demand
+from ..billing.metering import Metering, is_whole
+from ..billing.prices import DatedTariff, Period
+from ..billing.site import Member, Role
+from ..billing.usage import GapKind, Usage
+from ..history.archive.dated_log import Window
+from ..history.sync import History
+from ..timeline.energy import Curve
+from ..timeline.readings import Readings
+from ..timeline.span import Span
+from .ranges import read_range
+
+
+@dataclass(frozen=True)
+class Submeter:
+    """A member, and its meter as it is now."""
+
+    member: Member
+    meter_name: str
+    # None while its entry is removed or not loaded.
+    history: History | None
+    is_there: bool
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What each member is measured by: the main meter's periods and peaks."""
+
+    tariffs: Sequence[DatedTariff]
+    # The time up to which records are expected.
+    until: float
+    peaks: Mapping[Period | None, Demand]
+
+    async def measure(self, meter: Submeter, span: Span) -> Measured:
+        """Ask the meter only for what the archive lacks: a bus can have 31 to ask."""
+        found = await self._read(meter, span, fetch=False)
+        if meter.is_there and found.usage.gaps:
+            return await self._read(meter, span, fetch=True)
+        return found
+
+    async def _read(self, meter: Submeter, span: Span, *, fetch: bool) -> Measured:
+        zone = dt_util.get_default_time_zone()
+        metering = Metering(span, zone, self.tariffs, self.peaks)
+        if meter.history:
+            tally = _Tally(metering)
+            await read_range(meter.history, span, metering.usages, tally, fetch=fetch)
+        for usage in metering.usages.values():
+            usage.finish()
+        key = metering.generating if meter.member.role is Role.SOLAR else IMPORT
+        usage = metering.usages[key]
+        return Measured(metering, usage, metering.powers[key], self.until)
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A tenant's use, or an inverter's generation."""
+
+    metering: Metering
+    usage: Usage
+    powers: Mapping[Period | None, Demand]
+    until: float
+
+    @property
+    def is_whole(self) -> bool:
+        """Return whether the records are enough to bill by."""
+        return is_whole(self.usage, self.until)
+
+    def seconds(self, kind: GapKind) -> float:
+        """Return for how long it was not measured, for one reason."""
+        is_ahead = kind is GapKind.NO_RECORDS
+        span = self.usage.span
+        ahead = is_ahead * max(0, span.end - max(span.start, self.until))
+        return max(0, self.usage.unmeasured[kind] - ahead)
+
+
+@dataclass
+class _Tally:
+    metering: Metering
+
+    def add_total(self, key: str, curve: Curve, window: Window) -> None:
+        self.metering.add(key, curve, Span(window.start, window.end), window.pace_at)
+
+    def add_demands(self, curve: Curve, logged: Readings, window: Window) -> None:
+        """Take nothing: a member's own highest demand is not billed."""
+
+    def add_other(self, key: str, window: Window) -> None:
+        """Take nothing: only totals are asked for."""
