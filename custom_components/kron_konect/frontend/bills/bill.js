@@ -2,7 +2,7 @@
 
 import { DOMAIN, TYPED_DATES, keyOf } from "./desk.js";
 import {
-  button, buttons, el, fields, form, hint, notes, outcome, panel, select, submit, table,
+  button, buttons, el, fields, form, hint, link, notes, outcome, panel, select, submit, table,
 } from "./parts.js";
 import { MODALITIES } from "./terms.js";
 
@@ -62,6 +62,7 @@ export function billPanel(scene) {
     hasCredit &&
       table(undefined, [[voice.say("creditLeft"), voice.quantity("credit", bill.credit ?? 0)]]),
     quantitiesTable(scene),
+    bill.solar && solarTable(voice, bill.solar),
     notes(bill.notes),
     desk.mayMakeFiles && [
       buttons(FILES.map((action) => fileButton(scene, action))),
@@ -99,9 +100,19 @@ function quantitiesTable({ desk, voice }) {
   );
 }
 
+function solarTable(voice, solar) {
+  const cell = (name, value) =>
+    name === "saved" ? voice.money(value) : voice.quantity("export", value);
+  const known = Object.entries(solar).filter(([, value]) => value !== null);
+  return table(
+    [voice.say("solar"), ""],
+    known.map(([name, value]) => [voice.say(name), cell(name, value)]),
+  );
+}
+
 /** A browser would block a window that opened by itself once the file is made. */
 function fileButton({ desk, voice }, action) {
   const [name, href] = [voice.say(action), desk.files[action]];
   if (!href) return button(name, () => desk.makeFile(action));
-  return el("a", { href, target: "_blank", class: "main" }, voice.say("openFile", { name }));
+  return link(voice.say("openFile", { name }), href, "main");
 }

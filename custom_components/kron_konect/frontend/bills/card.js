@@ -5,13 +5,14 @@ import { advicePanel, whatIfPanel } from "./choices.js";
 import { DOMAIN, Desk } from "./desk.js";
 import { paperPanel } from "./paper.js";
 import { el } from "./parts.js";
+import { sharesPanel } from "./shares.js";
 import { STYLE } from "./style.js";
 import { Voice } from "./voice.js";
 
 // Side by side, or on a phone one under the other.
 const COLUMNS = [
   [pickerPanel, billPanel],
-  [paperPanel, whatIfPanel, advicePanel],
+  [paperPanel, sharesPanel, whatIfPanel, advicePanel],
 ];
 
 // The dashboard makes its cards anew when an entity is added. What was typed outlives that.

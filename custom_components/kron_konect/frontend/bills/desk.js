@@ -27,11 +27,13 @@ export class Desk {
   tariffs;
   cycles = [];
   mayMakeFiles = true;
+  hasTenants = false;
   // The key of a cycle, or TYPED_DATES.
   choice;
   typedDates = {};
   bill;
   files = {};
+  split;
   isAskingToReopen = false;
   // The modality, the draft of its terms, its bill, and the `rival` tariff for the advice.
   whatIf;
@@ -160,15 +162,28 @@ export class Desk {
     this.#once("files", async () => {
       const { previous_reading, reading, printed, closed } = this.bill;
       const span = { start: dayAfter(previous_reading), end: dayAfter(reading) };
-      // Where decimals have a comma, a spreadsheet expects semicolons.
-      const hasComma = (0.5).toLocaleString(this.hass.language).includes(",");
       const fields = {
         print_bill: { previous_reading, reading, ...(!closed && printed && { printed }) },
         create_report: span,
-        export_mass_memory: { ...span, format: hasComma ? "csv_semicolon" : "csv" },
+        export_mass_memory: { ...span, format: this.#csvFormat },
       };
       this.files[action] = (await this.#ask(action, fields[action])).url;
     });
+  }
+
+  share(accept_gaps = false) {
+    this.#once("shares", async () => {
+      // Figures that were typed, and not yet compared, are meant too.
+      if (!this.bill.closed) this.#show(await this.#ask("get_bill", this.#question()));
+      const { printed } = this.bill;
+      const fields = { ...datesOf(this.bill), printed, accept_gaps, format: this.#csvFormat };
+      this.split = await this.#ask("split_bill", fields);
+    });
+  }
+
+  /** Where decimals have a comma, a spreadsheet expects semicolons. */
+  get #csvFormat() {
+    return (0.5).toLocaleString(this.hass.language).includes(",") ? "csv_semicolon" : "csv";
   }
 
   #question() {
@@ -183,17 +198,19 @@ export class Desk {
   #show(bill) {
     this.bill = bill;
     this.files = {};
+    this.split = undefined;
     this.isAskingToReopen = false;
     this.whatIf = bill && this.whatIf && { ...this.whatIf, bill: undefined };
   }
 
   async #listCycles() {
-    const { cycles, bills, may_control } = await this.#ask("get_bills");
+    const { cycles, bills, may_control, has_tenants } = await this.#ask("get_bills");
     // A cycle that was reopened stays on the list while it is shown.
     const shown = this.bill ? [{ ...datesOf(this.bill), closed: false }] : [];
     const byKey = new Map([...shown, ...cycles, ...bills].map((cycle) => [keyOf(cycle), cycle]));
     this.cycles = [...byKey.values()].sort((a, b) => b.reading.localeCompare(a.reading));
     this.mayMakeFiles = may_control !== false;
+    this.hasTenants = has_tenants;
   }
 
   /** A second tap, while the first is being answered, does nothing. */

@@ -22,6 +22,7 @@ export const panel = (heading, ...children) =>
 export const hint = (text) => el("p", { class: "hint" }, text);
 export const buttons = (...children) => el("div", { class: "buttons" }, children);
 export const button = (text, click) => el("button", { type: "button", click }, text);
+export const link = (text, href, style) => el("a", { href, target: "_blank", class: style }, text);
 export const submit = (text) => el("button", { class: "main" }, text);
 
 export const notes = (texts) =>

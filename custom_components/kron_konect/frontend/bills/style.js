@@ -54,6 +54,7 @@ export const STYLE = `
     text-decoration: none;
     cursor: pointer;
   }
+  th a { min-height: 32px; padding: 0; border: none; border-radius: 0; text-decoration: underline; }
   .main { border: none; background: var(--primary-color); color: var(--text-primary-color); }
   progress { width: 100%; margin-top: 12px; }
 

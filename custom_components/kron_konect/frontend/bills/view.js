@@ -6,7 +6,11 @@ export const CARD = "power-devices-bills";
 const PATH = "bills";
 
 export function billsView(page) {
-  const meters = page.devices.filter(({ isMeter }) => isMeter);
+  // A building's main meter goes before its tenants, who have no bill of their own.
+  const lacksBill = (meter) => !meter.evenIfHidden("bill_so_far");
+  const meters = page.devices
+    .filter(({ isMeter }) => isMeter)
+    .sort((a, b) => lacksBill(a) - lacksBill(b));
   return {
     title: page.text.bills,
     path: PATH,

@@ -38,6 +38,10 @@ export const TEXTS = {
   measured: ["Quantities", "Quantidades"],
   byMeter: ["Measured", "Medido"],
   onPaper: ["On paper", "No papel"],
+  solar: ["Solar panels", "Placas solares"],
+  generation: ["Generation", "Geração"],
+  self_consumption: ["Self-consumption", "Autoconsumo"],
+  saved: ["Saved on this bill", "Economia nesta conta"],
   print_bill: ["Bill to print", "Conta para imprimir"],
   create_report: ["Report", "Relatório"],
   export_mass_memory: ["CSV", "CSV"],
@@ -84,6 +88,34 @@ export const TEXTS = {
   paperIsLower: ["The paper is lower by", "O papel cobra a menos"],
   measurement: ["Difference by measurement", "Diferença de medição"],
   arithmetic: ["Difference by arithmetic", "Diferença de cálculo"],
+
+  shares: ["The tenants' shares", "O rateio"],
+  howToShare: [
+    "Type the paper's total first, if you have it: that is then what is shared.",
+    "Se já tiver a conta em papel, digite antes o total: é ele que será rateado.",
+  ],
+  share: ["Share the bill", "Ratear a conta"],
+  aboutGaps: [
+    "If the records are lost, what those meters did not record can go to the common area.",
+    "Se os registros se perderam, o que esses medidores não registraram pode ir para a área comum.",
+  ],
+  shareAnyway: ["Share it anyway", "Ratear assim mesmo"],
+  sharesOpen: [
+    "These shares are provisional. Closing the bill freezes them.",
+    "Este rateio é provisório. Fechar a conta o congela.",
+  ],
+  sharesFrozen: [
+    "These shares are frozen. To change them, reopen the bill.",
+    "Este rateio está congelado. Para alterá-lo, reabra a conta.",
+  ],
+  statement: ["Statement", "Demonstrativo"],
+  use: ["Use", "Consumo"],
+  toPay: ["To pay", "A pagar"],
+  commonArea: [
+    "The amounts include the common area: {energy}, for {amount}.",
+    "Os valores incluem a área comum: {energy}, por {amount}.",
+  ],
+  allShares: ["All shares as CSV", "Todo o rateio em CSV"],
 
   whatIf: ["Another tariff", "Outra tarifa"],
   nothingIsSaved: [
