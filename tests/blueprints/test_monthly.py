@@ -1,7 +1,8 @@
-"""The blueprints that export a month, or report on it."""
+"""The blueprints that export a month, report on it, or share its bill."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
+import re
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -216,3 +217,38 @@ async def test_it_tells_of_a_meter_that_was_removed(
 
     (message,) = notifications
     assert "the report of 2026-12 could not be made" in message
+
+
+@pytest.mark.parametrize(
+    ("name", "hours", "expected"),
+    [
+        ("monthly_split", 744, r"- \\\*Bar\\\*: <a href=\S+ \S+>BRL 744.00</a>\n\n<a"),
+        ("pt-BR/monthly_split", 744, "BRL 744,00, na conta lida em 15/01/2027"),
+        ("monthly_split", 700, "the bill could not be shared"),
+    ],
+)
+async def test_the_split_takes_the_last_ended_cycle(
+    hass, add, automate, set_time, notifications, freezer, name, hours, expected
+):
+    hass.config.currency, zone, ids = "BRL", ZoneInfo(hass.config.time_zone), []
+    set_time("2027-01-17T05:59")
+    for serial, logged in ((21000, 744), (21001, hours)):
+        meter = KonectMeter(serial, moving=False, zone=zone, quantities=(30201,))
+        for hour in range(logged + 1):
+            meter.logger.log(datetime(2026, 12, 16) + timedelta(hours=hour), [hour])
+        meter.logger.interval = 0
+        ids.append((await add(KONECT, RtuBus(meter)))["active_power"].device_id)
+    for action, data in {
+        "set_tariff": {"price": 1, "reading_day": 15},
+        "set_site": {"members": [{"device_id": ids[1], "name": "*Bar*"}]},
+    }.items():
+        await hass.services.async_call(
+            KONECT, action, {"device_id": ids[0], **data}, blocking=True
+        )
+    await automate(name, meter=ids[0], day=17)
+
+    await pass_six_o_clock(freezer)
+    await minutes(60)
+
+    (message,) = notifications
+    assert re.search(expected, message), message

@@ -55,15 +55,15 @@ triggers:
     event: start
     id: start
 
-# A start makes up for a missed run. On the first it always runs: the restart may have
+# A start makes up for a missed run. On the day it always runs: the restart may have
 # cut a run short, and it has ended the link's life.
 conditions:
   - >-
     {% set due = today_at(at).replace(day=1) %}
     {% set last = this.attributes.last_triggered %}
-    {% set missed = as_datetime(last) < due if last else now().day <= 7 %}
-    {{ now() >= due and (now().day == 1 or missed) if trigger.id == 'start'
-       else now().day == 1 }}
+    {% set missed = as_datetime(last) < due if last else now().day - due.day < 7 %}
+    {{ now() >= due and (now().day == due.day or missed) if trigger.id == 'start'
+       else now().day == due.day }}
 
 actions:
   - variables:
