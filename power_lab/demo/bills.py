@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from power_lab.home_assistant import Client, Instance
 
-from .customers import CUSTOMERS, Customer
+from .customers import CUSTOMERS, SUBMETERS, Customer, Submeter
 from .devices import HISTORY, Devices
 
 _DOMAIN = "kron_konect"
@@ -20,29 +20,37 @@ def are_closed(instance: Instance) -> bool:
 
 
 async def add_meters(client: Client, devices: Devices) -> dict[str, Customer]:
-    """Add each customer's meter with its terms, and return them by device id."""
+    """Add each customer's meter with its terms and site; return them by device id."""
     known = {
         device["serial_number"]: device["id"]
         for device in await client.command("config/device_registry/list")
     }
     added = {}
-    for customer in CUSTOMERS:
+    for customer in (*CUSTOMERS, *SUBMETERS):
         if not (answers := devices.customer_answers.get(customer.serial_number)):
             continue
         device_id = known.get(str(customer.serial_number))
         if device_id is None:
             entry_id = await client.add_entry(_DOMAIN, *answers)
             device_id = await client.device_id(entry_id)
-        await client.call(
-            f"{_DOMAIN}.set_tariff", device_id=device_id, **customer.terms
-        )
         await client.command(
             "config/device_registry/update",
             device_id=device_id,
             name_by_user=customer.name,
         )
         added[device_id] = customer
-    return added
+    mains = {key: each for key, each in added.items() if each.terms}
+    for device_id, customer in mains.items():
+        await client.call(
+            f"{_DOMAIN}.set_tariff", device_id=device_id, **customer.terms
+        )
+        members = [
+            {"device_id": key, **each.member}
+            for key, each in added.items()
+            if isinstance(each, Submeter) and each.main is customer
+        ]
+        await client.call(f"{_DOMAIN}.set_site", device_id=device_id, members=members)
+    return mains
 
 
 async def close(

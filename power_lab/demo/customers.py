@@ -1,7 +1,7 @@
-"""The demo's two customers with bills: a Group A building and a solar home."""
+"""The demo's two customers with bills: a building with tenants, and a solar home."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from power_lab.simulators.konect.register_map import (
@@ -28,6 +28,18 @@ class Customer:
     # The quantities on the paper bills from before the meter's memory, oldest first.
     papers: tuple[Mapping[str, float], ...]
     logged: tuple[int, ...] = (*ENERGIES, ACTIVE_DEMAND, PEAK_ACTIVE_DEMAND, *_VOLTAGES)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Submeter(Customer):
+    """A meter behind a customer's. It has no bill of its own."""
+
+    main: Customer
+    # Its fields in set_site.
+    member: Mapping[str, Any]
+    terms: Mapping[str, Any] = field(default_factory=dict)
+    papers: tuple[Mapping[str, float], ...] = ()
+    logged: tuple[int, ...] = (30201, 30205)
 
 
 CUSTOMERS = (
@@ -84,5 +96,35 @@ CUSTOMERS = (
             {"import": 301, "export": 296},
             {"import": 276, "export": 348},
         ),
+    ),
+)
+_BUILDING, _HOME = CUSTOMERS
+SUBMETERS = (
+    *(
+        Submeter(
+            f"shop_{number}",
+            f"Shop {number}",
+            21010 + number,
+            load_watts=watts,
+            solar_watts=0,
+            interval=15,
+            main=_BUILDING,
+            member={"role": "tenant", "name": name, "share": floor_area},
+        )
+        for number, name, watts, floor_area in (
+            (1, "Mercado", 41_000, 620),
+            (2, "Padaria", 23_000, 180),
+            (3, "Farmácia", 12_000, 140),
+        )
+    ),
+    Submeter(
+        "inverter",
+        "Solar home's inverter",
+        21020,
+        load_watts=0,
+        solar_watts=_HOME.solar_watts,
+        interval=_HOME.interval,
+        main=_HOME,
+        member={"role": "solar"},
     ),
 )

@@ -17,7 +17,7 @@ from power_lab.simulators import (
     SdaSimulator,
 )
 
-from .customers import CUSTOMERS, Customer
+from .customers import CUSTOMERS, SUBMETERS, Customer
 
 type _Answers = tuple[str | Mapping[str, Any], ...]
 
@@ -74,7 +74,7 @@ async def serve_devices(folder: Path, zone: tzinfo) -> AsyncIterator[Devices]:
             each.serial_number: await serve_meter(
                 _meter_of(each, zone), each.key, each.key
             )
-            for each in CUSTOMERS
+            for each in (*CUSTOMERS, *SUBMETERS)
         }
         yield Devices(sda, acf, meter, answers, customer_answers)
 
