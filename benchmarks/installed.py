@@ -41,6 +41,13 @@ class Installed:
             raise RuntimeError(f"Could not add {domain}: {step}")
         return cls(hass, step["result"])
 
+    @property
+    def device_id(self) -> str:
+        """Return the id of its device."""
+        registry = dr.async_get(self.hass)
+        (device,) = dr.async_entries_for_config_entry(registry, self.entry.entry_id)
+        return device.id
+
     def entities(self) -> dict[str, str]:
         """Return the entity ids by key, such as `block_1`."""
         registry = er.async_get(self.hass)
@@ -95,10 +102,7 @@ class Installed:
         """Perform one of the integration's actions, on the device or on an entity."""
         services, domain = self.hass.services, self.entry.domain
         if "entity_id" not in data:
-            (device,) = dr.async_entries_for_config_entry(
-                dr.async_get(self.hass), self.entry.entry_id
-            )
-            data["device_id"] = device.id
+            data["device_id"] = self.device_id
         responds = services.supports_response(domain, action) != SupportsResponse.NONE
         return await services.async_call(
             domain, action, data, blocking=True, return_response=responds

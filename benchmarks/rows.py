@@ -13,6 +13,7 @@ SPEED = {
     "reprice": ("speed.prices", "repricing"),
     "summary": ("speed.answers", "summaries"),
     "bill": ("speed.bills", "bill_and_advice"),
+    "split": ("speed.site", "split"),
     "aneel": ("speed.aneel", "whole_file"),
     "sda": ("speed.conditioners", "sda_commands"),
     "acf": ("speed.conditioners", "acf_commands"),

@@ -7,6 +7,7 @@ from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.helpers.selector import (
     DateSelector,
     ObjectSelectorConfig,
+    SelectOptionDict,
     SelectSelectorConfig,
     SelectSelectorMode,
     TextSelector,
@@ -16,10 +17,11 @@ import voluptuous as vol
 from ..billing.site import Role
 from ..const import DOMAIN
 from ..helpers import Attempt
+from ..presentation.labels import texts_under
 from ..site.members import members_of, name_of, set_members
 from ..typed_input.site import as_fields, parse_members
 from .base_flow import OptionsSteps
-from .form_fields import RowsField, SelectField, named_choices
+from .form_fields import RowsField, SelectField
 
 _MEMBERS = "members"
 
@@ -44,9 +46,10 @@ class SiteSteps(OptionsSteps):
                 typed = user_input.get(_MEMBERS)
                 await set_members(hass, entry, parse_members(hass, typed, meters))
                 return self.finish()
+        roles = await texts_under(hass, "selector.member_role.options")
         return await self.show(
             step_id="site",
-            fields={vol.Optional(_MEMBERS): _rows(sorted(meters))},
+            fields={vol.Optional(_MEMBERS): _rows(sorted(meters), roles)},
             values=user_input
             or {_MEMBERS: [as_fields(m, self._meter_label) for m in members]},
             error=attempt.error,
@@ -58,7 +61,9 @@ class SiteSteps(OptionsSteps):
         return name if name.split()[-1:] == [meter] else f"{name} ({meter})"
 
 
-def _rows(meters: list[str]) -> RowsField:
+def _rows(meters: list[str], roles: dict[str, str]) -> RowsField:
+    # The frontend does not translate the options in a row's form.
+    named = [SelectOptionDict(value=role, label=roles[role]) for role in Role]
     choice = SelectSelectorConfig(options=meters, mode=SelectSelectorMode.DROPDOWN)
     return RowsField(
         ObjectSelectorConfig(
@@ -68,7 +73,11 @@ def _rows(meters: list[str]) -> RowsField:
             translation_key=_MEMBERS,
             fields={
                 ATTR_DEVICE_ID: {"selector": SelectField(choice), "required": True},
-                "role": {"selector": named_choices("member_role", Role)},
+                "role": {
+                    "selector": SelectField(SelectSelectorConfig(options=named)),
+                    "required": True,
+                    "default": Role.TENANT,
+                },
                 "name": {"selector": TextSelector()},
                 "share": {"selector": TextSelector()},
                 "since": {"selector": DateSelector()},
