@@ -61,6 +61,19 @@ async def bills(page):
     return await picture(page)
 
 
+async def statement(page):
+    """Return the statement of one of the building's tenants, for last month."""
+    await page.goto("/power-devices/bills")
+    card = page.locator("power-devices-bills")
+    await card.locator("#cycle").select_option(index=2)
+    await card.locator("progress").wait_for(state="detached")
+    await card.get_by_role("button", name="Share the bill").click()
+    link = card.get_by_role("link", name="Padaria")
+    await page.goto(await link.get_attribute("href"))
+    await page.set_viewport_size(A4)
+    return Image.open(BytesIO(await page.locator("body").screenshot()))
+
+
 async def report(page):
     """Return last month's report, with its two pages side by side."""
     await page.goto("/")
@@ -93,6 +106,8 @@ async def main():
                     pictures[name] = await bills(page)
             async with open_page(*signed_in) as page:
                 pictures["energy"] = await energy(page)
+                pictures["statement"] = await statement(page)
+            async with open_page(*signed_in) as page:
                 pictures["report"] = await report(page)
     for name, image in pictures.items():
         image.save(FOLDER / f"{name}.png", optimize=True)

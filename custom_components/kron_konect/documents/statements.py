@@ -82,9 +82,12 @@ def _how(part: Mapping[str, Any], say: Wording) -> str:
     if basis == Basis.AMOUNT:
         ratio = f"{say.money(own)} / {say.money(whole)}"
     else:
-        numbers = (say.number(round(value, 3)) for value in (own, whole))
+        numbers = (say.number(round(value, 2)) for value in (own, whole))
         ratio = f"{' / '.join(numbers)} {_UNITS.get(basis) or say('shares')}"
-    return f"{say.money(part['shared'])} \N{MULTIPLICATION SIGN} {ratio}"
+    text = f"{say.money(part['shared'])} \N{MULTIPLICATION SIGN} {ratio}"
+    if whole and basis in _UNITS:
+        text += f" ({say.price(round(part['shared'] / whole, 5))}/{_UNITS[basis]})"
+    return text
 
 
 def shares_csv(split: StoredSplit, dialect: Dialect, say: Wording) -> str:

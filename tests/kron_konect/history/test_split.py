@@ -81,7 +81,7 @@ async def test_flat(building):
     page = text(found["shares"][0])
     for shown in (
         "1 Sep 2026, 00:00 0.0 kWh 1 Oct 2026, 00:00 3,600.0 kWh",
-        "R$ 7,200.00 \N{MULTIPLICATION SIGN} 3,600 / 7,200 kWh R$ 3,600.00",
+        "R$ 7,200.00 \N{MULTIPLICATION SIGN} 3,600 / 7,200 kWh (R$ 1.00/kWh) R$ 3,600.00",
         "Common area R$ 1,440.00 \N{MULTIPLICATION SIGN} 100 / 300 shares R$ 480.00",
         "Total R$ 4,100.00",
         "120.0 30 Sep",

@@ -174,7 +174,7 @@ export class Desk {
   share(accept_gaps = false) {
     this.#once("shares", async () => {
       // Figures that were typed, and not yet compared, are meant too.
-      if (!this.bill.closed) this.#show(await this.#ask("get_bill", this.#question()));
+      this.#show(await this.#ask("get_bill", this.#question()));
       const { printed } = this.bill;
       const fields = { ...datesOf(this.bill), printed, accept_gaps, format: this.#csvFormat };
       this.split = await this.#ask("split_bill", fields);
