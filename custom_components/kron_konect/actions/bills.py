@@ -18,7 +18,7 @@ from ..common.permissions import async_check_permission
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
 from ..documents.advising import advise
-from ..documents.bill_record import as_response
+from ..documents.bill_record import as_response, say_notes
 from ..documents.bills import Bills, Request, today
 from ..documents.report import write_bill
 from ..helpers import Attempt, error_text
@@ -92,7 +92,8 @@ async def _close_bill(entry: KonectEntry, call: ServiceCall) -> Response:
     # The bill stays closed: its credits must not wait for a tenant's records.
     with Attempt() as attempt:
         if await submeters(entry, Role.TENANT):
-            await split(entry, bill, request.tariff)
+            found = await split(entry, bill, request.tariff)
+            response["notes"] += say_notes(found["notes"], say)
     if attempt.error:
         cause = await error_text(hass, attempt.error)
         response["notes"].append(say("not_frozen", cause=cause))

@@ -69,13 +69,18 @@ class Metering:
         return EXPORT if generates_as_export(*totals) else IMPORT
 
 
-def covered_until(usage: Usage) -> float:
-    """Return the time of the last record that counts, or else the start."""
-    ends = (g for g in usage.gaps if g.kind is GapKind.NO_RECORDS)
-    return next((g.start for g in ends if g.end == usage.span.end), usage.span.end)
+def measured_until(main: Usage, now: float) -> float:
+    """Return the end of a span, or while it runs the main meter's last record."""
+    span = main.span
+    if span.end <= now:
+        return span.end
+    gaps = (gap for gap in main.gaps if gap.kind is GapKind.NO_RECORDS)
+    return next(
+        (g.start for g in gaps if span.start < g.start <= g.end == span.end), now
+    )
 
 
-def is_whole(usage: Usage, until: float) -> bool:
+def is_whole(usage: Usage, until: float = Span.end) -> bool:
     """Return whether a total's records are enough to bill by, up to a time."""
     return all(note.event is not Event.DOUBTFUL for note in usage.left_out) and all(
         min(gap.end, until) - gap.start <= _LONGEST[gap.kind]

@@ -7,8 +7,8 @@ from decimal import Decimal
 from homeassistant.util import dt as dt_util
 
 from ..billing.bill import make_bill
-from ..billing.costs import IMPORT
-from ..billing.metering import covered_until
+from ..billing.costs import EXPORT, IMPORT
+from ..billing.metering import is_whole
 from ..billing.prices import Period
 from ..billing.solar import ByPeriod, self_consumed
 from ..billing.terms import ZERO, total
@@ -80,24 +80,20 @@ async def measure_panels(
     return Generation(meters)
 
 
-def expected_until(main: Usage) -> float:
-    """Return up to when members need records: in a running span, as far as the main."""
-    has_ended = main.span.end <= dt_util.utcnow().timestamp()
-    return main.span.end if has_ended else covered_until(main)
-
-
 async def with_solar(found: Reckoning, panels: Sequence[Submeter]) -> Reckoning:
     """Compare a bill with that of the same use with no panels, and no credits."""
-    main, billed = found.measurement.usages[IMPORT], found.billed
-    survey = Survey(main.tariffs, expected_until(main), {})
-    if not (made := await measure_panels(panels, main.span, survey)).meters:
+    usages, billed = found.measurement.usages, found.billed
+    survey = Survey.of(usages[IMPORT])
+    if not (made := await measure_panels(panels, usages[IMPORT].span, survey)).meters:
         return found
-    used = self_consumed(made.energy, billed.exported)
+    is_known = "export" in found.printed or is_whole(usages[EXPORT], survey.until)
+    exported = billed.exported if is_known else {}
+    used = self_consumed(made.energy, exported)
     imported = {p: billed.imported.get(p, ZERO) + used[p] for p in Period}
     without = make_bill(found.terms, replace(billed, imported=imported, exported={}))
     saved = float(without.total - found.bill.total) if billed.imported else None
     return replace(
         found,
-        solar=made.figures(billed.exported, saved),
-        solar_doubt=made.doubt(billed.exported),
+        solar=made.figures(exported, saved),
+        solar_doubt=made.doubt(exported),
     )

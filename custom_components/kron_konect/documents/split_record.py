@@ -102,7 +102,7 @@ def _share(payer: Payer, parts: Sequence[Part]) -> dict[str, Any]:
 def _notes(payer: Payer) -> Iterator[Note]:
     found = payer.found
     for kind in (GapKind.NO_RECORDS, GapKind.ESTIMATED):
-        if seconds := found.seconds(kind):
+        if seconds := found.usage.unmeasured[kind]:
             yield f"own_{kind}", {"hours": round(seconds / HOUR, 1) or 0.1}
     if found.usage.left_out:
         yield "own_left_out", {}

@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 from homeassistant.util import dt as dt_util
 
 from ..billing.costs import IMPORT
 from ..billing.demand import Demand
-from ..billing.metering import Metering, is_whole
+from ..billing.metering import Metering, is_whole, measured_until
 from ..billing.prices import DatedTariff, Period
 from ..billing.site import Member, Role
-from ..billing.usage import GapKind, Usage
+from ..billing.usage import Usage
 from ..history.archive.dated_log import Window
 from ..history.sync import History
 from ..timeline.energy import Curve
@@ -35,12 +36,21 @@ class Survey:
     """What each member is measured by: the main meter's periods and peaks."""
 
     tariffs: Sequence[DatedTariff]
-    # The time up to which records are expected.
+    # The time up to which members are measured.
     until: float
     peaks: Mapping[Period | None, Demand]
 
+    @classmethod
+    def of(
+        cls, main: Usage, peaks: Mapping[Period | None, Demand] | None = None
+    ) -> Self:
+        """Follow what the main meter has imported."""
+        until = measured_until(main, dt_util.utcnow().timestamp())
+        return cls(main.tariffs, until, peaks or {})
+
     async def measure(self, meter: Submeter, span: Span) -> Measured:
         """Ask the meter only for what the archive lacks: a bus can have 31 to ask."""
+        span = Span(span.start, max(span.start, min(span.end, self.until)))
         found = await self._read(meter, span, fetch=False)
         if meter.is_there and found.usage.gaps:
             return await self._read(meter, span, fetch=True)
@@ -56,7 +66,7 @@ class Survey:
             usage.finish()
         key = metering.generating if meter.member.role is Role.SOLAR else IMPORT
         usage = metering.usages[key]
-        return Measured(metering, usage, metering.powers[key], self.until)
+        return Measured(metering, usage, metering.powers[key])
 
 
 @dataclass(frozen=True)
@@ -66,19 +76,11 @@ class Measured:
     metering: Metering
     usage: Usage
     powers: Mapping[Period | None, Demand]
-    until: float
 
     @property
     def is_whole(self) -> bool:
         """Return whether the records are enough to bill by."""
-        return is_whole(self.usage, self.until)
-
-    def seconds(self, kind: GapKind) -> float:
-        """Return for how long it was not measured, for one reason."""
-        is_ahead = kind is GapKind.NO_RECORDS
-        span = self.usage.span
-        ahead = is_ahead * max(0, span.end - max(span.start, self.until))
-        return max(0, self.usage.unmeasured[kind] - ahead)
+        return is_whole(self.usage)
 
 
 @dataclass

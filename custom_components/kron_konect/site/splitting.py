@@ -24,7 +24,6 @@ from ..documents.generation import (
     METERS_DIFFER,
     Generation,
     by_period,
-    expected_until,
     measure_panels,
 )
 from ..documents.measuring import measure
@@ -161,9 +160,7 @@ async def _survey(entry: KonectEntry, bill: StoredBill, tariff: Tariff | None) -
     is_there = entry.runtime_data.coordinator.last_update_success
     # An open bill has just read the meter.
     await measure(history, [main], fetch=bill["closed"] and is_there)
-    survey = Survey(
-        tariffs, expected_until(main.usages[IMPORT]), main.peaks(bill["modality"])
-    )
+    survey = Survey.of(main.usages[IMPORT], main.peaks(bill["modality"]))
     payers = await _payers(meters, cycle, survey)
     if total(payer.use.share for payer in payers) == ZERO:
         raise InvalidInputError("no_shares" if payers else "no_tenants")

@@ -49,8 +49,8 @@ async def test_the_bill_whichever_way_the_meter_is_wired(build, inverter):
 @pytest.mark.parametrize(
     ("options", "note"),
     [
-        ({"end": START + 9 * DAY}, "lacks records"),
-        ({"main": [ENERGY]}, "no records of exported energy"),
+        ({"end": START + 9 * DAY}, "meter lacks records, so"),
+        ({"main": [ENERGY]}, "lacks records of exported energy"),
         ({"keys": [ENERGY], "inverter": 1 / 64}, "More was exported"),
     ],
 )

@@ -81,7 +81,8 @@ async def test_flat(building):
     page = text(found["shares"][0])
     for shown in (
         "1 Sep 2026, 00:00 0.0 kWh 1 Oct 2026, 00:00 3,600.0 kWh",
-        "R$ 7,200.00 \N{MULTIPLICATION SIGN} 3,600 / 7,200 kWh (R$ 1.00/kWh) R$ 3,600.00",
+        "R$ 7,200.00 \N{MULTIPLICATION SIGN} 3,600 / 7,200 kWh",
+        "(R$ 1.00/kWh) R$ 3,600.00",
         "Common area R$ 1,440.00 \N{MULTIPLICATION SIGN} 100 / 300 shares R$ 480.00",
         "Total R$ 4,100.00",
         "120.0 30 Sep",
@@ -290,8 +291,11 @@ async def test_a_bill_closes_without_a_tenants_records(building, build):
 
 
 async def test_a_running_cycle_is_shared_so_far(world, building):
-    world.now = (START + 10 * DAY + 3 * HOUR).replace(tzinfo=world.now.tzinfo)
+    world.now = (START + 10 * DAY + 5 * HOUR).replace(tzinfo=world.now.tzinfo)
     main = await building(FLAT, 10, 5, 3, end=START + 10 * DAY)
+    # What the main meter has not logged yet is not shared yet.
+    log(main.tenants[0], 1205, start=START + 10 * DAY + HOUR)
+    await main.tenants[0].act("sync_mass_memory")
     found = await main.act("split_bill")
     assert paid(found) == [1200 + 270, 720 + 270]
     assert says(found, "so far")
