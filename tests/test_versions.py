@@ -24,6 +24,7 @@ FORMATS["0.2.0"] = FORMATS["0.1.0"] | {
     "kron_konect/history/inventory.py": (1,),
     "kron_konect/storage.py": (1, 2),
     "kron_konect/aneel/updates.py": (1,),
+    "kron_konect/roster.py": (1,),
 }
 
 

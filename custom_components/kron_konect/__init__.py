@@ -2,7 +2,6 @@
 
 from contextlib import AsyncExitStack, suppress
 from functools import partial
-from pathlib import Path
 
 from homeassistant.config_entries import (
     SIGNAL_CONFIG_ENTRY_CHANGED,
@@ -36,11 +35,13 @@ from .helpers import dismiss, translated_errors
 from .history.archive.access import Archive
 from .history.inventory import inventory_store
 from .history.schedule import Schedule
-from .history.sync import History
+from .history.sync import History, archive_path
 from .issues import Issue, clear_issue
 from .link.buses import open_unit
 from .link.relocation import show_moves
+from .link.replacement import forget_old_meter, note_new_post
 from .presentation.spectrum import Spectrum
+from .roster import async_load_roster, serial_of
 from .services import async_setup_services
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -63,6 +64,7 @@ _CONNECTIONS = {
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions, the dashboard and the download of exports."""
+    await async_load_roster(hass)
     async_setup_services(hass)
     async_setup_dashboard(hass, DOMAIN)
     hass.http.register_view(ExportView())
@@ -73,14 +75,15 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
     """Set up a meter, also one that is away. Nothing is written to it."""
-    serial_number = int(entry.unique_id or 0)
+    await note_new_post(hass, entry)
+    forget_old_meter(hass, entry)
     await show_moves(hass, entry)
     # Home Assistant runs this after a failed set-up too, which frees the port.
     resources = AsyncExitStack()
     entry.async_on_unload(resources.aclose)
     with translated_errors(ConfigEntryNotReady):
         unit = await resources.enter_async_context(
-            open_unit(hass, entry.data, serial_number)
+            open_unit(hass, entry.data, serial_of(hass, entry))
         )
 
     meter = Meter(unit)
@@ -92,8 +95,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
         # Until it has answered once, there is nothing to show.
         coordinator.is_patient |= entry.entry_id in hass.data[_RETRIED]
         await coordinator.async_config_entry_first_refresh()
-    path = Path(hass.config.path(DOMAIN, f"{serial_number}.db"))
-    history = History(hass, entry, meter.memory, Archive(path, backup_gate(hass)))
+    archive = Archive(archive_path(hass, entry), backup_gate(hass))
+    history = History(hass, entry, meter.memory, archive)
     bills = Bills(history, lambda: coordinator.last_update_success)
     outlook = OutlookCoordinator(entry, bills)
     entry.runtime_data = Runtime(
@@ -138,7 +141,7 @@ def _remembered_identity(hass: HomeAssistant, entry: KonectEntry) -> Identity | 
     )
     if not (device and device.model and device.sw_version):
         return None
-    return recall_identity(int(entry.unique_id or 0), device.model, device.sw_version)
+    return recall_identity(serial_of(hass, entry), device.model, device.sw_version)
 
 
 @callback

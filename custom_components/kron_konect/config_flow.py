@@ -58,6 +58,8 @@ from .link import discovery
 from .link.buses import open_unit
 from .link.places import entries_on_link, is_answering, line_of, paused, sets_the_line
 from .link.relocation import note_found
+from .link.replacement import offer_replacement
+from .roster import async_load_roster
 
 # All entries that share a port must have the same.
 _LINE_SETTINGS = (CONF_TYPE, CONF_BAUDRATE, CONF_FRAMING)
@@ -81,6 +83,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
     VERSION = 1
 
     _model: Model
+    _serial_number: int
     _role = _NO_ROLE
 
     def __init__(self) -> None:
@@ -136,9 +139,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
                 discovery.announce_again(self.hass, discovery_info)
             return self.async_abort(reason="not_a_meter")
         self._model = identity.model
-        entry = await self.async_set_unique_id(
-            str(identity.serial_number), raise_on_progress=False
-        )
+        entry = await self._set_meter(identity.serial_number)
         if entry and await discovery.should_follow(entry.data, address):
             return await self._move_entry(entry, "already_configured")
         return await self._offer(identity.serial_number)
@@ -266,14 +267,12 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         except DeviceError as err:
             return await self._show_error(transport, err)
         self._model = identity.model
-        entry = await self.async_set_unique_id(
-            str(identity.serial_number), raise_on_progress=False
-        )
+        entry = await self._set_meter(identity.serial_number)
         if self.source == SOURCE_RECONFIGURE:
+            own = self._get_reconfigure_entry()
+            offer_replacement(self.hass, own, identity.serial_number, self._data)
             self._abort_if_unique_id_mismatch()
-            return await self._move_entry(
-                self._get_reconfigure_entry(), "reconfigure_successful"
-            )
+            return await self._move_entry(own, "reconfigure_successful")
         if entry and entry.source != SOURCE_IGNORE:
             if entry.data != self._data:
                 return await self._move_entry(entry, "already_configured")
@@ -289,9 +288,15 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
         reason = WrongDeviceError.reason if is_foreign else error.reason
         return self._show_form(transport, {"base": reason}, {"detail": str(error)})
 
+    async def _set_meter(self, serial_number: int) -> ConfigEntry | None:
+        """Take the key of the meter that has answered, and return its entry."""
+        self._serial_number = serial_number
+        key = (await async_load_roster(self.hass)).key_of(serial_number)
+        return await self.async_set_unique_id(key, raise_on_progress=False)
+
     async def _offer(self, serial_number: int) -> ConfigFlowResult:
         """Show a discovered meter, in place of an offer at an address it has left."""
-        await self.async_set_unique_id(str(serial_number), raise_on_progress=False)
+        await self._set_meter(serial_number)
         self._abort_if_unique_id_configured()
         found = self.context["title_placeholders"] = self._placeholders()
         for flow in self._async_in_progress(
@@ -317,7 +322,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
     def _placeholders(self) -> dict[str, str]:
         """Return the placeholders that say which meter answered, and where."""
         return {
-            "name": f"{self._model.name} {self.unique_id}",
+            "name": f"{self._model.name} {self._serial_number}",
             "place": describe_connection(self._data),
             "unit_id": str(self._data[CONF_UNIT_ID]),
         }
@@ -362,11 +367,11 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
     async def _check_line(self, identity: Identity) -> None:
         """Raise if the entry of a silent meter would keep the port from this one."""
         if sets_the_line(self._data):
-            serial_number = str(identity.serial_number)
-            for other in await entries_on_link(
-                self.hass, self._data, but=serial_number
-            ):
-                if (line := line_of(other.data)) != line_of(self._data):
+            key = (await async_load_roster(self.hass)).key_of(identity.serial_number)
+            for other in await entries_on_link(self.hass, self._data, but=key):
+                # An entry that is reconfigured takes the new line, whoever answers.
+                is_own = other.entry_id == self.context.get("entry_id")
+                if not is_own and (line := line_of(other.data)) != line_of(self._data):
                     raise LineConflictError(" ".join(map(str, line.values())))
 
     async def _is_there(self) -> bool:
@@ -374,7 +379,7 @@ class KonectConfigFlow(ConfigFlow, domain=DOMAIN):
             identity = await self._identify(self._data)
         except DeviceError:
             return False
-        return str(identity.serial_number) == self.unique_id
+        return identity.serial_number == self._serial_number
 
     async def _identify(self, data: dict[str, Any], attempts: int = 2) -> Identity:
         async with open_unit(self.hass, data) as unit:

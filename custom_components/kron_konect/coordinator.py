@@ -31,6 +31,7 @@ from .history.sync import History
 from .issues import Issue, clear_issue, raise_issue, set_issue
 from .presentation.default_entities import default_keys
 from .presentation.spectrum import Spectrum
+from .roster import roster_of
 
 _LOGGER = logging.getLogger(__name__)
 # Entities keep their state through this many failed polls in a row.
@@ -67,6 +68,7 @@ type KonectEntry = ConfigEntry[Runtime]
 def _explain_outage(hass: HomeAssistant, entry: ConfigEntry, error: LinkError) -> None:
     """Raise the repair for an error whose cause the owner can remove."""
     if isinstance(error, WrongMeterError):
+        roster_of(hass).note_answer(str(entry.unique_id), int(str(error)))
         raise_issue(hass, entry, Issue.WRONG_METER, {"found": str(error)})
     set_issue(
         hass, entry, Issue.SECOND_CLIENT, error.reason == SecondClientError.reason
@@ -203,6 +205,8 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
 
     def _report_issues(self, wanted: set[str]) -> None:
         hass, entry, poller = self.hass, self.config_entry, self.meter.poller
+        serial_number = self.meter.unit.identity.serial_number
+        roster_of(hass).note_answer(str(entry.unique_id), serial_number)
         clear_issue(hass, entry, Issue.WRONG_METER)
         is_crowded = not poller.crowded_out.isdisjoint(wanted)
         set_issue(hass, entry, Issue.SECOND_CLIENT, is_crowded)

@@ -12,6 +12,7 @@ from .coordinator import KonectEntry, Runtime
 from .device.dump import dump_registers
 from .history.diagnosis import explain_history
 from .link.buses import habits_of
+from .roster import async_load_roster
 
 _METER_KEYS = ("identity", "registers", "float_order", "readings", "history")
 
@@ -20,7 +21,7 @@ async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: KonectEntry
 ) -> dict[str, Any]:
     """Return what is known, also of a meter that is silent or has never answered."""
-    habits = habits_of(hass, entry.data)
+    habits, roster = habits_of(hass, entry.data), await async_load_roster(hass)
     is_url = "://" in entry.data.get(CONF_DEVICE, "")
     # Before the dump's own frames push them out.
     last_frames = habits.log.describe()
@@ -36,6 +37,7 @@ async def async_get_config_entry_diagnostics(
             entry.data, {CONF_HOST, CONF_DEVICE if is_url else ""}
         ),
         "options": dict(entry.options),
+        "handovers": list(map(asdict, roster.handovers(str(entry.unique_id)))),
         "state": entry.state.value,
         "set_up_error": error,
         "bus": dict(habits.counters),

@@ -2,7 +2,10 @@
 
 from typing import override
 
-from homeassistant.const import EntityCategory
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import EntityCategory, Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
@@ -26,6 +29,16 @@ def is_read_only(entry: KonectEntry) -> bool:
     return entry.runtime_data.meter.unit.identity.model.is_read_only
 
 
+@callback
+def sensor_of(
+    hass: HomeAssistant, entry: ConfigEntry, key: str
+) -> er.RegistryEntry | None:
+    """Return one of an entry's sensors, if it has been made."""
+    registry, unique_id = er.async_get(hass), f"{entry.unique_id}_{key}"
+    entity_id = registry.async_get_entity_id(Platform.SENSOR, DOMAIN, unique_id)
+    return registry.async_get(entity_id) if entity_id else None
+
+
 class KonectEntity(Entity):
     """An entity of one meter."""
 
@@ -33,13 +46,12 @@ class KonectEntity(Entity):
 
     def _identify(self, entry: KonectEntry, key: str) -> None:
         identity = entry.runtime_data.meter.unit.identity
-        serial_number = str(identity.serial_number)
-        self._attr_unique_id = f"{serial_number}_{key}"
+        self._attr_unique_id = f"{entry.unique_id}_{key}"
         self._attr_device_info = DeviceInfo(
-            identifiers={(DOMAIN, serial_number)},
+            identifiers={(DOMAIN, str(entry.unique_id))},
             manufacturer="Kron",
             model=identity.model.name,
-            serial_number=serial_number,
+            serial_number=str(identity.serial_number),
             sw_version=identity.version,
         )
 

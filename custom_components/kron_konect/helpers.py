@@ -14,7 +14,9 @@ from .device.errors import InvalidInputError, NotAppliedError
 from .device.settings_table import SETTINGS
 from .device.wire.errors import DeviceError
 from .history.errors import HistoryError
+from .history.outputs.statistics import meter_name
 from .presentation.labels import field_labels, find_text
+from .roster import serial_of
 
 
 @contextmanager
@@ -88,11 +90,19 @@ async def error_text(
     return await translate(hass, key, **details)
 
 
+def quoted_name(hass: HomeAssistant, entry: ConfigEntry) -> str:
+    """Return what the owner calls a meter, in a code span, where it is not Markdown."""
+    name = " ".join(meter_name(hass, entry).replace("`", "'").split())
+    return f"`{name}`"
+
+
 async def notify(
     hass: HomeAssistant, entry: ConfigEntry, topic: str, paragraphs: list[str]
 ) -> None:
     """Post a notification about a meter, in place of the last one on this topic."""
-    title = await translate(hass, f"common.{topic}_title", serial=entry.unique_id)
+    title = await translate(
+        hass, f"common.{topic}_title", serial=serial_of(hass, entry)
+    )
     post(hass, entry, topic, title, "\n\n".join(paragraphs))
 
 

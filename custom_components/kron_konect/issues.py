@@ -8,6 +8,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
 from .const import DOMAIN
+from .roster import serial_of
 
 
 class Issue(StrEnum):
@@ -46,7 +47,19 @@ NOTICES = (
     Issue.ARCHIVE_LOST,
     Issue.PRICE_UNUSED,
 )
+# These are about the entry's history, and stay true when its meter is replaced.
+OF_THE_HISTORY = (
+    Issue.COUNTED_TWICE,
+    Issue.CURRENCY_CHANGED,
+    Issue.ARCHIVE_UNUSABLE,
+    Issue.ARCHIVE_TOO_NEW,
+    Issue.ARCHIVE_DAMAGED,
+    Issue.ARCHIVE_LOST,
+    Issue.DOUBTFUL_STEP,
+    Issue.PRICE_UNUSED,
+)
 _FIXABLE = (
+    Issue.WRONG_METER,
     Issue.CLOCK_DRIFT,
     Issue.NO_ENERGY_LOGGED,
     Issue.NOT_LOGGED,
@@ -79,13 +92,14 @@ def raise_issue(
     entry: ConfigEntry,
     issue: Issue,
     placeholders: Mapping[str, str] | None = None,
+    data: Mapping[str, str | int] | None = None,
 ) -> None:
-    """Raise a repair, or bring it up to date."""
+    """Raise a repair, or bring it up to date. The data is for its flow."""
     ir.async_create_issue(
         hass,
         DOMAIN,
         issue_id(entry, issue),
-        data={"entry_id": entry.entry_id},
+        data={"entry_id": entry.entry_id, **(data or {})},
         is_fixable=issue in _FIXABLE,
         is_persistent=issue in NOTICES,
         severity=ir.IssueSeverity.ERROR
@@ -94,7 +108,7 @@ def raise_issue(
         translation_key=issue,
         # The serial number, since an entry's title could hold Markdown.
         translation_placeholders={
-            "serial": str(entry.unique_id),
+            "serial": str(serial_of(hass, entry)),
             **(placeholders or {}),
         },
     )

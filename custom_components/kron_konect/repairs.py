@@ -15,9 +15,11 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import issue_registry as ir
 
-from .const import DOMAIN
+from .const import CONF_UNIT_ID, DOMAIN
 from .coordinator import KonectEntry
+from .device.errors import WrongMeterError
 from .energy_dashboard.manager import add_meter
+from .flows.connection_forms import describe_connection
 from .flows.logger_effects import describe_changes, describe_loss
 from .helpers import Attempt, error_text, translate
 from .history.archive.stored_doubts import Doubt
@@ -31,7 +33,10 @@ from .history.logger_setup import (
 )
 from .issues import Issue, IssueData, issue_id as id_of
 from .link.following import NotFoundError, follow
+from .link.places import Place
+from .link.replacement import replace_meter
 from .presentation.labels import texts_under
+from .roster import serial_of
 from .storage import async_get_pending
 
 
@@ -39,6 +44,7 @@ class _FixFlow(RepairsFlow, ABC):
     """Asks, then fixes. A failure aborts, since finishing would drop the repair."""
 
     needs_meter = True
+    _serial_number: int
 
     def __init__(self, entry: KonectEntry) -> None:
         self._entry = entry
@@ -55,6 +61,7 @@ class _FixFlow(RepairsFlow, ABC):
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
         """Prepare the form."""
+        self._serial_number = serial_of(self.hass, self._entry)
         issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
         self._placeholders.update((issue and issue.translation_placeholders) or {})
         return await self._attempt(self._prepare) or await self.async_step_confirm()
@@ -79,6 +86,9 @@ class _FixFlow(RepairsFlow, ABC):
         if self.needs_meter and self._entry.state is not ConfigEntryState.LOADED:
             return self.async_abort(reason="not_loaded")
         with Attempt() as attempt:
+            # A form can stay open while its meter is replaced.
+            if (present := serial_of(self.hass, self._entry)) != self._serial_number:
+                raise WrongMeterError(str(present))
             await work()
         if err := attempt.error:
             return self.async_abort(
@@ -163,6 +173,26 @@ class FollowFlow(_SlowFixFlow):
                 description_placeholders=self._placeholders | {"meters": self._missing},
             )
         return await self._submit()
+
+
+class ReplaceFlow(_SlowFixFlow):
+    """Gives the entry the meter that the form names, and no other."""
+
+    needs_meter = False
+    _place: Place
+
+    @override
+    async def _prepare(self) -> None:
+        # Reconfigure may have found it at another place than the entry's.
+        found = {k: v for k, v in (self.data or {}).items() if k != "entry_id"}
+        self._place = found or self._entry.data
+        self._placeholders["place"] = describe_connection(self._place)
+        self._placeholders["unit_id"] = str(self._place[CONF_UNIT_ID])
+
+    @override
+    async def _fix(self) -> None:
+        expected = int(self._placeholders["found"])
+        await replace_meter(self.hass, self._entry, expected, self._place)
 
 
 class CountOnceFlow(_FixFlow):
@@ -256,6 +286,7 @@ _FLOWS: dict[Issue, type[_FixFlow]] = {
     Issue.METER_MOVING: FollowFlow,
     Issue.NO_ENERGY_LOGGED: LogEnergyFlow,
     Issue.NOT_LOGGED: LogPresetFlow,
+    Issue.WRONG_METER: ReplaceFlow,
 }
 
 

@@ -11,7 +11,6 @@ from homeassistant.components.sensor import (
     SensorDeviceClass,
     SensorEntity,
     SensorEntityDescription,
-    SensorExtraStoredData,
     SensorStateClass,
 )
 from homeassistant.const import PERCENTAGE, EntityCategory, UnitOfTime
@@ -37,6 +36,8 @@ from .device.totals import TotalGuard
 from .entity import KonectEntity, ReadingEntity, is_read_only, quantities_of
 from .history.status import HistoryStatus, StatusCoordinator
 from .history.tariff_book import TariffBook
+from .roster import roster_of
+from .running_total import StoredTotal, last_shown, next_offset, shifted
 
 PARALLEL_UPDATES = 0
 
@@ -177,27 +178,41 @@ class TotalSensor(ReadingSensor, RestoreSensor):
     def __init__(self, entry: KonectEntry, quantity: Quantity) -> None:
         """Start with nothing believed."""
         super().__init__(entry, quantity)
+        self._entry = entry
         self._guard = TotalGuard()
+        self._read_at: float | None = None
 
     @override
     async def async_added_to_hass(self) -> None:
-        last = await self.async_get_last_sensor_data()
-        if last and isinstance(last.native_value, int | float):
-            self._guard.believe(last.native_value)
+        if last := await last_shown(self.hass, self.entity_id):
+            self._guard.believe(shifted(last.value, -self._offset))
+            self._read_at = last.read_at
         self._take_reading()
         await super().async_added_to_hass()
 
     @property
     @override
     def native_value(self) -> float | None:
-        return None if self.reading is None else self._guard.believed
+        return None if self.reading is None else self._shown
 
     @property
     @override
-    def extra_restore_state_data(self) -> SensorExtraStoredData:
-        return SensorExtraStoredData(
-            self._guard.believed, self.native_unit_of_measurement
-        )
+    def extra_state_attributes(self) -> dict[str, float] | None:
+        return {"offset": self._offset} if self._offset else None
+
+    @property
+    @override
+    def extra_restore_state_data(self) -> StoredTotal:
+        return StoredTotal(self._shown, self.native_unit_of_measurement, self._read_at)
+
+    @property
+    def _offset(self) -> float:
+        return roster_of(self.hass).offset(str(self._entry.unique_id), self.key)
+
+    @property
+    def _shown(self) -> float | None:
+        believed = self._guard.believed
+        return None if believed is None else shifted(believed, self._offset)
 
     @callback
     @override
@@ -209,7 +224,9 @@ class TotalSensor(ReadingSensor, RestoreSensor):
         coordinator, guard, value = self.coordinator, self._guard, self.reading
         if not self.available or not isinstance(value, int | float):
             guard.interrupt()
-        elif self.key in coordinator.just_reset and value < (guard.believed or 0):
+            return
+        before = guard.believed
+        if self.key in coordinator.just_reset and value < (before or 0):
             guard.believe(value)
         else:
             guard.update(
@@ -218,6 +235,16 @@ class TotalSensor(ReadingSensor, RestoreSensor):
                 # With nothing to compare, only a meter that reads all zero is suspect.
                 doubt_zero=coordinator.data.get("active_energy_import") == 0,
             )
+        if guard.believed == value:
+            age = self.hass.loop.time() - coordinator.read_at[self.key]
+            self._read_at = round(dt_util.utcnow().timestamp() - age)
+            if offset := self._offset:
+                self._keep_offset(next_offset(before, value, offset))
+
+    def _keep_offset(self, offset: float) -> None:
+        if offset != self._offset:
+            key = str(self._entry.unique_id)
+            roster_of(self.hass).set_offset(key, self.key, offset)
 
 
 class ClockDriftSensor(_ValueSensor):

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any, cast
 
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import (
     HomeAssistant,
@@ -10,7 +11,7 @@ from homeassistant.core import (
     ServiceResponse,
     callback,
 )
-from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.service import (
     async_get_device_and_config_entry,
     async_register_admin_service,
@@ -41,11 +42,19 @@ _TABLES = (aneel, bills, energy_dashboard, history, meter, site, summary, tariff
 _ACTIONS = {name: row for table in _TABLES for name, row in table.ACTIONS.items()}
 
 
+def _entry_of(action: Action, hass: HomeAssistant, device_id: str) -> ConfigEntry:
+    if action.suits_unloaded:
+        _, entry = dr.async_get_device_and_config_entry_for_domain(
+            hass, device_id, domain=DOMAIN
+        )
+        if entry:
+            return entry
+    return async_get_device_and_config_entry(hass, DOMAIN, device_id)[1]
+
+
 async def _handle(action: Action, call: ServiceCall) -> ServiceResponse:
-    device, entry = async_get_device_and_config_entry(
-        call.hass, DOMAIN, call.data[ATTR_DEVICE_ID]
-    )
-    await async_check_permission(call, device.id, action.permission)
+    entry = _entry_of(action, call.hass, call.data[ATTR_DEVICE_ID])
+    await async_check_permission(call, call.data[ATTR_DEVICE_ID], action.permission)
     with translated_errors():
         if not action.suits_read_only:
             entry.runtime_data.meter.unit.check_writable()

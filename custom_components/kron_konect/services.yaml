@@ -289,7 +289,9 @@ add_to_energy_dashboard:
           translation_key: role
           options:
             - grid
+            - solar
             - device
+            - site
 
 get_settings:
   fields:
@@ -513,6 +515,19 @@ erase_mass_memory:
         boolean:
 
 factory_reset:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: kron_konect
+    confirm:
+      required: true
+      default: false
+      selector:
+        boolean:
+
+replace_meter:
   fields:
     device_id:
       required: true

@@ -2,7 +2,8 @@
 
 A meter shows its stored settings, but not whether it has restarted or has erased its
 memory since they were written. So that is noted here, before the first write. It is
-kept by serial number, since it stays true of a meter whose entry is removed.
+kept by serial number, since it stays true of a meter whose entry is removed, and
+of no meter that takes its place.
 """
 
 from collections.abc import Mapping
@@ -18,6 +19,7 @@ from .const import DOMAIN
 from .device.settings import Settings
 from .device.settings_table import Setting
 from .device.wire.turns import Priority
+from .roster import serial_of
 
 _KEY = f"{DOMAIN}.pending"
 _VERSION, _MINOR_VERSION = 1, 2
@@ -172,4 +174,4 @@ async def _async_get_file(hass: HomeAssistant) -> _File:
 
 async def async_get_pending(hass: HomeAssistant, entry: ConfigEntry) -> PendingChanges:
     """Return what is still to be done for an entry's meter."""
-    return PendingChanges(await _async_get_file(hass), str(entry.unique_id))
+    return PendingChanges(await _async_get_file(hass), str(serial_of(hass, entry)))

@@ -18,6 +18,7 @@ from custom_components.kron_konect.link import discovery
 from power_lab.simulators import KonectMeter, ModbusTcp, RtuBus, TcpServer
 
 from .rig import READ_FUNCTIONS, fails_with
+from .swaps import replace, spare, swap
 from .test_config_flow import answer, open_form, submit
 from .test_energy_dashboard import notices
 
@@ -245,6 +246,21 @@ async def test_a_known_meter_is_followed(hass, rig):
     assert (await announce(hass, OWN_MAC))["reason"] == "already_configured"
     assert rig.entry.data == {"type": "tcp", **rig.form}
     assert rig.state("voltage_l1") == "127.0"
+
+
+@TCP
+async def test_after_a_replacement_the_new_meter_is_followed(hass, rig, serve):
+    await rig.unload()
+    old = swap(rig, spare(rig))
+    await replace(rig)
+    before = await leave_behind(hass, rig.entry)
+    await serve(old)
+    assert (await announce(hass, OWN_MAC))["step_id"] == "history"
+    assert (list(offers(hass)), rig.entry.data) == (["Konect 21000"], before)
+
+    server = await serve(rig.meter)
+    assert (await announce(hass))["reason"] == "already_configured"
+    assert rig.entry.data == before | {"host": "127.0.0.1", "port": server.port}
 
 
 @TCP

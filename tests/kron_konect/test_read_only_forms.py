@@ -15,7 +15,7 @@ from .test_energy_dashboard import notices
 from .test_options_flow import give
 from .test_settings_forms import fields
 
-ALLOWED = {"scan_bus", "add_to_energy_dashboard"}
+ALLOWED = {"scan_bus", "add_to_energy_dashboard", "replace_meter"}
 DESCRIBED = load_yaml_dict(INTEGRATIONS / DOMAIN / "services.yaml")
 
 

@@ -30,6 +30,8 @@ class Action:
     needs_confirmation: bool = False
     # Whether it also works on the models that are only read.
     suits_read_only: bool = False
+    # Whether it also works on an entry that is not loaded, and so on any model.
+    suits_unloaded: bool = False
 
     @property
     def permission(self) -> str:

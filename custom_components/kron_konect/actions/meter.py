@@ -1,6 +1,7 @@
 """The actions that read or change the meter."""
 
 import asyncio
+from dataclasses import asdict
 
 from homeassistant.const import CONF_TYPE
 from homeassistant.core import (
@@ -23,6 +24,7 @@ from ..device.wire.errors import OutcomeUnknownError
 from ..history.logger_setup import LoggerChange, configure_logging, erase_memory
 from ..link import relocation
 from ..link.discovery import scan_and_offer
+from ..link.replacement import replace_meter
 from ..storage import async_get_pending
 from ..typed_input.text import parse_keys
 from ..typed_input.values import parse_settings
@@ -97,6 +99,10 @@ async def _set_address(entry: KonectEntry, call: ServiceCall) -> None:
     relocation.move_entry(call.hass, entry, {CONF_UNIT_ID: unit_id})
 
 
+async def _replace_meter(entry: KonectEntry, call: ServiceCall) -> Response:
+    return asdict(await replace_meter(call.hass, entry))
+
+
 async def _scan_bus(entry: KonectEntry, call: ServiceCall) -> Response:
     return {
         "meters": [
@@ -141,4 +147,10 @@ ACTIONS = {
     "erase_mass_memory": guarded(_erase_mass_memory, _DISCARD),
     "factory_reset": guarded(_factory_reset),
     "set_address": guarded(_set_address, {vol.Required(CONF_UNIT_ID): cv.match_all}),
+    "replace_meter": guarded(
+        _replace_meter,
+        response=SupportsResponse.OPTIONAL,
+        suits_read_only=True,
+        suits_unloaded=True,
+    ),
 }

@@ -27,11 +27,13 @@ class GapKind(StrEnum):
     POWER_CUT = "power_cut"
     NOT_ENERGY = "not_energy"
     NO_RECORDS = "no_records"
+    UNMETERED = "unmetered"
 
 
 _KINDS = {
     Event.SPREAD: GapKind.ESTIMATED,
     Event.POWER_CUT: GapKind.POWER_CUT,
+    Event.UNMETERED: GapKind.UNMETERED,
     **dict.fromkeys(LEFT_OUT, GapKind.NOT_ENERGY),
 }
 

@@ -84,7 +84,7 @@ class Reckoning:
             yield "running", {}
         if not self.measured.imported:
             return
-        for kind in (GapKind.NO_RECORDS, GapKind.ESTIMATED):
+        for kind in (GapKind.NO_RECORDS, GapKind.ESTIMATED, GapKind.UNMETERED):
             is_future = self.is_running and kind is GapKind.NO_RECORDS
             if (hours := round(found.seconds(kind) / HOUR)) and not is_future:
                 yield kind.value, {"hours": hours}

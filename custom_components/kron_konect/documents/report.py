@@ -18,6 +18,7 @@ from ..billing.prices import DatedTariff, Period
 from ..history.errors import ArchiveError
 from ..history.outputs.statistics import meter_name
 from ..presentation.wording import Wording, load_wording
+from ..roster import serial_of
 from ..supply.voltage import Verdict
 from ..timeline.span import DAY, HOUR, MINUTE, Span
 from . import charts
@@ -74,7 +75,7 @@ async def write_bill(
 async def _write_page(
     hass: HomeAssistant, entry: ConfigEntry, render: Callable[[Heading, Wording], str]
 ) -> tuple[Path, str]:
-    serial_number = int(entry.unique_id or 0)
+    serial_number = serial_of(hass, entry)
     heading = Heading(
         meter_name(hass, entry),
         hass.config.location_name,

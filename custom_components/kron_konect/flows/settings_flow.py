@@ -122,7 +122,7 @@ class SettingsSteps(OptionsSteps):
         """Say what else must change with this meter's speed or framing."""
         hass, entry, notes = self.hass, self.config_entry, []
         if others := await entries_on_link(hass, entry.data, but=entry.unique_id):
-            meters = serial_numbers(others)
+            meters = serial_numbers(hass, others)
             notes.append(await translate(hass, "common.line_shared", meters=meters))
         if is_behind_gateway(entry.data):
             notes.append(await translate(hass, "common.line_gateway"))

@@ -14,6 +14,7 @@ from ..timeline.hours import Hour, curve_of, mean_hours, total_hours
 from ..timeline.span import DAWN, DUSK, hour_of, next_hour
 from .archive import (
     bookmarks,
+    handovers,
     inherited_hours,
     stored_hours,
     stored_stretches,
@@ -40,6 +41,8 @@ class Derivation:
         self._zone = zone
         self._pieces = pieces = stored_stretches.timeline(db, zone)
         self._layouts = layouts = stored_stretches.layouts(db)
+        times = (handover.time for handover in handovers.all_handovers(db))
+        self._replaced_at = max(times, default=DAWN)
         tariffs = stored_tariffs.all_tariffs(db)
         has_flags = any(dated.tariff.flags for dated in tariffs)
         flags = stored_tariffs.all_flags(db) if has_flags else {}
@@ -84,8 +87,8 @@ class Derivation:
             window.times.size
             and log.keys[0] in self._layouts[self._pieces[-1].run].keys
         ):
-            # The hour of the newest record is not over.
-            end = min(end, hour_of(int(window.times[-1])))
+            # The hour of the newest record is not over, unless its meter has gone.
+            end = min(end, hour_of(max(int(window.times[-1]), self._replaced_at)))
         for key in log.keys:
             if QUANTITIES[key].measure.is_total:
                 self._derive_total(db, log, window, key, within, end)

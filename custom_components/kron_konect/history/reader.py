@@ -16,9 +16,10 @@ from ..device.memory import MassMemory
 from ..device.settings_table import SETTINGS
 from ..device.wire.turns import Priority
 from ..issues import Issue, raise_issue, set_issue
+from ..roster import roster_of
 from ..timeline.dating import Basis, Piece
 from ..timeline.span import DAY, HOUR, MINUTE, Span
-from .archive import bookmarks, observations, runs, stored_stretches
+from .archive import bookmarks, handovers, observations, runs, stored_stretches
 from .archive.access import Archive
 from .copying.copier import Copier
 from .copying.tracker import LostTrackError, Tracker
@@ -93,6 +94,8 @@ class Reader:
     async def timeline(self) -> list[Piece]:
         """Return the pieces of the log, dated by all that is known now."""
         zone = dt_util.get_default_time_zone()
+        if self._archive.gate.is_open:
+            await self._note_handovers()
         is_writable = self._archive.gate.is_open
         run = self._archive.write if is_writable else self._archive.read
         pieces = await run(stored_stretches.timeline, zone, save=is_writable)
@@ -157,6 +160,7 @@ class Reader:
 
     async def _copy_run[T](self, work: Callable[[Copier], Awaitable[T]]) -> T:
         hass, entry, status = self._hass, self._entry, self._status
+        await self._note_handovers()
         await self._note_zone()
         tracker = Tracker(self._memory, self._archive, self._start_id)
         copier = Copier(self._memory, self._archive, tracker, status.count_read)
@@ -183,6 +187,12 @@ class Reader:
         )
         set_issue(hass, entry, Issue.RECORDS_SPOILED, spoiled)
         return result
+
+    async def _note_handovers(self) -> None:
+        """Tell the archive of each new meter, also an archive that was lost since."""
+        known = roster_of(self._hass).handovers(str(self._entry.unique_id))
+        if known and await self._archive.read(handovers.lacking, known):
+            await self._archive.write(handovers.add, known)
 
     async def _note_zone(self) -> None:
         """Note the zone, which dates only a log whose clock was never seen at work."""

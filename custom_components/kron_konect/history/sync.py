@@ -2,10 +2,12 @@
 
 import asyncio
 from contextlib import suppress
+from pathlib import Path
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
+from ..const import DOMAIN
 from ..device.memory import MassMemory
 from ..device.wire.errors import LinkError
 from .archive.access import Archive
@@ -19,6 +21,11 @@ from .publisher import Publisher
 from .reader import Reader
 from .status import StatusCoordinator
 from .tariff_book import TariffBook
+
+
+def archive_path(hass: HomeAssistant, entry: ConfigEntry) -> Path:
+    """Return where an entry's archive is."""
+    return Path(hass.config.path(DOMAIN, f"{entry.unique_id}.db"))
 
 
 class History:

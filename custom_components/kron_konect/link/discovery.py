@@ -30,8 +30,9 @@ from ..device.meter import RESTART_TIME
 from ..device.scan import FoundMeter, scan_bus
 from ..device.wire.endpoint import TcpEndpoint
 from ..helpers import dismiss, notify, post, translate
+from ..roster import serial_of
 from .buses import endpoint_of
-from .places import entries_on_link, is_own_port
+from .places import entries_on_link, entry_of_meter, is_own_port
 
 # An open page of integrations loses one of two cards that come in the same moment.
 _PAUSE_BETWEEN_OFFERS = 1.0
@@ -44,7 +45,8 @@ async def scan_and_offer(
 ) -> list[FoundMeter]:
     """Return all meters on an entry's link, and offer the new ones as discovered."""
     meters = await scan_bus(entry.runtime_data.meter.unit, on_progress)
-    for index, meter in enumerate(m for m in meters if not _entry_of(hass, m)):
+    new = (one for one in meters if not entry_of_meter(hass, one.serial_number))
+    for index, meter in enumerate(new):
         if index:
             await asyncio.sleep(_PAUSE_BETWEEN_OFFERS)
         place = {**entry.data, CONF_UNIT_ID: meter.unit_id}
@@ -59,7 +61,8 @@ async def scan_and_offer(
 
 async def scan_and_tell(hass: HomeAssistant, entry: KonectEntry) -> None:
     """Scan, with a notification that shows the progress, and then what was found."""
-    title = await translate(hass, "common.scan_running_title", serial=entry.unique_id)
+    serial = serial_of(hass, entry)
+    title = await translate(hass, "common.scan_running_title", serial=serial)
     text, shown = await translate(hass, "common.scan_running"), -1
 
     @callback
@@ -78,7 +81,7 @@ async def scan_and_tell(hass: HomeAssistant, entry: KonectEntry) -> None:
     lines = [
         await translate(
             hass,
-            _standing(_entry_of(hass, meter), meter, here),
+            _standing(entry_of_meter(hass, meter.serial_number), meter, here),
             name=f"{meter.model.name} {meter.serial_number}",
             unit_id=meter.unit_id,
         )
@@ -121,13 +124,6 @@ def announce_again(hass: HomeAssistant, announcement: DhcpServiceInfo) -> None:
 
     if not isinstance(announcement, _Repeated):
         async_call_later(hass, RESTART_TIME, HassJob(repeat, cancel_on_shutdown=True))
-
-
-@callback
-def _entry_of(hass: HomeAssistant, meter: FoundMeter) -> ConfigEntry | None:
-    """Return a meter's entry, which an ignored one has too."""
-    entries, unique_id = hass.config_entries, str(meter.serial_number)
-    return entries.async_entry_for_domain_unique_id(DOMAIN, unique_id)
 
 
 @callback

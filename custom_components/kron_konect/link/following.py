@@ -22,6 +22,7 @@ from ..device.wire.errors import DeviceError, NoAnswerError
 from ..device.wire.turns import Priority
 from ..helpers import dismiss
 from ..issues import Issue, has_issue
+from ..roster import serial_of
 from .buses import open_unit
 from .places import (
     Place,
@@ -67,7 +68,7 @@ async def follow(
     """Put the stored settings in force, and raise unless the meter then answers."""
     if entry.disabled_by:
         raise InvalidInputError("disabled")
-    async with _lock(hass):
+    async with moving_lock(hass):
         line = line_of(planned_move(entry, await load_pending(hass, entry)))
         others = []
         if line:
@@ -86,7 +87,8 @@ async def follow(
 
 
 @singleton(f"{DOMAIN}_following")
-def _lock(hass: HomeAssistant) -> asyncio.Lock:
+def moving_lock(hass: HomeAssistant) -> asyncio.Lock:
+    """Return what is held while any entry changes its place or its meter."""
     return asyncio.Lock()
 
 
@@ -112,7 +114,7 @@ async def _check_ready(
     if behind:
         raise InvalidInputError(
             "others_must_follow",
-            meters=serial_numbers(behind),
+            meters=serial_numbers(hass, behind),
             line=" ".join(map(str, line.values())),
         )
 
@@ -134,7 +136,7 @@ async def _restart_all(
         and not await _has_gone_ahead(hass, each, targets[each.entry_id])
     ]
     if lost:
-        raise InvalidInputError("line_incomplete", meters=serial_numbers(lost))
+        raise InvalidInputError("line_incomplete", meters=serial_numbers(hass, lost))
     for entry in here:
         pending = await load_pending(hass, entry)
         is_moving = _takes_a_restart(entry, targets[entry.entry_id])
@@ -216,9 +218,9 @@ async def _explain(
             # The change never reached it, so it stays where its entry is.
             await clear_moves(hass, entry)
     if silent:
-        raise NotFoundError(serial_numbers(silent))
+        raise NotFoundError(serial_numbers(hass, silent))
     if unmoved:
-        raise NotMovedError(serial_numbers(unmoved))
+        raise NotMovedError(serial_numbers(hass, unmoved))
 
 
 async def _answers(hass: HomeAssistant, entry: KonectEntry, place: Place) -> bool:
@@ -247,5 +249,5 @@ async def _meter_at(
     if entry.state is ConfigEntryState.LOADED and place == entry.data:
         yield entry.runtime_data.meter
     else:
-        async with open_unit(hass, place, int(entry.unique_id or 0)) as unit:
+        async with open_unit(hass, place, serial_of(hass, entry)) as unit:
             yield Meter(unit)

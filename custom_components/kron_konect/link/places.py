@@ -6,7 +6,7 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.const import CONF_TYPE
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 
 from ..const import (
     CONF_BAUDRATE,
@@ -18,6 +18,7 @@ from ..const import (
 )
 from ..coordinator import KonectEntry
 from ..device.wire.endpoint import SerialEndpoint
+from ..roster import roster_of, serial_of
 from .buses import endpoint_of
 
 type Place = Mapping[str, Any]
@@ -55,7 +56,7 @@ def is_answering(entry: KonectEntry) -> bool:
 async def entries_on_link(
     hass: HomeAssistant, data: Place, *, but: str | None = None
 ) -> list[KonectEntry]:
-    """Return the enabled entries on a port or a gateway, but for one serial number."""
+    """Return the enabled entries on a port or a gateway, but for one unique id."""
     names = await endpoint_of(data).aliases()
     return [
         entry
@@ -68,9 +69,16 @@ async def entries_on_link(
     ]
 
 
-def serial_numbers(entries: Iterable[ConfigEntry]) -> str:
+@callback
+def entry_of_meter(hass: HomeAssistant, serial_number: int) -> ConfigEntry | None:
+    """Return the entry that a meter serves, which an ignored one has too."""
+    key = roster_of(hass).key_of(serial_number)
+    return hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, key)
+
+
+def serial_numbers(hass: HomeAssistant, entries: Iterable[ConfigEntry]) -> str:
     """Name some meters. An entry's title could hold Markdown."""
-    return ", ".join(f"Konect {entry.unique_id}" for entry in entries)
+    return ", ".join(f"Konect {serial_of(hass, entry)}" for entry in entries)
 
 
 @asynccontextmanager

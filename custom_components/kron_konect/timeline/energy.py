@@ -30,6 +30,7 @@ class Event(StrEnum):
 
     SPREAD = "no records, so the growth is spread evenly"
     POWER_CUT = "no records and next to no growth, so the hours stay empty"
+    UNMETERED = "the meter was replaced, and neither measured this time"
     NOT_ENERGY = "the site could not have used this step, so it is left out"
     RESCALED = "a transformer ratio changed, so the rescale is left out"
     DOUBTFUL = "it seems that the site could not have used this, so the owner is asked"

@@ -24,13 +24,13 @@ class Hour(NamedTuple):
 
 
 def total_hours(curve: Curve, start: int, end: int) -> Iterator[Hour]:
-    """Yield the hours of a range that a curve covers, but for those without power."""
+    """Yield the hours of a range that a curve covers, but for the unmeasured."""
     if not curve.times.size:
         return
     first, stop = max(start, hour_of(curve.times[0])), min(end, curve.times[-1])
     starts = np.arange(first, stop, HOUR).astype(np.int64)
     for note in curve.notes:
-        if note.event is Event.POWER_CUT:
+        if note.event in (Event.POWER_CUT, Event.UNMETERED):
             starts = starts[(starts < note.start) | (starts + HOUR > note.end)]
     before, after = np.interp([starts, starts + HOUR], curve.times, curve.used)
     readings = np.interp(starts + HOUR, curve.times, curve.readings)

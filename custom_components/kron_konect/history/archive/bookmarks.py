@@ -8,6 +8,8 @@ from typing import Any
 # The first run and position that the stretches, and the hours, do not yet take in.
 UNCUT = "uncut"
 UNDERIVED = "underived"
+# The run and position up to which a new meter's memory is surely another site's.
+ELSEWHERE = "elsewhere"
 # The pieces, the zone and the priced series from which the hours were derived.
 DERIVED_FROM = "derived_from"
 # The ranges that a tariff or another fact has outdated since.
@@ -23,6 +25,8 @@ RECORDER_ADOPTED = "recorder_adopted"
 # What the Energy dashboard was last told of the costs, and what a role set aside.
 DASHBOARD_COSTS = "dashboard_costs"
 DASHBOARD_SPARE = "dashboard_spare"
+# Whether its solar source was made from here, or else what the owner had given that.
+DASHBOARD_SOLAR = "dashboard_solar"
 
 
 def load(db: Connection, name: str, default: Any) -> Any:

@@ -3,7 +3,8 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 from sqlite3 import Connection
 
 import numpy as np
@@ -16,7 +17,8 @@ from ...timeline.readings import NO_READINGS, Readings, Times
 from ...timeline.span import DAWN, DUSK, HOUR, Span, hour_of
 from ...timeline.steps import CONTEXT, Evidence
 from ...timeline.stretches import Layout
-from . import observations, stored_doubts
+from ...timeline.succession import joined, with_ends
+from . import handovers, observations, stored_doubts
 
 # A window holds at most so many records, and about so many seconds of them.
 _MOST_RECORDS, _MOST_SECONDS = 20_000, 600 * HOUR
@@ -45,26 +47,35 @@ def first_from(db: Connection, piece: Piece, time: float) -> int:
     return piece.first + bisect_left(positions, True, key=is_reached)
 
 
+def from_time_on(db: Connection, piece: Piece, time: int) -> Piece:
+    """Return a piece that ends after a time, without its records before that."""
+    if piece.start >= time:
+        return piece
+    first = first_from(db, piece, time)
+    return replace(piece, first=first, start=_nearest(db, piece, first, "ASC"))
+
+
+def _nearest(db: Connection, piece: Piece, position: int, order: str) -> int:
+    """Return the time of the first record from a position on, or the last before."""
+    side = "<" if order == "DESC" else ">="
+    rows = db.execute(
+        f"""SELECT raw FROM records WHERE run = ? AND raw NOTNULL
+        AND position {side} ? ORDER BY position {order}""",
+        (piece.run, position),
+    )
+    return next(filter(None, (record_stamp(raw) for (raw,) in rows))) + piece.shift
+
+
 def with_records_at_ends(db: Connection, pieces: Sequence[Piece], span: Span) -> Span:
     """Widen a span to its opening and its closing record, which give its energy."""
-
-    def nearest(piece: Piece, position: int, order: str) -> int:
-        side = "<" if order == "DESC" else ">="
-        rows = db.execute(
-            f"""SELECT raw FROM records WHERE run = ? AND raw NOTNULL
-            AND position {side} ? ORDER BY position {order}""",
-            (piece.run, position),
-        )
-        return next(filter(None, (record_stamp(raw) for (raw,) in rows))) + piece.shift
-
     dated = [piece for piece in pieces if piece.basis is not Basis.UNDATED]
     if not dated or dated[-1].end < span.start or dated[0].start >= span.end:
         return span
     start, end = span.start, span.end
     if piece := next((one for one in dated[::-1] if one.start <= start), None):
-        start = nearest(piece, first_from(db, piece, start + 1), "DESC")
+        start = _nearest(db, piece, first_from(db, piece, start + 1), "DESC")
     if piece := next((one for one in dated if one.end >= end), None):
-        end = nearest(piece, first_from(db, piece, end), "ASC") + 1
+        end = _nearest(db, piece, first_from(db, piece, end), "ASC") + 1
     return Span(start, end)
 
 
@@ -99,6 +110,8 @@ class Window:
     times: Times
     _parts: list[_Part]
     _layouts: Mapping[int, Layout]
+    # Whether no record comes before these.
+    _is_first: bool
 
     def readings(self, key: str) -> Readings:
         """Return one quantity's values, in its unit."""
@@ -112,15 +125,47 @@ class Window:
 
     def curve(self, db: Connection, key: str) -> Curve:
         """Return the use that a total shows."""
-        ends = self.times[[0, -1]].tolist() if self.times.size else (DAWN, DAWN)
-        live = observations.live_totals(db, key, *ends)
-        measure = QUANTITIES[key].measure
+        return joined(list(self.curves(db, key).values()), self.pace_at)
+
+    def curves(self, db: Connection, key: str) -> dict[int, Curve]:
+        """Return that for each meter by itself, since their totals are unrelated."""
+        if not self._parts:
+            return {}
+        known, measure = handovers.all_handovers(db), QUANTITIES[key].measure
+        changes = [
+            change
+            for change in observations.ratio_changes(db)
+            if not any(change.start < one.time <= change.end for one in known)
+        ]
         evidence = Evidence(
             self._powers() if measure is Measure.ACTIVE_ENERGY else NO_READINGS,
-            observations.ratio_changes(db) if measure in _ENERGIES else (),
+            changes if measure in _ENERGIES else (),
             stored_doubts.answers(db, key),
         )
-        return energy_curve(self.readings(key), live, measure, self.pace_at, evidence)
+        meters = [handovers.meter_of(known, part.piece.run) for part in self._parts]
+        first = 0 if self._is_first else meters[0]
+        last = len(known) if self.end == DUSK else meters[-1]
+        found: dict[int, Curve] = {}
+        for meter in range(first, last + 1):
+            logged = with_ends(
+                self._only([own == meter for own in meters]).readings(key),
+                key,
+                known[meter - 1] if meter > first else None,
+                known[meter] if meter < last else None,
+            )
+            if logged.times.size:
+                live = observations.live_totals(
+                    db, key, *logged.times[[0, -1]].tolist()
+                )
+                curve = energy_curve(logged, live, measure, self.pace_at, evidence)
+                found |= {meter: curve} if curve.times.size else {}
+        return found
+
+    def _only(self, kept: list[bool]) -> Window:
+        """Return the window with some of its parts."""
+        rows = np.repeat(kept, [len(part.times) for part in self._parts])
+        parts = list(compress(self._parts, kept))
+        return replace(self, times=self.times[rows], _parts=parts)
 
     def pace_at(self, time: float) -> float:
         """Return the seconds between records at a time."""
@@ -186,7 +231,8 @@ class DatedLog:
         end = DUSK
         if own == count:
             end = max(hour_of(int(times[-CONTEXT])), start + HOUR)
-        return Window(start, end, times, parts, self._layouts)
+        is_first = len(times) - own < CONTEXT
+        return Window(start, end, times, parts, self._layouts, is_first)
 
     def _window_size(self, place: Place) -> int:
         if not self.pieces:

@@ -134,6 +134,7 @@ CREATE TABLE members (
     since TEXT,
     until TEXT
 );
+CREATE TABLE handovers (first_run INTEGER PRIMARY KEY, facts TEXT NOT NULL);
 ALTER TABLE notes ADD COLUMN before REAL;
 ALTER TABLE notes ADD COLUMN after REAL;
 ALTER TABLE hours ADD COLUMN unsent INTEGER NOT NULL DEFAULT 0;

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ...device.memory import Ring
 from ...device.records import has_good_checksum, is_erased, record_stamp
-from . import bookmarks
+from . import bookmarks, handovers
 
 # A block that the meter has refused in so many syncs is not asked for again.
 _MOST_REFUSALS = 3
@@ -67,8 +67,9 @@ def all_runs(db: Connection) -> list[Run]:
 
 
 def load_newest(db: Connection) -> tuple[Run | None, dict[int, bytes]]:
-    """Return the newest run, and what was read of it and not yet confirmed."""
-    runs = all_runs(db)
+    """Return the meter's newest run, and what was read of it and not yet confirmed."""
+    first = handovers.first_run_now(db)
+    runs = [run for run in all_runs(db) if run.id >= first]
     unconfirmed = dict(db.execute("SELECT position, raw FROM unconfirmed"))
     return (runs[-1] if runs else None), unconfirmed
 
@@ -86,7 +87,7 @@ def store(
         """INSERT INTO runs VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
         SET interval = excluded.interval, start = excluded.start RETURNING id""",
         (
-            run.id or None,
+            run.id or handovers.next_run(db),
             json.dumps(run.keys),
             json.dumps(run.ring.capacities),
             run.interval,
@@ -150,7 +151,10 @@ def missing(db: Connection, run: Run, window: range) -> Iterator[range]:
 
 
 def gaps(db: Connection, run: Run, window: range) -> list[Gap]:
-    """Return what the archive lacks of a window."""
+    """Return what the archive lacks of a window, as far as that is this site's."""
+    elsewhere, last = bookmarks.load(db, bookmarks.ELSEWHERE, None) or (None, 0)
+    if elsewhere == run.id:
+        window = range(max(window.start, last), window.stop)
 
     def mark(positions: range, order: str) -> Mark | None:
         for position, raw in islice(_records(db, run, positions, order), _SAMPLE):

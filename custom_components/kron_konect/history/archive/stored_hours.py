@@ -97,6 +97,18 @@ def first_hour(db: Connection, key: str, *, written: bool = False) -> int:
     return row[0] if row else DUSK
 
 
+def recent_sums(
+    db: Connection, keys: Sequence[str], seconds: int, since: int
+) -> list[float] | None:
+    """Return each series' sum over the newest hours, if all of them have some."""
+    newest = "SELECT max(start) FROM hours WHERE key = ? AND amount NOTNULL"
+    end = max(db.execute(newest, (key,)).fetchone()[0] or 0 for key in keys)
+    within = max(since, end - seconds), DUSK
+    total = f"SELECT sum(amount) FROM hours WHERE {_IN_RANGE}"
+    sums = [db.execute(total, (key, *within)).fetchone()[0] for key in keys]
+    return None if None in sums else sums
+
+
 def mark_unsent(db: Connection, key: str, since: int) -> None:
     """Note that the recorder has no hour from one on."""
     db.execute(

@@ -7,11 +7,13 @@ from itertools import dropwhile, islice
 from sqlite3 import Connection
 
 from ...device.records import record_stamp
-from ...timeline.dating import Piece, date_log
-from ...timeline.sightings import repeats
-from ...timeline.span import MINUTE
+from ...timeline.dating import Basis, Piece, date_log
+from ...timeline.sightings import Sighting, repeats
+from ...timeline.span import DAWN, MINUTE
 from ...timeline.stretches import Layout, Stamped, Stretch, cut
-from . import bookmarks, observations, runs
+from ...timeline.succession import arrival, surely_elsewhere
+from . import bookmarks, handovers, observations, runs
+from .dated_log import from_time_on
 
 
 def layouts(db: Connection) -> dict[int, Layout]:
@@ -24,7 +26,10 @@ def layouts(db: Connection) -> dict[int, Layout]:
 
 def meter_zone(db: Connection, local_zone: tzinfo) -> tzinfo:
     """Return the zone that the meter's clock is meant to show."""
-    offset = bookmarks.load(db, bookmarks.UTC_OFFSET, None)
+    return _zone(bookmarks.load(db, bookmarks.UTC_OFFSET, None), local_zone)
+
+
+def _zone(offset: float | None, local_zone: tzinfo) -> tzinfo:
     return local_zone if offset is None else timezone(timedelta(seconds=offset))
 
 
@@ -41,7 +46,41 @@ def timeline(db: Connection, local_zone: tzinfo, *, save: bool = True) -> list[P
     sightings = observations.sightings(db)
     if save:
         observations.drop_sightings(db, repeats(stretches, sightings))
-    return date_log(stretches, sightings, meter_zone(db, local_zone), local_zone)
+    pieces, elsewhere = _dated(db, stretches, sightings, local_zone)
+    if save and elsewhere != bookmarks.load(db, bookmarks.ELSEWHERE, None):
+        bookmarks.save(db, bookmarks.ELSEWHERE, elsewhere)
+    return pieces
+
+
+def _dated(
+    db: Connection,
+    stretches: list[Stretch],
+    sightings: list[Sighting],
+    local_zone: tzinfo,
+) -> tuple[list[Piece], list[int] | None]:
+    """Date each meter's log by its own clock, less what it logged elsewhere.
+
+    Also return the place before which the newest meter's memory need not be read.
+    """
+    elsewhere = None
+    known, found = handovers.all_handovers(db), list[Piece]()
+    zones = [_zone(handover.old_utc_offset, local_zone) for handover in known]
+    for meter, zone in enumerate([*zones, meter_zone(db, local_zone)]):
+        own = [one for one in stretches if handovers.meter_of(known, one.run) == meter]
+        seen = [one for one in sightings if handovers.meter_of(known, one.run) == meter]
+        pieces = date_log(own, seen, zone, local_zone)
+        if meter:
+            ends = (piece.end for piece in found if piece.basis is not Basis.UNDATED)
+            since = arrival(known[meter - 1], max(ends, default=DAWN), own, pieces)
+            elsewhere = surely_elsewhere(known[meter - 1], pieces)
+            pieces = [] if since is None else _since(db, pieces, since)
+        found += pieces
+    return found, elsewhere
+
+
+def _since(db: Connection, pieces: list[Piece], time: int) -> list[Piece]:
+    kept = list(dropwhile(lambda p: p.basis is Basis.UNDATED or p.end < time, pieces))
+    return [from_time_on(db, kept[0], time), *kept[1:]] if kept else []
 
 
 def _cut_from(db: Connection, place: list[int], old: list[Stretch]) -> list[Stretch]:

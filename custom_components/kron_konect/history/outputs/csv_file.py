@@ -15,7 +15,7 @@ from ...device.records import RecordTable, resolution
 from ...timeline.dating import Piece
 from ...timeline.span import DUSK, Span
 from ...timeline.stretches import Layout
-from ..archive import stored_stretches
+from ..archive import handovers, stored_stretches
 from ..archive.dated_log import first_from
 
 _BATCH = 2000
@@ -87,8 +87,14 @@ class CsvFile:
         by_run = defaultdict(list)
         for piece in pieces:
             by_run[piece.run].append(piece)
+        known = handovers.all_handovers(db)
         for run, layout in layouts.items():
-            self._left += self._find(db, layout, by_run[run])
+            own = by_run[run]
+            if not handovers.meter_of(known, run):
+                self._left += self._find(db, layout, own, 0)
+            elif own:
+                # What comes before a new meter's first piece was logged elsewhere.
+                self._left += self._find(db, layout, own, own[0].first)
         listed = [rows.layout for rows in self._left] or list(layouts.values())[-1:]
         self._keys = list(dict.fromkeys(key for run in listed for key in run.keys))
         self._texts = {k: _Texts(k, self._dialect.decimal_mark) for k in self._keys}
@@ -129,13 +135,15 @@ class CsvFile:
         """Remove what an unfinished export has written."""
         self._partial.unlink(missing_ok=True)
 
-    def _find(self, db: Connection, layout: Layout, pieces: list[Piece]) -> list[_Rows]:
+    def _find(
+        self, db: Connection, layout: Layout, pieces: list[Piece], start: int
+    ) -> list[_Rows]:
         """Return a run's part. A record with no time goes with those around it."""
         span, found = self._span, list[_Rows]()
         if span == Span():
             ends = [*(piece.last for piece in pieces[:-1]), DUSK]
             shifts = [piece.shift for piece in pieces] or [0]
-            firsts = [0, *(end + 1 for end in ends)]
+            firsts = [start, *(end + 1 for end in ends)]
             return list(map(_Rows, repeat(layout), firsts, ends, shifts))
         is_open = False
         for piece in pieces:
