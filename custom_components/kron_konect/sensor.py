@@ -33,7 +33,8 @@ from .coordinator import KonectEntry
 from .device.poller import CLOCK_DRIFT
 from .device.quantities import Measure, Quantity
 from .device.totals import TotalGuard
-from .entity import KonectEntity, ReadingEntity, is_read_only, quantities_of
+from .energy_dashboard.power import INVERTED_POWER, InvertedPowerSensor
+from .entity import KonectEntity, ReadingEntity, is_read_only, quantities_of, sensor_of
 from .history.status import HistoryStatus, StatusCoordinator
 from .history.tariff_book import TariffBook
 from .roster import roster_of
@@ -134,6 +135,8 @@ async def async_setup_entry(
     if not is_read_only(entry):
         sensors.append(ClockDriftSensor(entry, CLOCK_DRIFT))
         sensors += (HistorySensor(entry, row) for row in HISTORY_SENSORS)
+    if sensor_of(hass, entry, INVERTED_POWER):
+        sensors.append(InvertedPowerSensor(entry))
     async_add_entities(sensors)
 
     book, waiting = entry.runtime_data.history.tariffs, list(_WITH_A_TERM)

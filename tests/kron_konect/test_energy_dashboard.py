@@ -22,6 +22,7 @@ LIVE, LIVE_EXPORT = (
     f"sensor.konect_21000_active_energy_{d}" for d in ("import", "export")
 )
 COST = f"{IMPORT}_cost"
+POWER = "sensor.konect_21000_active_power"
 GAS = {"type": "gas", "stat_energy_from": "sensor.gas", "number_energy_price": 7.0}
 
 
@@ -30,8 +31,13 @@ def grid(source=None, to=None, **rest):
     return {"type": "grid", "cost_adjustment_day": 0.0, **named, **rest}
 
 
-def solar(source):
-    return {"type": "solar", "stat_energy_from": source}
+def added(*args, **rest):
+    """A grid source that has been given the meter's live power."""
+    return grid(*args, stat_rate=POWER, **rest)
+
+
+def solar(source, **rest):
+    return {"type": "solar", "stat_energy_from": source, **rest}
 
 
 def device(source, **rest):
@@ -58,13 +64,13 @@ def notices(hass):
 
 # What is there, the role, and what must be there afterwards.
 CASES = {
-    "empty": (([], []), "grid", ([grid(IMPORT, EXPORT)], [])),
+    "empty": (([], []), "grid", ([added(IMPORT, EXPORT)], [])),
     "empty, device": (([], []), "Device", ([], [device(IMPORT)])),
     "others stay": (
         ([GAS, grid("sensor.other", number_energy_price=1)], [device("sensor.tv")]),
         "grid",
         (
-            [GAS, grid("sensor.other", number_energy_price=1), grid(IMPORT, EXPORT)],
+            [GAS, grid("sensor.other", number_energy_price=1), added(IMPORT, EXPORT)],
             [device("sensor.tv")],
         ),
     ),
@@ -76,27 +82,27 @@ CASES = {
     "another meter's export and the owner's cost stay": (
         ([grid(LIVE, "sensor.sold", stat_cost="sensor.bill")], []),
         "grid",
-        ([grid(IMPORT, "sensor.sold", stat_cost="sensor.bill")], []),
+        ([added(IMPORT, "sensor.sold", stat_cost="sensor.bill")], []),
     ),
     "export alone is completed": (
         ([grid(to=LIVE_EXPORT)], []),
         "grid",
-        ([grid(IMPORT, EXPORT)], []),
+        ([added(IMPORT, EXPORT)], []),
     ),
     "export beside another meter's import": (
         ([grid("sensor.other", LIVE_EXPORT)], []),
         "grid",
-        ([grid("sensor.other", EXPORT), grid(IMPORT)], []),
+        ([grid("sensor.other", EXPORT), added(IMPORT)], []),
     ),
     "export that is counted as solar": (
         ([solar(LIVE_EXPORT), solar(EXPORT)], []),
         "grid",
-        ([solar(EXPORT), grid(IMPORT)], []),
+        ([solar(EXPORT), added(IMPORT)], []),
     ),
     "twice in the grid": (
         ([grid(IMPORT), grid(LIVE, LIVE_EXPORT), grid(to=EXPORT)], []),
         "grid",
-        ([grid(IMPORT), grid(to=EXPORT)], []),
+        ([added(IMPORT), grid(to=EXPORT)], []),
     ),
     "a device keeps its name and its children": (
         ([], [device(LIVE, name="Oficina"), device("sensor.a", included_in_stat=LIVE)]),
@@ -117,7 +123,17 @@ CASES = {
     "from device to grid": (
         ([], [device(LIVE), device("sensor.a", included_in_stat=LIVE)]),
         "grid",
-        ([grid(IMPORT, EXPORT)], [device("sensor.a")]),
+        ([added(IMPORT, EXPORT)], [device("sensor.a")]),
+    ),
+    "a power that the owner gave a source of its own is not shown twice": (
+        ([grid(power_config={"stat_rate": POWER})], []),
+        "grid",
+        ([added(power_config={"stat_rate": POWER}), grid(IMPORT, EXPORT)], []),
+    ),
+    "a device's power leaves the grid": (
+        ([added(IMPORT, "sensor.sold")], []),
+        "device",
+        ([grid(to="sensor.sold")], [device(IMPORT)]),
     ),
     "from grid to device": (
         ([grid(IMPORT, EXPORT, stat_cost=COST), grid(LIVE, "sensor.sold")], []),
@@ -173,9 +189,9 @@ async def test_the_cost_and_the_compensation_follow_the_tariffs(hass, rig):
 @pytest.mark.parametrize(
     ("logger", "expected"),
     [
-        ({"quantities": [30201]}, grid(IMPORT, LIVE_EXPORT)),
-        ({"quantities": [30011]}, grid(LIVE, LIVE_EXPORT)),
-        ({"interval": 0}, grid(LIVE, LIVE_EXPORT)),
+        ({"quantities": [30201]}, added(IMPORT, LIVE_EXPORT)),
+        ({"quantities": [30011]}, added(LIVE, LIVE_EXPORT)),
+        ({"interval": 0}, added(LIVE, LIVE_EXPORT)),
     ],
 )
 async def test_a_total_that_is_not_logged_keeps_its_sensor(
@@ -211,6 +227,7 @@ async def test_a_change_of_role_keeps_what_the_owner_gave(
     assert ("is kept" in notices(hass)) == (model == 0xF2)
     await rig.reload()
     await rig.act("add_to_energy_dashboard", role="grid")
+    before[0][0].setdefault("stat_rate", rig.entity_id("active_power"))
     assert await stored(hass) == before
 
 
@@ -224,8 +241,8 @@ async def test_the_sources_of_2026_12_are_left_whole(hass, rig):
     }
     await store(hass, [home, battery])
     await rig.act("add_to_energy_dashboard", role="grid")
-    *others, added = manager.data["energy_sources"]
-    assert (others, [added]) == ([home, battery], ENERGY_SOURCE_SCHEMA([grid(IMPORT)]))
+    *others, new = manager.data["energy_sources"]
+    assert (others, [new]) == ([home, battery], ENERGY_SOURCE_SCHEMA([added(IMPORT)]))
     assert not rig.issue("counted_twice")
 
     await store(hass, [battery | {"stat_energy_from_grid": LIVE}])
@@ -236,7 +253,7 @@ async def test_the_sources_of_2026_12_are_left_whole(hass, rig):
 async def test_the_owner_is_told_what_keeps_the_dashboard_from_filling(hass, rig):
     await store(hass, [grid(LIVE, number_energy_price=0.8)])
     await rig.act("add_to_energy_dashboard", role="grid")
-    assert await stored(hass) == (ENERGY_SOURCE_SCHEMA([grid(IMPORT, EXPORT)]), [])
+    assert await stored(hass) == (ENERGY_SOURCE_SCHEMA([added(IMPORT, EXPORT)]), [])
     assert "`0.8`" in notices(hass)
     assert "Keep history up to date" in notices(hass)
 
@@ -248,7 +265,8 @@ async def test_refusals_change_nothing(hass, rig, hass_read_only_user):
         (solar(LIVE), "device", "other_energy_source"),
         (grid(LIVE, cost_adjustment_day="x"), "grid", "energy_refused"),
         (grid(f"{IMPORT}_peak"), "grid", "counted_by_period"),
-        (grid(LIVE), "solar", "invalid_setting"),
+        (grid(LIVE), "battery", "invalid_setting"),
+        (grid(LIVE), "site", "energy_no_site"),
     ]:
         await store(hass, [source])
         with fails_with(reason, ServiceValidationError):
@@ -279,7 +297,7 @@ async def test_the_repair_follows_the_dashboard(hass, bare):
 async def test_the_offer_at_set_up(hass, bare):
     await answer(hass, await submit(bare), {"energy_role": "grid"})
     await bare.settle()
-    assert await stored(hass) == (ENERGY_SOURCE_SCHEMA([grid(IMPORT, EXPORT)]), [])
+    assert await stored(hass) == (ENERGY_SOURCE_SCHEMA([added(IMPORT, EXPORT)]), [])
 
 
 async def test_set_up_leaves_the_dashboard_alone_by_default(hass, bare):
@@ -312,6 +330,8 @@ async def test_a_read_only_model_counts_by_its_live_sensors(hass, build):
     live, sold = (rig.entity_id(f"active_energy_{d}") for d in ("import", "export"))
     await store(hass, [grid(live, number_energy_price=0.8)])
     await rig.act("add_to_energy_dashboard", role="grid")
-    expected = ENERGY_SOURCE_SCHEMA([grid(live, sold, number_energy_price=0.8)])
+    power = rig.entity_id("active_power")
+    source = grid(live, sold, number_energy_price=0.8, stat_rate=power)
+    expected = ENERGY_SOURCE_SCHEMA([source])
     assert await stored(hass) == (expected, [])
     assert not notices(hass)

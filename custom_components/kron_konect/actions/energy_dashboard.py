@@ -6,15 +6,15 @@ import voluptuous as vol
 
 from ..coordinator import KonectEntry
 from ..device.fields import choice
-from ..energy_dashboard.manager import add_meter
 from ..energy_dashboard.preferences import Role
+from ..energy_dashboard.whole_site import SITE, add_as
 from .action import Action, value_of
 
-_ROLE = choice(0, *Role)
+_ROLE = choice(0, *Role, SITE)
 
 
 async def _add_to_energy_dashboard(entry: KonectEntry, call: ServiceCall) -> None:
-    await add_meter(call.hass, entry, value_of(call, "role", _ROLE))
+    await add_as(call.hass, entry, value_of(call, "role", _ROLE))
 
 
 ACTIONS = {

@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
+from sqlite3 import Connection
 from typing import Any, cast
 
 from homeassistant.components.energy.data import (
@@ -12,9 +14,7 @@ from homeassistant.components.energy.data import (
     async_get_manager,
 )
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
-from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.singleton import singleton
 import voluptuous as vol
 
@@ -23,17 +23,43 @@ from ..billing.prices import Tariff
 from ..const import CONF_ENERGY_PRICE, CONF_SYNC_HISTORY, DOMAIN
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
-from ..entity import is_read_only
-from ..helpers import notify, translate
+from ..entity import is_read_only, sensor_of
+from ..helpers import notify, quoted_name, translate
 from ..history.archive import bookmarks, stored_hours
 from ..history.logger_setup import logged_keys
 from ..history.sync import History
 from ..issues import Issue, set_issue
 from ..timeline.span import DUSK
-from .preferences import Direction, Editor, Role, counted_ids
+from .power import INVERTED_POWER, POWER, add_inverted_power
+from .preferences import (
+    Direction,
+    Editor,
+    Kept,
+    MeterIds,
+    Role,
+    counted_as,
+    counted_ids,
+    solar_wiring,
+)
+from .wiring import find_wiring
 
 _KEYS = (IMPORT, EXPORT)
-_COSTS, _SPARE = bookmarks.DASHBOARD_COSTS, bookmarks.DASHBOARD_SPARE
+_POWERS = (POWER, INVERTED_POWER)
+_COSTS = bookmarks.DASHBOARD_COSTS
+_KEPT = (bookmarks.DASHBOARD_SPARE, bookmarks.DASHBOARD_SOLAR)
+
+
+@dataclass(frozen=True)
+class Placement:
+    """One meter, and all that is needed to give it a role."""
+
+    entry: KonectEntry
+    role: Role | None
+    meter: MeterIds
+    kept: Kept
+    # None if the entry is not loaded.
+    history: History | None
+    is_synced: bool
 
 
 async def add_meter(
@@ -47,37 +73,115 @@ async def add_meter(
 
     The options are those about to be saved, if they are not the entry's yet.
     """
+    await place(hass, [await plan(hass, entry, role, options)])
+
+
+async def plan(
+    hass: HomeAssistant,
+    entry: KonectEntry,
+    role: Role | None,
+    options: Mapping[str, Any] | None = None,
+    *,
+    takes_over: bool = False,
+    parent: str | None = None,
+) -> Placement:
+    """Find out how a meter would be counted. This changes nothing."""
     options = entry.options if options is None else options
     is_loaded = entry.state is ConfigEntryState.LOADED
     history = entry.runtime_data.history if is_loaded else None
     manager = await _watched_manager(hass)
-    directions, spare = await _directions(hass, entry, options, history, manager), {}
-    if history:
-        spare = await history.archive.read(bookmarks.load, _SPARE, {})
-        trial = Editor(_preferences(manager), *directions, spare)
-        trial.apply(role)
-        for key, direction in zip(_KEYS, directions, strict=True):
-            if not direction.is_entity and direction.replaces in trial.replaced:
-                await history.publisher.carry_over(key, direction.replaces)
-    # No await until the update, or it could undo a change that the owner just made.
-    editor = Editor(_preferences(manager), *directions, spare)
-    editor.apply(role)
-    await _store(manager, editor)
-    if history and editor.spare != spare:
-        await history.archive.write(bookmarks.save, _SPARE, editor.spare)
+    directions = await _directions(hass, entry, options, history, manager)
+    name = quoted_name(hass, entry)
+    meter = MeterIds(*directions, name, parent=parent, takes_over=takes_over)
+    kept = await history.archive.read(_load_kept) if history else Kept()
+    if role is Role.SOLAR:
+        is_export = await find_wiring(entry) if history else None
+        if is_export is None:
+            is_export = solar_wiring(_preferences(manager), meter)
+        if is_export is None:
+            raise InvalidInputError("solar_unclear", meter=name)
+        meter = replace(meter, generates_as_export=is_export)
+    is_synced = options.get(CONF_SYNC_HISTORY, True)
+    return Placement(entry, role, meter, kept, history, is_synced)
 
+
+async def place(hass: HomeAssistant, placements: Sequence[Placement]) -> None:
+    """Give some meters their roles: all of them, or none if one is refused."""
+    manager = await _watched_manager(hass)
+    for one, trial in _edit(hass, manager, placements):
+        directions = one.meter.imported, one.meter.exported
+        for key, direction in zip(_KEYS, directions, strict=True):
+            old = None if direction.is_entity else direction.replaces
+            if one.history and old in trial.replaced:
+                await one.history.publisher.carry_over(key, old)
+        if one.meter.generates_as_export:
+            await add_inverted_power(hass, one.entry)
+    # No await until the update, or it could undo a change that the owner just made.
+    edits = _edit(hass, manager, placements)
+    await _store(manager, edits[-1][1])
+    for one, editor in edits:
+        if one.history and editor.kept != one.kept:
+            await one.history.archive.write(_save_kept, editor.kept)
+        if notes := await _notes(hass, one, editor):
+            await notify(hass, one.entry, "energy", notes)
+
+
+def _edit(
+    hass: HomeAssistant, manager: EnergyManager, placements: Sequence[Placement]
+) -> list[tuple[Placement, Editor]]:
+    """Edit for one meter after another. The last editor has the result."""
+    preferences, edits = _preferences(manager), []
+    for one in placements:
+        plain, inverted = (sensor_of(hass, one.entry, key) for key in _POWERS)
+        meter = replace(
+            one.meter,
+            powers=(
+                plain.entity_id if plain else None,
+                inverted.entity_id if inverted else None,
+            ),
+            disabled=frozenset(
+                s.entity_id for s in (plain, inverted) if s and s.disabled
+            ),
+        )
+        editor = Editor(preferences, meter, one.kept)
+        editor.apply(one.role)
+        edits.append((one, editor))
+        preferences = editor.preferences
+    return edits
+
+
+async def _notes(hass: HomeAssistant, one: Placement, editor: Editor) -> list[str]:
+    """Say what keeps the dashboard from showing all that it could."""
     notes = [
         await translate(hass, "common.energy_lost_price", price=price)
         for price in editor.lost_prices
     ]
-    if editor.spare != spare and any("price" in key for key in editor.spare):
+    spare, is_live = editor.kept.grid, one.meter.generated.is_entity
+    if spare != one.kept.grid and any("price" in key for key in spare):
         notes.append(await translate(hass, "common.energy_spare_price"))
-    if directions[0].is_entity and history and not is_read_only(entry):
+    if is_live and one.history and not is_read_only(one.entry):
         notes.append(await translate(hass, "common.energy_not_logged"))
-    if not directions[0].is_entity and not options.get(CONF_SYNC_HISTORY, True):
+    if not is_live and not one.is_synced:
         notes.append(await translate(hass, "common.energy_needs_history"))
-    if notes:
-        await notify(hass, entry, "energy", notes)
+    if editor.lacks_power:
+        notes.append(await translate(hass, "common.energy_no_power"))
+    return notes
+
+
+def _load_kept(db: Connection) -> Kept:
+    return Kept(*(bookmarks.load(db, name, {}) for name in _KEPT))
+
+
+def _save_kept(db: Connection, kept: Kept) -> None:
+    for name, value in zip(_KEPT, (kept.grid, kept.solar), strict=True):
+        bookmarks.save(db, name, value)
+
+
+async def is_the_grid(hass: HomeAssistant, entry: KonectEntry) -> bool:
+    """Return whether a grid source counts a meter's import."""
+    own = _statistic(hass, entry, IMPORT)
+    counted = counted_as("grid", _preferences(await _watched_manager(hass)))
+    return not counted.isdisjoint((own.energy, own.replaces))
 
 
 async def follow_tariffs(hass: HomeAssistant, entry: KonectEntry) -> None:
@@ -91,7 +195,7 @@ async def follow_tariffs(hass: HomeAssistant, entry: KonectEntry) -> None:
     costs = [direction.cost for direction in directions]
     if costs != await history.archive.read(bookmarks.load, _COSTS, [None, None]):
         manager = await _watched_manager(hass)
-        editor = Editor(_preferences(manager), directions[0], directions[1])
+        editor = Editor(_preferences(manager), MeterIds(directions[0], directions[1]))
         editor.set_costs()
         if editor.sources != _preferences(manager)["energy_sources"]:
             with suppress(InvalidInputError):
@@ -177,8 +281,8 @@ async def _directions(
 def _statistic(
     hass: HomeAssistant, entry: ConfigEntry, key: str, tariffs: Sequence[Tariff] = ()
 ) -> Direction:
-    name, prefix = f"{entry.unique_id}_{key}", f"{DOMAIN}:{entry.unique_id}_"
-    sensor = er.async_get(hass).async_get_entity_id(Platform.SENSOR, DOMAIN, name)
+    prefix, found = f"{DOMAIN}:{entry.unique_id}_", sensor_of(hass, entry, key)
+    sensor = found.entity_id if found else None
     if key == EXPORT:
         is_paid = any(tariff.export_price is not None for tariff in tariffs)
         return Direction(

@@ -5,9 +5,10 @@ from typing import Any
 from homeassistant.config_entries import ConfigFlowResult
 import voluptuous as vol
 
-from ..energy_dashboard.manager import add_meter
 from ..energy_dashboard.preferences import Role
+from ..energy_dashboard.whole_site import SITE, add_as
 from ..helpers import Attempt
+from ..site.members import members_of
 from .base_flow import OptionsSteps
 from .form_fields import named_choices
 
@@ -21,15 +22,17 @@ class EnergySteps(OptionsSteps):
         """Add the meter, with the price that the first form gave."""
         # The model decides what is counted, and is known only while it is loaded.
         self.check_loaded()
+        entry, roles = self.config_entry, list[str](Role)
         with Attempt() as attempt:
+            if await members_of(entry):
+                roles.insert(0, SITE)
             if user_input is not None:
-                role, options = Role(user_input["role"]), self.new_options
-                await add_meter(self.hass, self.config_entry, role, options=options)
+                await add_as(self.hass, entry, user_input["role"], self.new_options)
                 return self.finish()
         return await self.show(
             step_id="energy_dashboard",
             fields={
-                vol.Required("role", default=Role.GRID): named_choices("role", Role)
+                vol.Required("role", default=roles[0]): named_choices("role", roles)
             },
             values=user_input,
             error=attempt.error,
