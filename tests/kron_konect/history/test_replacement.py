@@ -135,6 +135,21 @@ async def test_before_that_it_could_be_the_move(world):
     assert [hour for hour in bars if hour >= 24] == [33, 34, 35]
 
 
+async def test_an_answer_before_the_old_meter_came_back_is_forgotten(world):
+    old, new = world.meter, spare(world.rig, total=300)
+    new.site.load_watts = 9000
+    await put_in(world, new)
+    await put_in(world, old)
+    await sync(world.rig)
+    take_out(world, 4)
+    new.power_off()
+    world.live(2)
+    await put_in(world, new)
+    world.live(2)
+    await replace(world.rig)
+    assert await is_true(world)
+
+
 async def test_a_log_with_no_sign_of_the_move_counts_from_the_first_answer(world):
     take_out(world, 6)
     await put_in(world, shelved(world, total=300, worked=20))
