@@ -15,8 +15,12 @@ from .solar import generates_as_export
 from .usage import GapKind, Usage
 
 # The longest gaps that are let pass. Between two known totals the energy is certain,
-# and only its hours are not. At either end, it falls to the common area.
-_LONGEST = {GapKind.ESTIMATED: 2 * DAY, GapKind.NO_RECORDS: HOUR}
+# and only its hours are not. In the others it falls to the common area.
+LONGEST_GAPS = {
+    GapKind.NO_RECORDS: HOUR,
+    GapKind.ESTIMATED: 2 * DAY,
+    GapKind.UNMETERED: 2 * DAY,
+}
 
 
 class Reading(NamedTuple):
@@ -24,6 +28,14 @@ class Reading(NamedTuple):
 
     time: float
     value: float
+
+
+class Tenure(NamedTuple):
+    """One meter's first and last reading. None is from, or for, all time."""
+
+    serial_number: int
+    first: Reading | None = None
+    last: Reading | None = None
 
 
 class Metering:
@@ -62,6 +74,18 @@ class Metering:
             self.first = self.first or Reading(start, float(before))
             self.last = Reading(end, float(after))
 
+    def within(self, tenures: Sequence[Tenure]) -> list[Tenure]:
+        """Return the meters that measured the span, with their readings in it."""
+        if not (self.first and self.last):
+            return []
+        found = []
+        for serial_number, came, left in tenures:
+            first = came if came and came.time >= self.first.time else self.first
+            last = left if left and left.time <= self.last.time else self.last
+            if first.time < last.time:
+                found.append(Tenure(serial_number, first, last))
+        return found
+
     @property
     def generating(self) -> str:
         """Return the total that shows an inverter's generation."""
@@ -83,7 +107,7 @@ def measured_until(main: Usage, now: float) -> float:
 def is_whole(usage: Usage, until: float = Span.end) -> bool:
     """Return whether a total's records are enough to bill by, up to a time."""
     return all(note.event is not Event.DOUBTFUL for note in usage.left_out) and all(
-        min(gap.end, until) - gap.start <= _LONGEST[gap.kind]
+        min(gap.end, until) - gap.start <= LONGEST_GAPS[gap.kind]
         for gap in usage.gaps
-        if gap.kind in _LONGEST
+        if gap.kind in LONGEST_GAPS
     )

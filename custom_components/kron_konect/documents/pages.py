@@ -13,6 +13,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from ..history.errors import ArchiveError
 from ..history.outputs.statistics import meter_name
+from ..roster import roster_of, serial_of
 from .downloads import new_export_path, prune_exports, signed_url
 
 
@@ -28,6 +29,7 @@ class Heading(NamedTuple):
 class File(NamedTuple):
     """A file to make. Each meter keeps its newest ones of each kind."""
 
+    # The unique id of its entry.
     meter: str
     render: Callable[[], str]
     suffix: str = ".html"
@@ -39,7 +41,7 @@ def heading_of(hass: HomeAssistant, entry: ConfigEntry) -> Heading:
     return Heading(
         meter_name(hass, entry),
         hass.config.location_name,
-        int(entry.unique_id or 0),
+        serial_of(hass, entry),
         dt_util.utcnow().timestamp(),
     )
 
@@ -62,7 +64,9 @@ async def write_files(
     """Return the path and the link of each new file."""
     written = []
     for file in files:
-        path = new_export_path(hass, int(file.meter), file.suffix)
+        path = new_export_path(
+            hass, roster_of(hass).serial_number(file.meter), file.suffix
+        )
         await hass.async_add_executor_job(_write, path, file)
         written.append((path, signed_url(hass, path)))
     return written

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from ..billing.costs import EXPORT
+from ..billing.metering import LONGEST_GAPS
 from ..billing.shares import COMMON, Part, Use
 from ..billing.site import Stay
 from ..billing.terms import ZERO, cents, exact, total
-from ..billing.usage import GapKind
 from ..history.archive.stored_bills import StoredSplit
 from ..timeline.span import HOUR
 from .bill_record import Note, plain
@@ -48,11 +47,6 @@ class Payer:
         """Return the kWh of all periods."""
         return total(self.use.energy.values())
 
-    @property
-    def exported(self) -> float:
-        """Return the kWh that went the other way."""
-        return self.found.metering.usages[EXPORT].total
-
 
 def record_split(
     site: Use,
@@ -73,14 +67,9 @@ def record_split(
 
 
 def _share(payer: Payer, parts: Sequence[Part]) -> dict[str, Any]:
-    stay, metering, by_day = (
-        payer.stay,
-        payer.found.metering,
-        defaultdict[str, float](float),
-    )
+    stay, by_day = payer.stay, defaultdict[str, float](float)
     for (day, _), energy in payer.found.usage.bars.items():
         by_day[str(day)] += energy
-    history = payer.meter.history
     return {
         "meter": stay.member.meter,
         "name": payer.name,
@@ -90,9 +79,7 @@ def _share(payer: Payer, parts: Sequence[Part]) -> dict[str, Any]:
         "energy": float(payer.energy),
         "periods": plain(payer.use.energy),
         "amount": float(total(part.amount for part in parts)),
-        "readings": [(history.serial_number, *metering.first, *metering.last)]
-        if history and metering.first and metering.last
-        else [],
+        "readings": list(payer.found.tenures),
         "days": {day: round(energy, 3) for day, energy in by_day.items()},
         "parts": [plain(part._asdict()) | {"source": part.source} for part in parts],
         "notes": list(_notes(payer)),
@@ -101,12 +88,12 @@ def _share(payer: Payer, parts: Sequence[Part]) -> dict[str, Any]:
 
 def _notes(payer: Payer) -> Iterator[Note]:
     found = payer.found
-    for kind in (GapKind.NO_RECORDS, GapKind.ESTIMATED):
+    for kind in LONGEST_GAPS:
         if seconds := found.usage.unmeasured[kind]:
             yield f"own_{kind}", {"hours": round(seconds / HOUR, 1) or 0.1}
     if found.usage.left_out:
         yield "own_left_out", {}
     if not all(power.is_sound for power in found.powers.values()):
         yield "own_coarse_demand", {}
-    if payer.exported > max(1, _USUAL_EXPORT * found.usage.total):
-        yield "own_export", {"energy": round(payer.exported)}
+    if found.exported > max(1, _USUAL_EXPORT * found.usage.total):
+        yield "own_export", {"energy": round(found.exported)}

@@ -115,7 +115,8 @@ def _row(share: Share, say: Wording) -> Iterator[object]:
     yield " ".join(str(serial_number) for serial_number, *_ in readings)
     yield date.fromisoformat(share["previous_reading"]) + timedelta(days=1)
     yield from (share["reading"], share["share"])
-    yield from (readings[0][2], readings[-1][4]) if readings else (None, None)
+    values = [value for _, *ends in readings for _, value in ends] or [None]
+    yield from (values[0], values[-1])
     yield share["energy"]
     yield from (share["periods"][period] for period in Period)
     yield from (float(amounts[column]) for column in _AMOUNTS.values())

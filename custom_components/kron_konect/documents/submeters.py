@@ -6,13 +6,14 @@ from typing import Self
 
 from homeassistant.util import dt as dt_util
 
-from ..billing.costs import IMPORT
+from ..billing.costs import EXPORT, IMPORT
 from ..billing.demand import Demand
-from ..billing.metering import Metering, is_whole, measured_until
+from ..billing.metering import Metering, Tenure, is_whole, measured_until
 from ..billing.prices import DatedTariff, Period
 from ..billing.site import Member, Role
 from ..billing.usage import Usage
 from ..history.archive.dated_log import Window
+from ..history.archive.replacements import tenures
 from ..history.sync import History
 from ..timeline.energy import Curve
 from ..timeline.readings import Readings
@@ -59,23 +60,30 @@ class Survey:
     async def _read(self, meter: Submeter, span: Span, *, fetch: bool) -> Measured:
         zone = dt_util.get_default_time_zone()
         metering = Metering(span, zone, self.tariffs, self.peaks)
-        if meter.history:
+        meters = []
+        if history := meter.history:
             tally = _Tally(metering)
-            await read_range(meter.history, span, metering.usages, tally, fetch=fetch)
+            await read_range(history, span, metering.usages, tally, fetch=fetch)
+            meters = await history.archive.read(tenures, zone, history.serial_number)
         for usage in metering.usages.values():
             usage.finish()
         key = metering.generating if meter.member.role is Role.SOLAR else IMPORT
-        usage = metering.usages[key]
-        return Measured(metering, usage, metering.powers[key])
+        return Measured(
+            metering.usages[key],
+            metering.powers[key],
+            metering.within(meters),
+            metering.usages[EXPORT].total,
+        )
 
 
 @dataclass(frozen=True)
 class Measured:
     """A tenant's use, or an inverter's generation."""
 
-    metering: Metering
     usage: Usage
     powers: Mapping[Period | None, Demand]
+    tenures: Sequence[Tenure]
+    exported: float
 
     @property
     def is_whole(self) -> bool:

@@ -123,7 +123,7 @@ class _Site:
         if not (self._is_main_whole or gives_energy(bill["printed"])):
             return
         # A tenant with panels of its own feeds its neighbours.
-        fed = total(exact(payer.exported) for payer in self.payers)
+        fed = total(exact(payer.found.exported) for payer in self.payers)
         imported = max(
             exact(bill[source]["import"]) for source in ("billed", "measured")
         )

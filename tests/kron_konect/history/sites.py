@@ -1,6 +1,9 @@
 """A building whose meters have logged September 2026, with loads to work by hand."""
 
 from datetime import datetime, timedelta
+import html
+from pathlib import Path
+import re
 
 from homeassistant.helpers import device_registry as dr
 
@@ -16,7 +19,8 @@ MAIN = 21000
 async def meter(build, number, kilowatts, name=None, *, keys=(ENERGY,), **when):
     """Add a meter that has logged a load, or one for each key: kW, or a function."""
     start, step = when.get("start", START), when.get("step", HOUR)
-    rig = await build(serial_number=MAIN + number, quantities=list(keys))
+    clock = {"now": when["now"]} if "now" in when else {}
+    rig = await build(serial_number=MAIN + number, quantities=list(keys), **clock)
     rows = [(0,) * len(keys)]
     for n in range((when.get("end", START + 30 * DAY) - start) // step):
         loads = kilowatts(start + n * step) if callable(kilowatts) else kilowatts
@@ -39,3 +43,11 @@ def member(rig, role="tenant", **fields):
 
 async def members(main):
     return (await main.act("get_site"))["members"]
+
+
+def text(share):
+    """What a share's statement says."""
+    page = re.sub(
+        r"(?s)<style>.*</style>|<[^>]*>", " ", Path(share["path"]).read_text()
+    )
+    return " ".join(html.unescape(page).split())

@@ -7,7 +7,7 @@ import random
 from homeassistant.util import dt as dt_util
 import pytest
 
-from custom_components.kron_konect.history.archive.replacements import replacements
+from custom_components.kron_konect.history.archive.replacements import tenures
 
 from ..rig import Rig
 from ..swaps import replace, spare, swap
@@ -15,6 +15,7 @@ from ..test_energy_dashboard import notices
 from ..test_replacement import add_by_form
 from .bills import bill, says
 from .recorded import IMPORT, WITH_RECORDER, drawn
+from .sites import member, meter, text
 from .support import CURRENT_RATIO, ENERGY, archive_path, exported, sync
 from .world import DAY, HOUR, ORIGIN
 
@@ -67,9 +68,10 @@ async def is_true(world):
     return True
 
 
-async def changes(world):
+async def meters(world):
     archive = world.rig.entry.runtime_data.history.archive
-    return await archive.read(replacements, dt_util.get_default_time_zone())
+    zone = dt_util.get_default_time_zone()
+    return await archive.read(tenures, zone, world.meter.serial_number)
 
 
 @pytest.mark.parametrize("is_seen", [True, False])
@@ -218,9 +220,37 @@ async def test_a_bill_spans_the_change_and_says_so(world):
     report = await rig.act("create_report", start="2026-03-02", end="2026-03-05")
     assert "neither measured this time" in Path(report["path"]).read_text()
 
-    (change,) = await changes(world)
-    assert change[:3] == (installed.timestamp(), 21000, 21999)
-    assert change.readings[IMPORT] == pytest.approx((last, first), abs=0.02)
+    old, new = await meters(world)
+    assert (old.serial_number, new.serial_number) == (21000, 21999)
+    assert new.first.time == installed.timestamp()
+    assert (old.last.value, new.first.value) == pytest.approx((last, first), abs=0.02)
+
+
+async def test_a_statement_that_spans_it_shows_both_meters(world, build):
+    main = await meter(
+        build, 50, 10, start=datetime(2026, 3, 2), end=datetime(2026, 3, 5)
+    )
+    await main.act("set_tariff", price=1)
+    await main.act("set_site", members=[member(world.rig, name="Bar")])
+    main.meter.logger.interval, last = 0, world.meter.totals[ENERGY]
+    take_out(world, 6)
+    await put_in(world, shelved(world, total=7000))
+    world.live(3)
+    await replace(world.rig)
+    world.live(40)
+
+    async def statement(previous_reading, reading):
+        found = await bill(main, (previous_reading, reading), "split_bill")
+        return found["shares"][0], text(found["shares"][0])
+
+    share, page = await statement("2026-03-01", "2026-03-04")
+    used = sum(energy for hour, energy in world.truth.items() if hour < 72)
+    assert (share["name"], share["energy"]) == ("Bar", pytest.approx(used, abs=0.3))
+    assert f"21000 2 Mar 2026, 00:00 500.0 kWh 3 Mar 2026, 00:00 {last:.1f} kWh" in page
+    assert "21999 3 Mar 2026, 06:00 7,000.0 kWh 5 Mar 2026, 00:00" in page
+    assert says(share, "neither measured for 6 h")
+    assert "21999" not in (await statement("2026-03-01", "2026-03-02"))[1]
+    assert "21000" not in (await statement("2026-03-03", "2026-03-04"))[1]
 
 
 async def test_a_lost_archive_still_knows_where_the_meter_began(world):
@@ -272,4 +302,4 @@ async def test_one_meter_after_another(world, seed):
         serials.append(new.serial_number)
         world.live(chance.randint(1, 5))
     assert await is_true(world)
-    assert [one.new_serial for one in await changes(world)] == serials[1:]
+    assert [one.serial_number for one in await meters(world)] == serials

@@ -3,10 +3,8 @@
 import csv
 from datetime import datetime
 from decimal import Decimal
-import html
 from pathlib import Path
 from random import Random
-import re
 
 from homeassistant.exceptions import ServiceValidationError
 import pytest
@@ -14,7 +12,7 @@ import pytest
 from tests.kron_konect.rig import fails_with
 
 from .bills import COPEL, bill, says
-from .sites import SEPTEMBER, START, member, meter
+from .sites import SEPTEMBER, START, member, meter, text
 from .support import ENERGY, EXPORT, log
 from .weeks import DAY, HOUR
 
@@ -53,13 +51,6 @@ async def split(main, **data):
 
 def paid(response):
     return [share["amount"] for share in response["shares"]]
-
-
-def text(share):
-    page = re.sub(
-        r"(?s)<style>.*</style>|<[^>]*>", " ", Path(share["path"]).read_text()
-    )
-    return " ".join(html.unescape(page).split())
 
 
 def table(response, **dialect):
@@ -292,7 +283,7 @@ async def test_a_bill_closes_without_a_tenants_records(building, build):
 
 async def test_a_running_cycle_is_shared_so_far(world, building):
     world.now = (START + 10 * DAY + 5 * HOUR).replace(tzinfo=world.now.tzinfo)
-    main = await building(FLAT, 10, 5, 3, end=START + 10 * DAY)
+    main = await building(FLAT, 10, 5, 3, end=START + 10 * DAY, now=lambda: world.now)
     # What the main meter has not logged yet is not shared yet.
     log(main.tenants[0], 1205, start=START + 10 * DAY + HOUR)
     await main.tenants[0].act("sync_mass_memory")
