@@ -161,8 +161,9 @@ class MasterSwitch(ConditionerSwitch):
         await super().async_turn_on()
 
     @override
-    def _keys_set(self) -> list[str]:
-        return [FAMILY.outlet_key(block) for block in OUTLETS]
+    async def _async_set(self, on: bool) -> None:
+        blocks = {FAMILY.outlet_key(block): on for block in OUTLETS}
+        await self.coordinator.async_command(self._async_write(on), blocks)
 
     def _last_scene(self, context: Context | None) -> _Scene | None:
         return next((s for s in reversed(self._scenes) if s.context == context), None)

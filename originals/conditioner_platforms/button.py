@@ -18,20 +18,19 @@ from .common.entity import (
     ConditionerEntityDescription,
     async_add_when_found,
 )
-from .common.family import ConditionerState
 from .const import FAMILY
 
 PARALLEL_UPDATES = 0
 
 
 @dataclass(frozen=True, kw_only=True)
-class ResetButtonDescription[StateT: ConditionerState](
-    ConditionerEntityDescription[StateT], ButtonEntityDescription
+class ResetButtonDescription(
+    ConditionerEntityDescription[Any], ButtonEntityDescription
 ):
     """Describes a reset button."""
 
 
-def _describe(outlet: int) -> ResetButtonDescription[Any]:
+def _describe(outlet: int) -> ResetButtonDescription:
     return ResetButtonDescription(
         key=f"{FAMILY.outlet_key(outlet)}_reset",
         translation_key="reset",
@@ -54,7 +53,7 @@ async def async_setup_entry(
 class ResetButton(ConditionerEntity, ButtonEntity):
     """Switches an outlet off for its off time, and on again."""
 
-    entity_description: ResetButtonDescription[Any]
+    entity_description: ResetButtonDescription
 
     @property
     @override
@@ -70,5 +69,5 @@ class ResetButton(ConditionerEntity, ButtonEntity):
                 translation_domain=self.coordinator.family.domain,
                 translation_key="reset_of_silent",
             )
-        outlet = self.entity_description.outlet
-        await self.coordinator.async_reset(outlet, self.coordinator.off_times[outlet])
+        seconds = self.coordinator.off_times[self.outlet]
+        await self.coordinator.async_reset(self.outlet, seconds)

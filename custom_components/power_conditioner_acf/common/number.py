@@ -52,7 +52,7 @@ class OffTimeNumber(ConditionerEntity, RestoreNumber):
     @override
     def native_value(self) -> int:
         """Return the seconds."""
-        return self.coordinator.off_times[self.entity_description.outlet]
+        return self.coordinator.off_times[self.outlet]
 
     @override
     async def async_added_to_hass(self) -> None:
@@ -60,13 +60,12 @@ class OffTimeNumber(ConditionerEntity, RestoreNumber):
         await super().async_added_to_hass()
         stored = await self.async_get_last_number_data()
         if stored and stored.native_value is not None:
-            outlet = self.entity_description.outlet
-            self.coordinator.off_times[outlet] = int(stored.native_value)
+            self.coordinator.off_times[self.outlet] = int(stored.native_value)
 
     @override
     async def async_set_native_value(self, value: float) -> None:
         """Set the seconds."""
         family = self.coordinator.family
         seconds = whole_number(family.domain, value, family.max_off_time, "seconds")
-        self.coordinator.off_times[self.entity_description.outlet] = seconds
+        self.coordinator.off_times[self.outlet] = seconds
         self.async_write_ha_state()

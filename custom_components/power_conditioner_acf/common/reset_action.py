@@ -46,11 +46,10 @@ async def _async_reset(family: Family, call: ServiceCall) -> None:
     async def reset_all(permitted: list[Entity], call: ServiceCall) -> None:
         for outlet in permitted:
             outlet.async_set_context(call.context)
+        targets = (one for one in outlets.values() if one in permitted)
+        resets = (one.coordinator.async_reset(one.outlet, seconds) for one in targets)
         # One failure must not leave the other resets running after the call has ended.
-        results = await asyncio.gather(
-            *(o.async_reset(seconds) for o in outlets.values() if o in permitted),
-            return_exceptions=True,
-        )
+        results = await asyncio.gather(*resets, return_exceptions=True)
         for result in results:
             if result is not None:
                 raise result
@@ -101,6 +100,4 @@ def _targeted_outlets(call: ServiceCall) -> dict[str, OutletSwitch]:
         raise ServiceValidationError(
             translation_domain=call.domain, translation_key="no_outlet"
         )
-    return dict(
-        sorted(outlets.items(), key=lambda item: item[1].entity_description.outlet)
-    )
+    return dict(sorted(outlets.items(), key=lambda item: item[1].outlet))

@@ -41,9 +41,10 @@ class ConditionerEntity[
         super().__init__(coordinator)
         entry = coordinator.config_entry
         self.entity_description = description
+        self.outlet = description.outlet
         self._attr_unique_id = f"{entry.entry_id}_{description.key}"
         self._attr_translation_key = description.translation_key or description.key
-        self._attr_translation_placeholders = {"number": str(description.outlet)}
+        self._attr_translation_placeholders = {"number": str(self.outlet)}
         self._attr_device_info = DeviceInfo(
             identifiers={(coordinator.family.domain, entry.entry_id)}, name=entry.title
         )

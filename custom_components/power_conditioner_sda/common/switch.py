@@ -46,11 +46,8 @@ class ConditionerSwitch(ConditionerEntity, SwitchEntity):
     def _confirmed(self) -> bool | None:
         return self.entity_description.is_on_fn(self.coordinator.data)
 
-    def _keys_set(self) -> list[str]:
-        return [self.entity_description.key]
-
     async def _async_set(self, on: bool) -> None:
-        values = dict.fromkeys(self._keys_set(), on)
+        values = {self.entity_description.key: on}
         await self.coordinator.async_command(self._async_write(on), values)
 
     async def _async_write(self, on: bool) -> None:
@@ -64,22 +61,16 @@ class OutletSwitch(ConditionerSwitch):
     @override
     def is_on(self) -> bool | None:
         """Return the state, allowing for the commands that are under way."""
-        queued = self.coordinator.queued_outlets()
-        return queued.get(self.entity_description.outlet, self._confirmed())
+        return self.coordinator.queued_outlets().get(self.outlet, self._confirmed())
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, bool]:
         """Return whether it must stay on, and whether a reset runs or is queued."""
-        outlet = self.entity_description.outlet
         return {
-            "keep_on": outlet in self.coordinator.client.keep_on,
-            "resetting": self.coordinator.is_resetting(outlet),
+            "keep_on": self.outlet in self.coordinator.client.keep_on,
+            "resetting": self.coordinator.is_resetting(self.outlet),
         }
-
-    async def async_reset(self, seconds: int) -> None:
-        """Switch off, and on again."""
-        await self.coordinator.async_reset(self.entity_description.outlet, seconds)
 
 
 class WriteOnlySwitch(ConditionerSwitch, RestoreEntity):
