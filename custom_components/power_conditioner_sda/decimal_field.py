@@ -2,11 +2,7 @@
 
 from typing import Any, override
 
-from homeassistant.helpers.selector import (
-    NumberSelectorConfig,
-    TextSelector,
-    TextSelectorConfig,
-)
+from homeassistant.helpers.selector import TextSelector, TextSelectorConfig
 
 from .common.typed_fields import TypedNumberSelector
 
@@ -21,11 +17,7 @@ class DecimalSelector(TextSelector):
     def __init__(self, least: float, most: float, unit: str = "") -> None:
         """Set the range, and the unit that may be typed too."""
         super().__init__(TextSelectorConfig(suffix=unit))
-        self._number = TypedNumberSelector(
-            NumberSelectorConfig(
-                min=least, max=most, step="any", unit_of_measurement=unit
-            )
-        )
+        self._number = TypedNumberSelector(least, most, unit, step="any")
 
     @override
     def __call__(self, data: Any) -> Any:

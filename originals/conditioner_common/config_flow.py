@@ -18,12 +18,7 @@ from homeassistant.const import (
 )
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import AbortFlow
-from homeassistant.helpers.selector import (
-    NumberSelectorConfig,
-    NumberSelectorMode,
-    SerialPortSelector,
-    TextSelector,
-)
+from homeassistant.helpers.selector import SerialPortSelector, TextSelector
 import voluptuous as vol
 
 from ..device.line.habits import LONG_WAKING_TIME, Habits
@@ -37,16 +32,12 @@ from .typed_fields import TypedNumberSelector
 
 _LOGGER = logging.getLogger(__name__)
 
-_PORT = TypedNumberSelector(
-    NumberSelectorConfig(min=1, max=65535, mode=NumberSelectorMode.BOX)
-)
-
 _SCHEMAS = {
     "serial": vol.Schema({vol.Required(CONF_DEVICE): SerialPortSelector()}),
     "tcp": vol.Schema(
         {
             vol.Required(CONF_HOST): TextSelector(),
-            vol.Required(CONF_PORT): _PORT,
+            vol.Required(CONF_PORT): TypedNumberSelector(1, 65535),
         }
     ),
 }

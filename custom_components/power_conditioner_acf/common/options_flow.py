@@ -15,8 +15,6 @@ from homeassistant.const import (
 )
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import (
-    NumberSelectorConfig,
-    NumberSelectorMode,
     SelectOptionDict,
     SelectSelector,
     SelectSelectorConfig,
@@ -29,14 +27,7 @@ from .entry_data import CONF_KEEP_ON, DEFAULT_SCAN_INTERVAL
 from .family import Family
 from .typed_fields import TypedNumberSelector
 
-_SCAN_INTERVAL = TypedNumberSelector(
-    NumberSelectorConfig(
-        min=1,
-        max=3600,
-        mode=NumberSelectorMode.BOX,
-        unit_of_measurement=UnitOfTime.SECONDS,
-    )
-)
+_SCAN_INTERVAL = TypedNumberSelector(1, 3600, UnitOfTime.SECONDS)
 
 
 class ConditionerOptionsFlow(OptionsFlowWithReload):

@@ -2,11 +2,13 @@
 """The fields of actions and forms, which read what people type."""
 
 from collections.abc import Iterable
-from typing import Any, override
+from typing import Any, Literal, override
 
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.selector import (
     NumberSelector,
+    NumberSelectorConfig,
+    NumberSelectorMode,
 )
 from homeassistant.helpers.typing import VolSchemaType
 import voluptuous as vol
@@ -43,6 +45,15 @@ def in_any_case(schema: VolSchemaType, keys: Iterable[object]) -> VolSchemaType:
 
 class TypedNumberSelector(NumberSelector):
     """A number box that also takes a decimal comma, and a unit that fits."""
+
+    def __init__(
+        self, least: float, most: float, unit: str = "", step: Literal[1, "any"] = 1
+    ) -> None:
+        """Set the range, and the unit that may be typed too."""
+        box = NumberSelectorConfig(min=least, max=most, step=step)
+        if unit:
+            box["unit_of_measurement"] = unit
+        super().__init__(box | {"mode": NumberSelectorMode.BOX})
 
     @override
     def __call__(self, data: Any) -> float:
