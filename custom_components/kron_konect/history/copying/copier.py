@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import takewhile
 
 from ...device.memory import MassMemory
@@ -14,28 +15,22 @@ from ..archive.runs import Gap, Mark
 from .tracker import NEWEST_TRIED, Tracker
 
 
+@dataclass
 class Copier:
     """One job on a started tracker."""
 
-    def __init__(
-        self,
-        memory: MassMemory,
-        archive: Archive,
-        tracker: Tracker,
-        on_read: Callable[[Copier], None],
-    ) -> None:
-        """Prepare a job that calls back after each record."""
-        self.tracker = tracker
-        self.lacking = 0
-        self._memory = memory
-        self._archive = archive
-        self._on_read = on_read
-        # The first position that could not be read. Nothing from it on is asked for.
-        self._limit: int | None = None
-        # Refused in this job, and so not asked for again in it.
-        self._refused: set[int] = set()
-        # The last two sound records that were read.
-        self._marks: deque[Mark] = deque(maxlen=2)
+    _memory: MassMemory
+    _archive: Archive
+    tracker: Tracker
+    # Called after each record.
+    _on_read: Callable[[Copier], None]
+    lacking: int = 0
+    # The first position that could not be read. Nothing from it on is asked for.
+    _limit: int | None = None
+    # Refused in this job, and so not asked for again in it.
+    _refused: set[int] = field(default_factory=set)
+    # The last two sound records that were read.
+    _marks: deque[Mark] = field(default_factory=lambda: deque(maxlen=2))
 
     async def copy_all(self, should_pause: Callable[[], bool]) -> bool:
         """Copy, newest first, until nothing is lacking; return False if paused."""
