@@ -8,7 +8,7 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from ..billing.prices import DatedTariff, in_force
+from ..billing.prices import TWINS, DatedTariff, in_force
 from ..billing.tariff_edits import Tariffs
 from ..common.typed_input import find_key
 from ..device.errors import InvalidInputError
@@ -57,7 +57,6 @@ class Import:
     distributor: Distributor
     kind: Kind
     merge: Merge
-    is_from_file: bool
     flags: dict[str, float] = field(default_factory=dict)
     # Why the flags or Fio B could not be read, by the key of the note that says so.
     failures: dict[str, ServiceError] = field(default_factory=dict)
@@ -105,16 +104,11 @@ class Import:
             notes["common.aneel_skipped"] = {
                 "days": "; ".join(map(wording.day, prices.broken))
             }
-        if (last := self.valid_until) < dt_util.now().date():
+        if (last := max(span.end for span in prices.whole)) < dt_util.now().date():
             notes["common.aneel_outdated"] = {"day": wording.day(last)}
         for key, error in self.failures.items():
             notes[key] = {"error": await error_text(hass, error)}
         return [await translate(hass, key, **details) for key, details in notes.items()]
-
-    @property
-    def valid_until(self) -> date:
-        """Return the last day that the data has prices for."""
-        return max(span.end for span in self.merge.prices.whole)
 
 
 @dataclass(frozen=True)
@@ -175,17 +169,18 @@ class Source:
                 fio_b = await extra(
                     "common.aneel_no_fio_b", service.fio_b(spellings, subgroup)
                 )
+        twin = TWINS[kind.modality]
         merge = Merge(
             kind.modality,
             own,
-            Spans.of(prices, subgroup, modality.twin, MODALITIES[modality.twin].prices),
+            Spans.of(prices, subgroup, twin, MODALITIES[twin].prices),
             Spans.of(fio_b or (), subgroup, kind.modality, ["fio_b"]),
             Spans.of(prices, "B1", "conventional", ["te"]),
             dt_util.get_default_time_zone(),
             given,
             since,
         )
-        return Import(distributor, kind, merge, bool(self.file), flags or {}, failures)
+        return Import(distributor, kind, merge, flags or {}, failures)
 
 
 def _usable(spans: Spans, distributor: Distributor, kind: Kind) -> Spans:

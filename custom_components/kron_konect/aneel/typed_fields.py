@@ -7,19 +7,13 @@ from homeassistant.core import HomeAssistant
 
 from ..device.errors import InvalidInputError
 from ..timeline.span import DAWN
-from ..typed_input.tariffs import parse_tariff
+from ..typed_input.tariffs import parse_term
 from ..typed_input.text import is_blank
 from ..typed_input.times import parse_record_time
 from .spans import MODALITIES
 
 # Blue needs them all.
 OWNERS_TERMS = MODALITIES["blue"].needs
-# A whole tariff to read those terms in, by the rules of set_tariff.
-_BLUE = dict.fromkeys(MODALITIES["blue"].prices, 1) | {
-    "peak_start": "18:00",
-    "contracted_demand": 100,
-    "peak_contracted_demand": 100,
-}
 
 
 def parse_file(typed: Mapping[str, Any]) -> str | None:
@@ -33,11 +27,8 @@ def parse_file(typed: Mapping[str, Any]) -> str | None:
 
 def parse_owners_terms(hass: HomeAssistant, typed: Mapping[str, Any]) -> dict[str, Any]:
     """Return those that are given of the terms that ANEEL's data lacks."""
-    given = {
-        name: typed[name] for name in OWNERS_TERMS if not is_blank(typed.get(name))
-    }
-    tariff = parse_tariff(hass, _BLUE | given)
-    return {name: getattr(tariff, name) for name in given}
+    given = (name for name in OWNERS_TERMS if not is_blank(typed.get(name)))
+    return {name: parse_term(hass, name, typed[name]) for name in given}
 
 
 def parse_since(hass: HomeAssistant, typed: Mapping[str, Any]) -> int:

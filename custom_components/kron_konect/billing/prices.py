@@ -22,6 +22,13 @@ FIXED_HOLIDAYS = {
 }
 DAYS_FROM_EASTER = {"Carnival Tuesday": -47, "Good Friday": -2, "Corpus Christi": 60}
 USUAL_PEAK = "18:00"
+# The other modality that a connection can choose.
+TWINS = {
+    "conventional": "white",
+    "white": "conventional",
+    "green": "blue",
+    "blue": "green",
+}
 # The terms in which the modalities of one connection differ.
 MODALITY_PRICES = (
     *(

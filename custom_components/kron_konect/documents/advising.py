@@ -15,7 +15,7 @@ from ..billing.credits import Credit
 from ..billing.cycles import Cycle
 from ..billing.measurement import Measurement
 from ..billing.paper import QUANTITY_NAMES, PeriodsError, as_printed
-from ..billing.prices import NO_PRICE, DatedTariff, Tariff
+from ..billing.prices import NO_PRICE, TWINS, DatedTariff, Tariff
 from ..billing.terms import ZERO, Terms, exact, total
 from ..device.errors import InvalidInputError
 from ..history.archive.stored_bills import StoredBill
@@ -28,12 +28,6 @@ from .measuring import measure
 _CYCLES = 12
 # A cycle is whole if the records span so much of it.
 _WHOLE = 0.99
-_TWINS = {
-    "conventional": "white",
-    "white": "conventional",
-    "green": "blue",
-    "blue": "green",
-}
 
 type _Year = list[tuple[Terms, Quantities]]
 
@@ -44,7 +38,7 @@ async def advise(bills: Bills, other: Tariff | None, say: Wording) -> dict[str, 
     if (own := book.tariff_at(dt_util.utcnow())) is NO_PRICE:
         raise InvalidInputError("no_tariff", name="tariff")
     earlier = (d.tariff for d in book.data[::-1] if d.tariff is not NO_PRICE)
-    twins = (one for one in earlier if one.modality == _TWINS[own.modality])
+    twins = (one for one in earlier if one.modality == TWINS[own.modality])
     is_earlier = not (other or own.twin)
     other = other or own.twin or next(twins, None)
     year, *others = await _years(bills, [own, other] if other else [own])

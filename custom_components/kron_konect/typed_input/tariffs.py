@@ -85,7 +85,7 @@ def parse_tariff(hass: HomeAssistant, typed: object) -> Tariff:
     """Read a mapping of set_tariff's fields."""
     given = known_fields("tariff", typed, TERMS, ignored=_OTHER_FIELDS)
     terms: dict[str, Any] = {
-        name: _parse_term(hass, name, value) for name, value in given.items()
+        name: parse_term(hass, name, value) for name, value in given.items()
     }
     _check_together(terms, _NEEDS)
     check_federal_taxes(terms.get("pis", 0), terms.get("cofins", 0))
@@ -180,7 +180,8 @@ def as_typed(
     }
 
 
-def _parse_term(hass: HomeAssistant, name: str, value: object) -> object:
+def parse_term(hass: HomeAssistant, name: str, value: object) -> object:
+    """Read one term, without the checks that need the others."""
     if name in PRICES:
         return parse_price(name, value)
     if kind := {**COUNTS, **CHOICES}.get(name):
@@ -191,7 +192,7 @@ def _parse_term(hass: HomeAssistant, name: str, value: object) -> object:
         return parse_amount(hass, name, value, "kW" if name in CONTRACTS else "")
     if name == "other_prices":
         given = known_fields(name, value, MODALITY_PRICES)
-        return tuple((key, _parse_term(hass, key, given[key])) for key in given)
+        return tuple((key, parse_term(hass, key, given[key])) for key in given)
     return (
         _minute_of_day(name, value)
         if name == "peak_start"
