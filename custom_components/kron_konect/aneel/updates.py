@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 import logging
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.helpers.storage import Store
@@ -37,13 +36,12 @@ class Subscription:
     checked_at: float
 
 
+@dataclass
 class Updates:
     """One meter's subscription, which is stored only while there is one."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
-        """Read nothing yet."""
-        self._hass = hass
-        self._entry: KonectEntry = entry
+    _hass: HomeAssistant
+    _entry: KonectEntry
 
     @property
     def _store(self) -> Store[dict[str, Any]]:

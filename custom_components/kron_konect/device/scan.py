@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .bus import Bus
 from .errors import BusyError, RefusedError
 from .models import Model
 from .unit import Unit
@@ -80,7 +79,9 @@ async def _answering(unit: Unit, on_progress: Callable[[float], None]) -> set[in
             end = loop.time() + _TURN_SECONDS
             for _ in range(min(len(left), _ADDRESSES_PER_TURN)):
                 unit_id = left.popleft()
-                if answer := await _knock(bus, unit_id, patience):
+                await bus.connect()
+                await bus.settle()
+                if answer := await bus.knock(unit_id, patience):
                     answering.add(unit_id)
                 elif answer is None:
                     patience = short
@@ -91,9 +92,3 @@ async def _answering(unit: Unit, on_progress: Callable[[float], None]) -> set[in
     async with bus.turns.turn(Priority.POLL):
         await bus.settle()
     return set(answering)
-
-
-async def _knock(bus: Bus, unit_id: int, patience: float | None) -> bool | None:
-    await bus.connect()
-    await bus.settle()
-    return await bus.knock(unit_id, patience)

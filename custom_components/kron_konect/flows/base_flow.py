@@ -14,7 +14,6 @@ from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
-from ..billing.prices import in_force
 from ..billing.tariff_edits import flat
 from ..const import CONF_ENERGY_PRICE
 from ..coordinator import Runtime
@@ -70,10 +69,8 @@ class OptionsSteps(OptionsFlowWithReload):
 
     def drop_outdated_price(self) -> None:
         """Empty the price option, which must not show one that no longer applies."""
-        known = self.runtime.history.tariffs.data
-        current = in_force(known, dt_util.utcnow().timestamp())
-        option = flat(self.new_options.get(CONF_ENERGY_PRICE))
-        if not current or current.tariff != option:
+        current = self.runtime.history.tariffs.tariff_at(dt_util.utcnow())
+        if current != flat(self.new_options.get(CONF_ENERGY_PRICE)):
             self.new_options.pop(CONF_ENERGY_PRICE, None)
 
     async def finish_with_statistics(self) -> ConfigFlowResult:
