@@ -23,6 +23,7 @@ class Client(Conditioner):
         "frequency": 1,
         "current": 0.1,
     }
+    _fields = staticmethod(frames.status_fields)
     _status: Status
 
     def __init__(
@@ -114,10 +115,6 @@ class Client(Conditioner):
         """Release the port for good, and fail the resets that wait too."""
         self._resets.close()
         await super().close()
-
-    @override
-    def _fields(self, status: bytes) -> Fields:
-        return frames.status_fields(status)
 
     @override
     def _apply(self, fields: Fields) -> None:

@@ -30,6 +30,7 @@ class Client(Conditioner):
     reading_steps: ClassVar[Mapping[str, float]] = dict.fromkeys(
         ("voltage", "raw_current", "raw_power", "frequency"), 1
     )
+    _fields = staticmethod(frames.status_fields)
     _status = Status(dict.fromkeys(OUTLETS), None, 0, 0, 0, 0)
 
     def __init__(
@@ -127,10 +128,6 @@ class Client(Conditioner):
     def note_outage(self) -> None:
         """Forget the settings that the front panel can change meanwhile."""
         self.settings.forget()
-
-    @override
-    def _fields(self, status: bytes) -> Fields:
-        return frames.status_fields(status)
 
     @override
     def _apply(self, fields: Fields) -> None:

@@ -81,6 +81,8 @@ class Conditioner:
 
     # By the name of each reading, the largest change that is no leap.
     reading_steps: ClassVar[Mapping[str, float]] = {}
+    # Decodes a status reply.
+    _fields: ClassVar[staticmethod[[bytes], Fields]]
 
     def __init__(
         self,
@@ -121,10 +123,6 @@ class Conditioner:
 
     def note_outage(self) -> None:
         """Drop what must not outlast an outage."""
-
-    def _fields(self, status: bytes) -> Fields:
-        """Decode a status reply."""
-        raise NotImplementedError
 
     def _apply(self, fields: Fields) -> None:
         """Take in a status that is believed."""
