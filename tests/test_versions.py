@@ -25,6 +25,9 @@ FORMATS["0.2.0"] = FORMATS["0.1.0"] | {
     "kron_konect/storage.py": (1, 2),
     "kron_konect/aneel/updates.py": (1,),
     "kron_konect/roster.py": (1,),
+    "power_conditioner_acf/calendar.py": (1,),
+    "power_conditioner_sda/calendar.py": (1,),
+    "power_conditioner_sda/energy.py": (1,),
 }
 
 

@@ -5,12 +5,14 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.typing import ConfigType
 
+from .common.calendar import SUPPLY_EVENTS
 from .common.coordinator import async_hasten_set_up
 from .common.dashboard import async_setup_dashboard
 from .common.entry_data import endpoint_of, kept_on
 from .common.link_records import async_get_link_record, async_remove_link_record
 from .common.repairs import async_follow_names
 from .common.reset_action import async_register_reset_action
+from .common.storing import async_remove_stored
 from .const import DOMAIN, FAMILY
 from .coordinator import AcfConfigEntry, AcfCoordinator
 from .device.client import Client
@@ -20,6 +22,7 @@ CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
     Platform.BINARY_SENSOR,
     Platform.BUTTON,
+    Platform.CALENDAR,
     Platform.NUMBER,
     Platform.SENSOR,
     Platform.SWITCH,
@@ -68,3 +71,4 @@ async def async_remove_entry(hass: HomeAssistant, entry: AcfConfigEntry) -> None
     """Forget what was kept about a conditioner."""
     async_remove_link_record(hass, entry)
     await async_remove_timer(hass, entry)
+    await async_remove_stored(hass, entry, SUPPLY_EVENTS)

@@ -36,7 +36,7 @@ rules:
   docs-installation-parameters: done
   entity-unavailable:
     status: done
-    comment: The reset buttons stay available, so that a press in an outage raises an error.
+    comment: The reset buttons stay available, so that a press in an outage raises an error. So does the calendar, whose events are stored.
   integration-owner:
     status: todo
     comment: The code owner in the manifest is a placeholder until the repository is published.

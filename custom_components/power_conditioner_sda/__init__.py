@@ -5,14 +5,17 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
+from .common.calendar import SUPPLY_EVENTS
 from .common.coordinator import async_hasten_set_up
 from .common.dashboard import async_setup_dashboard
 from .common.entry_data import endpoint_of, kept_on
 from .common.link_records import async_get_link_record, async_remove_link_record
 from .common.repairs import async_follow_names, async_show_repair
+from .common.storing import async_remove_stored
 from .const import DOMAIN, ISSUE_SCALES, ISSUE_SWITCH_OFF, SCALE_OPTIONS, scales_of
 from .coordinator import SdaConfigEntry, SdaCoordinator
 from .device.client import Client
+from .energy import ENERGY
 from .services import async_setup_services
 from .storage import FiredEvents
 
@@ -20,6 +23,7 @@ CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
     Platform.BINARY_SENSOR,
     Platform.BUTTON,
+    Platform.CALENDAR,
     Platform.EVENT,
     Platform.NUMBER,
     Platform.SENSOR,
@@ -69,3 +73,4 @@ async def async_remove_entry(hass: HomeAssistant, entry: SdaConfigEntry) -> None
     for key in (ISSUE_SCALES, ISSUE_SWITCH_OFF):
         async_show_repair(hass, entry, key, False)
     await FiredEvents(hass, entry).async_remove()
+    await async_remove_stored(hass, entry, ENERGY.key, SUPPLY_EVENTS)

@@ -24,6 +24,7 @@ from .common.sensor import (
 from .const import CONF_CURRENT_SCALE, CONF_POWER_SCALE, FAMILY, scales_of
 from .coordinator import SdaConfigEntry
 from .device.models import OUTLETS, Protection, ProtectionMode, State
+from .energy import EnergySensor
 
 PARALLEL_UPDATES = 0
 
@@ -120,7 +121,10 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the sensors."""
-    sensors = (*_load(scales_of(entry.options)), *SENSORS)
+    scales = scales_of(entry.options)
+    if scale := scales.get(CONF_POWER_SCALE):
+        async_add_entities([EnergySensor(entry.runtime_data, scale)])
+    sensors = (*_load(scales), *SENSORS)
     async_add_when_found(
         entry.runtime_data, async_add_entities, ConditionerSensor, sensors
     )

@@ -9,6 +9,7 @@ from power_lab.home_assistant import Client, Instance
 
 from . import bills, dashboard
 from .devices import HISTORY, Devices
+from .faults import lose_the_ground
 
 _OPTIONS: dict[str, dict[str, float]] = {
     # The simulator has no front panel to compare the scales with.
@@ -52,6 +53,7 @@ async def start_furnished(
         "kron_konect.add_to_energy_dashboard", device_id=meter, role="grid"
     )
     customers = await bills.add_meters(client, devices)
+    await lose_the_ground(client, entries["power_conditioner_acf"], devices.acf)
     # Last, because it marks the set-up as complete.
     await dashboard.add(client)
 

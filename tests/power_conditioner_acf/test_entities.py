@@ -9,7 +9,7 @@ from power_lab.simulators import AcfSimulator
 from tests.conditioners.rack import assert_platform_snapshot
 
 PER_DEVICE = {"voltage", "frequency", "mains", "led_dimming"}
-PER_DEVICE |= {"mains_problem", "ground_fault", "wiring_fault"}
+PER_DEVICE |= {"mains_problem", "ground_fault", "wiring_fault", "supply_events"}
 PER_BANK = (
     "",
     "_reset",

@@ -26,7 +26,7 @@ SINCE_1_19 = {"access_control", "protection_mode"} | {
 OPTIONAL = {
     "sleep": {"sleep", "sleep_time"},
     "timers": {"power_on_timer", "power_on_time", "power_off_timer", "power_off_time"},
-    "logs": {"mains_event", "event_count", "last_event"},
+    "logs": {"mains_event", "event_count", "last_event", "supply_events"},
 }
 EVERYTHING = BASIC.union(SINCE_1_19, *OPTIONAL.values())
 

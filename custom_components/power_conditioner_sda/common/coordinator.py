@@ -88,6 +88,8 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
         )
         self.family = family
         self.client = client
+        # The loop's time of the last poll, or None if that one failed.
+        self.read_at: float | None = None
         # The seconds for which each outlet's reset button switches it off.
         self.off_times: dict[int, int] = defaultdict(lambda: _DEFAULT_OFF_TIME)
         # The commands that await their turn or their reply, oldest first.
@@ -183,6 +185,7 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
             with self._raising(UpdateFailed):
                 await self.client.poll()
         except UpdateFailed as err:
+            self.read_at = None
             self._failures_left -= 1
             self.update_interval = min(self._next_interval(), _RETRY_INTERVAL)
             if self._failures_left <= 0:
@@ -191,6 +194,7 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
                 raise
             _LOGGER.debug("Keeping the last state: %s", err)
         else:
+            self.read_at = self.hass.loop.time()
             self._failures_left = _FAILURES_UNTIL_UNAVAILABLE
             self.update_interval = self._next_interval()
         finally:
