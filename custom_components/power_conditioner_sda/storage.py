@@ -11,6 +11,7 @@ from .common.entry_data import endpoint_of
 from .const import DOMAIN
 from .coordinator import SdaConfigEntry
 from .device.models import MainsEvent
+from .supply_log import is_unset
 
 _STORAGE_VERSION = 1
 
@@ -18,6 +19,19 @@ _STORAGE_VERSION = 1
 def _identity(event: MainsEvent) -> str:
     # An event's number can shift, and its end and peak can change while it lasts.
     return f"{event.type} {event.start}"
+
+
+def _has_another_past(events: Sequence[MainsEvent], seen: Sequence[str]) -> bool:
+    """Return whether a log goes back to before the newest event that was seen.
+
+    One that was cleared holds only later events, unless its clock was lost or set
+    back too. So a lone event, or one by an unset clock, is no evidence.
+    """
+    starts = (identity.partition(" ")[2] for identity in seen)
+    newest = max((start for start in starts if start != str(None)), default="")
+    return len(events) > 1 and any(
+        not is_unset(event.start) and str(event.start) < newest for event in events
+    )
 
 
 class FiredEvents:
@@ -50,13 +64,15 @@ class FiredEvents:
     def async_take_new(self, events: Sequence[MainsEvent]) -> list[MainsEvent]:
         """Return the events not seen before: none, the first time ever."""
         identities = [_identity(event) for event in events]
-        if self._has_moved:
-            # Elsewhere, and with none of the known events: it is another conditioner.
-            if set(identities).isdisjoint(self._seen or ()):
-                self._seen = None
-            self._has_moved = False
-        elif identities == self._seen:
+        if identities == self._seen and not self._has_moved:
             return []
+        # With none of the known events, it may be another conditioner.
+        seen = self._seen or ()
+        if set(identities).isdisjoint(seen) and (
+            self._has_moved or _has_another_past(events, seen)
+        ):
+            self._seen = None
+        self._has_moved = False
         # Counted, because two events can start in the same minute.
         unmatched = Counter(identities if self._seen is None else self._seen)
         new = []

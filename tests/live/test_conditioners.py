@@ -99,6 +99,50 @@ async def test_acf(home_assistant, serve):
     await asyncio.gather(exercise(PtyServer), exercise(TcpServer))
 
 
+async def test_an_acf_is_replaced(home_assistant, serve):
+    client = await (await home_assistant(ACF)).start()
+    old, new = AcfSimulator(), AcfSimulator()
+    old.wiring_fault = True
+    device = await Device.add(client, ACF, *answers_for(await serve(PtyServer(old))))
+    await device.shows(supply_events="on")
+    automation = {
+        "triggers": {
+            "trigger": "state",
+            "entity_id": device.ids["ground_fault"],
+            "to": "on",
+        },
+        "actions": {"action": "switch.turn_off", "entity_id": device.ids["bank_2"]},
+    }
+    await client.post("/api/config/automation/config/guard", automation)
+
+    flows = "/api/config/config_entries/flow"
+    step = await client.post(flows, {"handler": ACF, "entry_id": device.entry_id})
+    port = await serve(PtyServer(new))
+    for answer in ({"next_step_id": "serial"}, {"device": port.path}):
+        step = await client.post(f"{flows}/{step['flow_id']}", answer)
+    await device.shows(wiring_fault="off", supply_events="off")
+    assert new.writes == []
+
+    new.ground_fault = True
+    await eventually(lambda: new.banks[2].on, False)
+    entities = await client.entities(device.entry_id)
+    assert {key: entity["entity_id"] for key, entity in entities.items()} == device.ids
+    events = await client.get(
+        f"/api/calendars/{device.ids['supply_events']}?start=2000-01-01&end=2100-01-01"
+    )
+    assert [event["summary"] for event in events] == [
+        "Live and neutral swapped (end not seen)",
+        "Ground fault (still going on)",
+    ]
+
+    async def history():
+        path = f"/api/history/period?filter_entity_id={device.ids['wiring_fault']}"
+        states = [s["state"] for found in await client.get(path) for s in found]
+        return [state for state in states if state != "unavailable"]
+
+    await eventually(history, ["on", "off"])
+
+
 async def test_an_owner_of_two_sdas_uses_their_forms(home_assistant, serve):
     instance = await home_assistant(SDA, language="pt-BR")
     client = await instance.start()
