@@ -55,6 +55,7 @@ async def switch_an_outlet(page, sda):
 async def look_at_each_view(page):
     for view, landmark in (
         ("Overview", "Power now"),
+        ("Overview", re.compile("^Ground fault$")),
         ("SDA", "Timers"),
         ("ACF", "Wiring"),
         ("Konect", "Mass memory"),
