@@ -68,7 +68,10 @@ ODD_STATUSES = [
     (*acf(1, b" 0"), {"sensor.frequency": "0"}),
     (*acf(1, b"--"), {"sensor.frequency": "unknown"}),
     (*acf(10, b"-"), {"binary_sensor.wiring_fault": "unknown"}),
-    (*acf(11, b"f"), {"binary_sensor.ground_fault": "on"}),
+    (
+        *acf(11, b"f"),
+        {"binary_sensor.ground_fault": "on", "calendar.supply_events": "on"},
+    ),
     (*acf(12, b"?"), UNKNOWN_MAINS),
     (*acf(13, b"-", banks=[0]), {"switch.bank_1_overvoltage_protection": "unknown"}),
     (*acf(15, b"R", banks=[1]), {"switch.bank_2": "unknown"}),
