@@ -129,15 +129,17 @@ class _Site:
         )
         had = imported + own_solar + fed
         used = total(payer.energy for payer in self.payers)
-        details = {
-            "used": say.number(float(used), 0),
-            "had": say.number(float(had), 0),
-            "largest": max(self.payers, key=lambda payer: payer.energy).name,
-        }
+        if used <= had + 1:
+            return
+        error = InvalidInputError(
+            "members_exceed",
+            used=say.number(float(used), 0),
+            had=say.number(float(had), 0),
+            largest=max(self.payers, key=lambda payer: payer.energy).name,
+        )
         if used > METERS_DIFFER * had + 1:
-            raise InvalidInputError("members_exceed", **details)
-        if used > had + 1:
-            yield "members_exceed", details
+            raise error
+        yield error.reason, error.placeholders
 
     def _remarks(self, lines: Sequence[Line]) -> Iterator[Note]:
         demands = (line for line in lines if line.kind is Kind.DEMAND)
