@@ -11,6 +11,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.util import dt as dt_util
 
 from ..billing.costs import IMPORT
+from ..billing.metering import Reading
 from ..const import DOMAIN
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError, WrongMeterError
@@ -22,6 +23,7 @@ from ..entity import sensor_of
 from ..helpers import dismiss, notify, quoted_name, translate
 from ..history.archive import bookmarks, handovers, observations, runs
 from ..history.archive.access import Archive, BackupGate
+from ..history.archive.replacements import last_records, still_since
 from ..history.errors import ArchiveError
 from ..history.sync import archive_path
 from ..issues import OF_THE_HISTORY, Issue, clear_issue, raise_issue
@@ -54,6 +56,7 @@ class _Legacy:
     next_run: int
     last_seen: int
     live_totals: dict[str, tuple[float, float]]
+    last_records: dict[str, Reading]
     utc_offset: float | None
     last_run: runs.Run | None
     ratio: float | None
@@ -70,6 +73,7 @@ def _legacy(db: Connection) -> _Legacy:
     return _Legacy(
         max([handovers.next_run(db), *reserved]),
         *handovers.last_signs(db),
+        last_records(db, dt_util.get_default_time_zone()),
         bookmarks.load(db, bookmarks.UTC_OFFSET, None),
         next(reversed(runs.all_runs(db)), None),
         next((setup.ratio for setup in reversed(observations.setups(db))), None),
@@ -170,6 +174,8 @@ async def _hand_over(
             value = last.value if last else max(own)[1] + offset
             offsets[total] = shifted(value, -found.totals[total])
     times = [since, legacy.last_seen, *(time for time, _ in readings.values())]
+    if (stopped := still_since(legacy.last_records, readings)) and stopped > since:
+        times, readings = [stopped], {}
     handover = Handover(
         time=found.time,
         first_run=max([legacy.next_run, *(one.first_run + 1 for one in earlier)]),

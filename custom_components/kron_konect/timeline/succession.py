@@ -9,7 +9,9 @@ logging when it first answered here is this site's, and so is all that follows:
                          elsewhere            installed │ first seen
 
 A stretch that began while the old meter still worked shows no move, and counts only
-from the first answer.
+from the first answer. One that began soon after the old meter stopped is this site's
+even if it has ended: that was a power cut, since a spare is not put to work elsewhere
+just as it is needed here.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -22,11 +24,12 @@ from ..device.records import resolution
 from .dating import Basis, Piece
 from .energy import NO_CURVE, Curve, Event, Note
 from .readings import Readings
-from .span import MINUTE
+from .span import DAY, MINUTE
 from .stretches import Stretch
 
 # By how much a record's time and Home Assistant's may disagree.
 _SLACK = MINUTE
+_SOON = 2 * DAY
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,18 +61,25 @@ def arrival(
     pieces: Sequence[Piece],
 ) -> int | None:
     """Return from when a new meter's records are this site's, if any of them are."""
-    if not _is_sighted(pieces):
-        return None
     seen = handover.new_seen
     gone = min(max(handover.old_seen, old_end), seen)
+    # At a live reading, the old meter was surely still in the place.
+    free = gone + _SLACK * bool(handover.old_readings)
     starts = {(piece.run, piece.first): piece.start for piece in pieces}
     ends = {(piece.run, piece.last): piece for piece in pieces}
     for stretch in stretches:
-        last = ends[stretch.run, stretch.last]
+        start, last = (
+            starts[stretch.run, stretch.first],
+            ends[stretch.run, stretch.last],
+        )
+        if last.basis is Basis.UNDATED:
+            continue
+        is_placed = last.basis is not Basis.ADJOINED and handover.old_serial is not None
+        if is_placed and free <= start <= gone + _SOON and start < last.end <= seen:
+            return start
         # One that was only placed next to its neighbour may have ended long before.
         reach = last.pace + _SLACK if last.basis is not Basis.ADJOINED else -_SLACK
-        if last.basis is not Basis.UNDATED and last.end + reach > seen:
-            start = starts[stretch.run, stretch.first]
+        if _is_sighted(pieces) and last.end + reach > seen:
             return max(start, gone) if start >= gone - _SLACK else seen
     return None
 

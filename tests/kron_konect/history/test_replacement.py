@@ -125,16 +125,19 @@ async def test_a_power_cut_is_crossed_once_the_meter_was_seen(world):
     assert await is_true(world)
 
 
-async def test_before_that_it_could_be_the_move(world):
+@pytest.mark.parametrize(
+    ("without", "counted"), [(2, [26, 27, 28, 33, 34, 35]), (50, [81, 82, 83])]
+)
+async def test_before_that_a_late_one_could_be_the_move(world, without, counted):
     new = shelved(world, total=300)
-    take_out(world, 2)
+    take_out(world, without)
     await put_in(world, new, is_seen=False)
     world.live(3)
     world.cut_power(4)
     world.live(3)
     await replace(world.rig)
     bars = await world.bars()
-    assert [hour for hour in bars if hour >= 24] == [33, 34, 35]
+    assert [hour for hour in bars if hour >= 24] == counted
 
 
 async def test_an_answer_before_the_old_meter_came_back_is_forgotten(world):
