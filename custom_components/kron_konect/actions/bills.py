@@ -18,13 +18,13 @@ from ..common.permissions import async_check_permission
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
 from ..documents.advising import advise
-from ..documents.bill_record import as_response, say_notes
+from ..documents.bill_record import as_response, plain, say_notes
 from ..documents.bills import Bills, Request, today
 from ..documents.report import write_bill
 from ..helpers import Attempt, error_text
 from ..presentation.wording import load_wording
 from ..site.handout import hand_out
-from ..site.members import device_id_of, members_of, submeters
+from ..site.members import device_id_of, submeters
 from ..site.splitting import split
 from ..typed_input.bills import parse_printed, parse_reading
 from ..typed_input.tariffs import parse_tariff
@@ -74,13 +74,15 @@ async def _print_bill(entry: KonectEntry, call: ServiceCall) -> Response:
 async def _split_bill(entry: KonectEntry, call: ServiceCall) -> Response:
     hass, request = call.hass, await _request(entry, call)
     dialect = value_of(call, "format", FORMAT)
-    for member in await members_of(entry):
-        if device_id := device_id_of(hass, member.meter):
-            await async_check_permission(call, device_id, POLICY_READ)
     bill = await (await _bills(entry)).get(request)
+    if bill["closed"] and plain(request.printed).items() - bill["printed"].items():
+        raise InvalidInputError("bill_is_closed")
     found = await split(
         entry, bill, request.tariff, accepts_gaps=call.data["accept_gaps"]
     )
+    for share in found["shares"]:
+        if device_id := device_id_of(hass, share["meter"]):
+            await async_check_permission(call, device_id, POLICY_READ)
     return await hand_out(entry, bill, found, dialect, request.tariff is not None)
 
 

@@ -20,6 +20,8 @@ _LENGTHS = (QUARTER, HOUR, 3 * HOUR, 12 * HOUR)
 _MOST_DOUBT = 0.25
 # The factor by which the meter's demand and its total may differ, and still agree.
 _AGREEMENT = 1.1
+# With steps of less than this share of it, a total tells the highest quarter apart.
+_FINE = 0.03
 # A live total has eight bits more than a record.
 _LIVE_STEP = 2**-8
 
@@ -72,7 +74,9 @@ class Demands:
         The meter shows its own some time after the quarter that it is of.
         """
         found = self._of_totals()
-        return found if found and found.seconds == QUARTER else self.best()
+        if found and found.seconds == QUARTER and found.tolerance < _FINE * found.power:
+            return found
+        return self.best()
 
     def _of_totals(self) -> Demand | None:
         found = [self._highest[seconds] for seconds in sorted(self._highest)]

@@ -11,16 +11,14 @@ from ..timeline.span import DAY, HOUR, Span
 from .costs import EXPORT, IMPORT
 from .demand import Demand, demand_during
 from .prices import DatedTariff, Period
-from .solar import generates_as_export
+from .solar import generates_as_export, wired_as_export
 from .usage import GapKind, Usage
 
 # The longest gaps that are let pass. Between two known totals the energy is certain,
 # and only its hours are not. In the others it falls to the common area.
-LONGEST_GAPS = {
-    GapKind.NO_RECORDS: HOUR,
-    GapKind.ESTIMATED: 2 * DAY,
-    GapKind.UNMETERED: 2 * DAY,
-}
+_LONGEST = dict.fromkeys(GapKind, 2 * DAY) | {GapKind.NO_RECORDS: HOUR}
+# In kW. An inverter that shows less, and in one direction only, shows its own use.
+_STANDBY = 0.05
 
 
 class Reading(NamedTuple):
@@ -92,6 +90,14 @@ class Metering:
         totals = (usage.total for usage in self.usages.values())
         return EXPORT if generates_as_export(*totals) else IMPORT
 
+    @property
+    def is_wiring_clear(self) -> bool:
+        """Return whether that is surely so, all through the span."""
+        imported, exported = (usage.total for usage in self.usages.values())
+        hours = (self._span.end - self._span.start) / HOUR
+        is_use = not min(imported, exported) and imported + exported < _STANDBY * hours
+        return not is_use and wired_as_export(imported, exported) is not None
+
 
 def measured_until(main: Usage, now: float) -> float:
     """Return the end of a span, or while it runs the main meter's last record."""
@@ -104,10 +110,24 @@ def measured_until(main: Usage, now: float) -> float:
     )
 
 
-def is_whole(usage: Usage, until: float = Span.end) -> bool:
+def own_gaps(usage: Usage, main: Usage, until: float) -> list[tuple[GapKind, float]]:
+    """Return each gap's kind and seconds, less the power cuts of the whole site.
+
+    A meter that alone had no power may have missed what was used.
+    """
+    cuts = [gap for gap in main.gaps if gap.kind is GapKind.POWER_CUT]
+    found = []
+    for start, end, kind in usage.gaps:
+        shared = (min(end, cut.end) - max(start, cut.start) for cut in cuts)
+        seconds = min(end, until) - start - sum(max(0, each) for each in shared)
+        # Two logs time the same cut a little differently.
+        if seconds > (HOUR if kind is GapKind.POWER_CUT else 0):
+            found.append((kind, seconds))
+    return found
+
+
+def is_whole(usage: Usage, main: Usage, until: float) -> bool:
     """Return whether a total's records are enough to bill by, up to a time."""
     return all(note.event is not Event.DOUBTFUL for note in usage.left_out) and all(
-        min(gap.end, until) - gap.start <= LONGEST_GAPS[gap.kind]
-        for gap in usage.gaps
-        if gap.kind in LONGEST_GAPS
+        seconds <= _LONGEST[kind] for kind, seconds in own_gaps(usage, main, until)
     )

@@ -151,7 +151,9 @@ def as_response(bill: StoredBill, say: Wording) -> dict[str, Any]:
     if found := bill["comparison"]:
         amounts = {name: say.money(found[name] or 0) for name in _MONEY}
         notes.insert(0, say(f"differs_{found['cause']}", **amounts))
-    has_periods = bill["modality"] != "conventional"
+    has_periods = bill["modality"] != "conventional" or any(
+        line["period"] not in (None, Period.OFF_PEAK) for line in bill["lines"]
+    )
     return {name: value for name, value in bill.items() if name not in _PRIVATE} | {
         "lines": [line | _labels(line, has_periods, say) for line in bill["lines"]],
         "notes": notes,

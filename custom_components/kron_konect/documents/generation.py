@@ -8,7 +8,6 @@ from homeassistant.util import dt as dt_util
 
 from ..billing.bill import make_bill
 from ..billing.costs import EXPORT, IMPORT
-from ..billing.metering import is_whole
 from ..billing.prices import Period
 from ..billing.solar import ByPeriod, self_consumed
 from ..billing.terms import ZERO, total
@@ -45,6 +44,7 @@ class Generation:
             "solar_lacks_records": self.lacking,
             "solar_lacks_export": not exported,
             "solar_below_export": made < total(exported.values()),
+            "solar_unclear": not all(one.is_wiring_clear for _, one in self.meters),
         }
         return next((name for name, applies in doubts.items() if applies), None)
 
@@ -83,10 +83,10 @@ async def measure_panels(
 async def with_solar(found: Reckoning, panels: Sequence[Submeter]) -> Reckoning:
     """Compare a bill with that of the same use with no panels, and no credits."""
     usages, billed = found.measurement.usages, found.billed
-    survey = Survey.of(usages[IMPORT])
+    survey = Survey(usages[IMPORT])
     if not (made := await measure_panels(panels, usages[IMPORT].span, survey)).meters:
         return found
-    is_known = "export" in found.printed or is_whole(usages[EXPORT], survey.until)
+    is_known = "export" in found.printed or survey.covers(usages[EXPORT])
     exported = billed.exported if is_known else {}
     used = self_consumed(made.energy, exported)
     imported = {p: billed.imported.get(p, ZERO) + used[p] for p in Period}

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from ..billing.metering import LONGEST_GAPS
 from ..billing.shares import COMMON, Part, Use
 from ..billing.site import Stay
 from ..billing.terms import ZERO, cents, exact, total
+from ..billing.usage import GapKind
 from ..history.archive.stored_bills import StoredSplit
-from ..timeline.span import HOUR
+from ..timeline.span import HOUR, QUARTER
 from .bill_record import Note, plain
 from .generation import by_period
 from .submeters import Measured, Submeter
@@ -88,12 +88,16 @@ def _share(payer: Payer, parts: Sequence[Part]) -> dict[str, Any]:
 
 def _notes(payer: Payer) -> Iterator[Note]:
     found = payer.found
-    for kind in LONGEST_GAPS:
-        if seconds := found.usage.unmeasured[kind]:
+    for kind in GapKind:
+        seconds = sum(length for own, length in found.gaps if own is kind)
+        if seconds and kind is not GapKind.NOT_ENERGY:
             yield f"own_{kind}", {"hours": round(seconds / HOUR, 1) or 0.1}
-    if found.usage.left_out:
+    read = sum(
+        last.value - first.value for _, first, last in found.tenures if first and last
+    )
+    if found.usage.left_out or abs(read - found.usage.total) > 1:
         yield "own_left_out", {}
-    if not all(power.is_sound for power in found.powers.values()):
+    if not all(p.is_sound and p.seconds == QUARTER for p in found.powers.values()):
         yield "own_coarse_demand", {}
     if found.exported > max(1, _USUAL_EXPORT * found.usage.total):
         yield "own_export", {"energy": round(found.exported)}

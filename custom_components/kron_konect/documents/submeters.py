@@ -1,17 +1,18 @@
 """Measures the meters behind a main one, each from its own archive."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 from homeassistant.util import dt as dt_util
 
 from ..billing.costs import EXPORT, IMPORT
 from ..billing.demand import Demand
-from ..billing.metering import Metering, Tenure, is_whole, measured_until
-from ..billing.prices import DatedTariff, Period
+from ..billing.metering import Metering, Tenure, is_whole, measured_until, own_gaps
+from ..billing.prices import Period
 from ..billing.site import Member, Role
-from ..billing.usage import Usage
+from ..billing.usage import GapKind, Usage
 from ..history.archive.dated_log import Window
 from ..history.archive.replacements import tenures
 from ..history.sync import History
@@ -34,20 +35,19 @@ class Submeter:
 
 @dataclass(frozen=True)
 class Survey:
-    """What each member is measured by: the main meter's periods and peaks."""
+    """What each member is measured by: the main meter's import, and its peaks."""
 
-    tariffs: Sequence[DatedTariff]
-    # The time up to which members are measured.
-    until: float
-    peaks: Mapping[Period | None, Demand]
+    main: Usage
+    peaks: Mapping[Period | None, Demand] = field(default_factory=dict)
 
-    @classmethod
-    def of(
-        cls, main: Usage, peaks: Mapping[Period | None, Demand] | None = None
-    ) -> Self:
-        """Follow what the main meter has imported."""
-        until = measured_until(main, dt_util.utcnow().timestamp())
-        return cls(main.tariffs, until, peaks or {})
+    @cached_property
+    def until(self) -> float:
+        """Return the time up to which members are measured."""
+        return measured_until(self.main, dt_util.utcnow().timestamp())
+
+    def covers(self, usage: Usage) -> bool:
+        """Return whether a total's records are enough to bill by."""
+        return is_whole(usage, self.main, self.until)
 
     async def measure(self, meter: Submeter, span: Span) -> Measured:
         """Ask the meter only for what the archive lacks: a bus can have 31 to ask."""
@@ -59,7 +59,7 @@ class Survey:
 
     async def _read(self, meter: Submeter, span: Span, *, fetch: bool) -> Measured:
         zone = dt_util.get_default_time_zone()
-        metering = Metering(span, zone, self.tariffs, self.peaks)
+        metering = Metering(span, zone, self.main.tariffs, self.peaks)
         meters = []
         if history := meter.history:
             tally = _Tally(metering)
@@ -68,27 +68,28 @@ class Survey:
         for usage in metering.usages.values():
             usage.finish()
         key = metering.generating if meter.member.role is Role.SOLAR else IMPORT
+        usage = metering.usages[key]
         return Measured(
-            metering.usages[key],
+            usage,
+            self.covers(usage),
+            own_gaps(usage, self.main, self.until),
             metering.powers[key],
             metering.within(meters),
             metering.usages[EXPORT].total,
+            metering.is_wiring_clear,
         )
 
 
-@dataclass(frozen=True)
-class Measured:
+class Measured(NamedTuple):
     """A tenant's use, or an inverter's generation."""
 
     usage: Usage
+    is_whole: bool
+    gaps: Sequence[tuple[GapKind, float]]
     powers: Mapping[Period | None, Demand]
     tenures: Sequence[Tenure]
     exported: float
-
-    @property
-    def is_whole(self) -> bool:
-        """Return whether the records are enough to bill by."""
-        return is_whole(self.usage)
+    is_wiring_clear: bool
 
 
 @dataclass

@@ -1,29 +1,14 @@
-"""Tells whether an inverter's meter shows what it generates as import or as export.
-
-An inverter generates far more than it uses at night. So the larger total is the
-generation, once it is large enough not to be one night's use, and well ahead.
-"""
+"""Tells whether an inverter's meter shows what it generates as import or export."""
 
 from sqlite3 import Connection
 
 from ..billing.costs import EXPORT, IMPORT
-from ..billing.solar import generates_as_export
+from ..billing.solar import wired_as_export
 from ..coordinator import KonectEntry
 from ..history.archive import handovers, stored_hours
 from ..timeline.span import DAY
 
-# In kWh.
-_LEAST_GENERATION = 1
-_LEAST_LEAD = 2
 _RECENT = 7 * DAY
-
-
-def wired_as_export(imported: float, exported: float) -> bool | None:
-    """Return the answer, or None where these energies do not give it."""
-    less, more = sorted((imported, exported))
-    if more < max(_LEAST_GENERATION, _LEAST_LEAD * less):
-        return None
-    return generates_as_export(imported, exported)
 
 
 async def find_wiring(entry: KonectEntry) -> bool | None:

@@ -43,7 +43,7 @@ class SiteSteps(OptionsSteps):
             # A removed meter keeps its place, until it is taken off the list.
             meters |= {self._meter_label(one.meter): one.meter for one in members}
             if user_input is not None:
-                typed = user_input.get(_MEMBERS)
+                typed = user_input.get(_MEMBERS) or []
                 await set_members(hass, entry, parse_members(hass, typed, meters))
                 return self.finish()
         roles = await texts_under(hass, "selector.member_role.options")

@@ -28,7 +28,8 @@ async def hand_out(
     # Where decimals have a comma, a spreadsheet expects semicolons.
     usual = next(d for d in DIALECTS.values() if d.decimal_mark == say.decimal_mark)
     dialect = DIALECTS[csv_format] if csv_format else usual
-    shown, shares = as_response(bill, say) | {"is_what_if": is_what_if}, split["shares"]
+    shown: dict[str, Any] = as_response(bill, say) | {"is_what_if": is_what_if}
+    shares = split["shares"]
     table = partial(shares_csv, split, dialect, say)
     (path, url), *statements = await write_files(
         hass,
@@ -56,5 +57,5 @@ async def hand_out(
         ],
         "url": url,
         "path": str(path),
-        "notes": say_notes(split["notes"], say),
+        "notes": [*shown["notes"], *say_notes(split["notes"], say)],
     }

@@ -10,13 +10,13 @@ from ..billing.bill import Kind, Line
 from ..billing.costs import EXPORT, IMPORT
 from ..billing.cycles import Cycle
 from ..billing.measurement import Measurement
-from ..billing.metering import is_whole
 from ..billing.paper import gives_energy
 from ..billing.prices import DatedTariff, Period, Tariff
 from ..billing.shares import Use, share_out
 from ..billing.site import Role, stays
-from ..billing.solar import self_consumed
+from ..billing.solar import ByPeriod, self_consumed
 from ..billing.terms import ZERO, exact, total
+from ..billing.usage import GapKind
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
 from ..documents.bill_record import Note
@@ -31,9 +31,8 @@ from ..documents.split_record import Payer, record_split
 from ..documents.submeters import Submeter, Survey
 from ..history.archive import stored_bills
 from ..history.archive.stored_bills import StoredBill, StoredSplit
-from ..history.outputs.statistics import meter_name
 from ..presentation.wording import Wording, load_wording
-from ..timeline.span import DAWN
+from ..timeline.span import DAWN, HOUR
 from .members import submeters
 
 
@@ -49,6 +48,8 @@ async def split(
     if bill["closed"] and (kept := await archive.read(stored_bills.split_of, bill)):
         return kept
     site = await _survey(entry, bill, tariff)
+    if not (gives_energy(bill["printed"]) or site.survey.covers(site.survey.main)):
+        raise InvalidInputError("main_lacks_import")
     if (lacking := site.lacking) and not accepts_gaps:
         raise InvalidInputError("records_lacking", meters=", ".join(lacking))
     found = site.share(await load_wording(entry.runtime_data.history.hass))
@@ -62,7 +63,6 @@ async def split(
 class _Site:
     """A bill, and what each meter shows of its cycle."""
 
-    name: str
     bill: StoredBill
     main: Measurement
     survey: Survey
@@ -76,10 +76,8 @@ class _Site:
     @property
     def lacking(self) -> list[str]:
         """Return whose records are not enough. A vacant unit's need not be."""
-        is_known = self._is_main_whole or gives_energy(self.bill["printed"])
         tenants = (payer for payer in self.payers if not payer.stay.is_vacant)
         return [
-            *([] if is_known else [self.name]),
             *(payer.name for payer in tenants if not payer.found.is_whole),
             *self.generation.lacking,
         ]
@@ -96,7 +94,7 @@ class _Site:
             )
             for line in bill["lines"]
         ]
-        own = self_consumed(self.generation.energy, by_period(self.main.usages[EXPORT]))
+        own = self_consumed(self.generation.energy, self._exported())
         peaks, panels = self.survey.peaks, [one for _, one in self.generation.meters]
         whole = Use(
             {period: exact(billed[period]) + own[period] for period in Period},
@@ -113,15 +111,18 @@ class _Site:
         parts = share_out(lines, due, whole, [payer.use for payer in self.payers])
         return record_split(whole, self.payers, parts, notes)
 
-    @property
-    def _is_main_whole(self) -> bool:
-        return is_whole(self.main.usages[IMPORT], self.survey.until)
+    def _exported(self) -> ByPeriod:
+        """Return what left the site, which is not its own use of the generation."""
+        usage = self.main.usages[EXPORT]
+        if not self.generation.meters or self.survey.covers(usage):
+            return by_period(usage)
+        if "export" not in self.bill["printed"]:
+            raise InvalidInputError("main_lacks_export")
+        return {Period.OFF_PEAK: exact(self.bill["printed"]["export"])}
 
     def _check_sum(self, own_solar: Decimal, say: Wording) -> Iterator[Note]:
         """Refuse tenants who used clearly more than the site had."""
         bill = self.bill
-        if not (self._is_main_whole or gives_energy(bill["printed"])):
-            return
         # A tenant with panels of its own feeds its neighbours.
         fed = total(exact(payer.found.exported) for payer in self.payers)
         imported = max(
@@ -131,6 +132,9 @@ class _Site:
         used = total(payer.energy for payer in self.payers)
         if used <= had + 1:
             return
+        has_gap = self.main.seconds(GapKind.UNMETERED) > HOUR
+        if has_gap and not gives_energy(bill["printed"]):
+            raise InvalidInputError("main_lacks_import")
         error = InvalidInputError(
             "members_exceed",
             used=say.number(float(used), 0),
@@ -150,8 +154,6 @@ class _Site:
         lacking = [p.name for p in self.payers if p.stay.member.share is None]
         if 0 < len(lacking) < len(self.payers):
             yield "share_lacking", {"names": ", ".join(lacking)}
-        if self.generation.lacking:
-            yield "solar_lacks_records", {}
 
 
 async def _survey(entry: KonectEntry, bill: StoredBill, tariff: Tariff | None) -> _Site:
@@ -162,15 +164,13 @@ async def _survey(entry: KonectEntry, bill: StoredBill, tariff: Tariff | None) -
     is_there = entry.runtime_data.coordinator.last_update_success
     # An open bill has just read the meter.
     await measure(history, [main], fetch=bill["closed"] and is_there)
-    survey = Survey.of(main.usages[IMPORT], main.peaks(bill["modality"]))
+    survey = Survey(main.usages[IMPORT], main.peaks(bill["modality"]))
     payers = await _payers(meters, cycle, survey)
     if total(payer.use.share for payer in payers) == ZERO:
         raise InvalidInputError("no_shares" if payers else "no_tenants")
     panels = [meter for meter in meters if meter.member.role is Role.SOLAR]
     generation = await measure_panels(panels, main.span, survey)
-    return _Site(
-        meter_name(history.hass, entry), bill, main, survey, generation, payers
-    )
+    return _Site(bill, main, survey, generation, payers)
 
 
 async def _payers(

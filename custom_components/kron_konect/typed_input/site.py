@@ -30,7 +30,7 @@ def parse_members(
     hass: HomeAssistant, typed: object, meters: Mapping[str, str]
 ) -> list[Member]:
     """Read the field members. `meters` has the meter of each device_id."""
-    rows = [typed] if isinstance(typed, Mapping) and typed else typed or []
+    rows = [typed] if isinstance(typed, Mapping) else typed
     if not isinstance(rows, list | tuple):
         raise InvalidInputError("not_members")
     if len(rows) > MOST_MEMBERS:

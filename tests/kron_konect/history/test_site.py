@@ -72,6 +72,7 @@ async def test_a_refused_list_changes_nothing(meters):
         ("moves_out_first", [moved | {"since": "2026-09-11"}]),
         ("long_name", [member(one, name="a" * 101)]),
         ("not_members", "Loja 1"),
+        ("not_members", None),
         ("not_a_mapping", [one.device.id]),
         ("too_many_members", [member(one)] * 251),
     ]:

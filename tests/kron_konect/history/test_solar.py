@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.kron_konect.rig import fails_with
+
 from .bills import bill, says
 from .sites import SEPTEMBER, START, member, meter
 from .support import ENERGY, EXPORT
@@ -52,6 +54,7 @@ async def test_the_bill_whichever_way_the_meter_is_wired(build, inverter):
         ({"end": START + 9 * DAY}, "meter lacks records, so"),
         ({"main": [ENERGY]}, "lacks records of exported energy"),
         ({"keys": [ENERGY], "inverter": 1 / 64}, "More was exported"),
+        ({"inverter": lambda t: (2, 0) if t.day < 16 else (0, 2)}, "not rewired"),
     ],
 )
 async def test_what_cannot_be_told_is_not_shown(build, options, note):
@@ -76,3 +79,15 @@ async def test_tenants_share_the_saving_by_their_use(build):
     found = await bill(rig, SEPTEMBER, "split_bill")
     assert [share["amount"] for share in found["shares"]] == [37.5, 12.5]
     assert (found["common"], found["notes"]) == ({"energy": 0, "amount": 0}, [])
+
+
+async def test_a_split_needs_the_export(build):
+    rig = await home(build, by_day((0, 3), (0, 0)), main=[ENERGY])
+    shops = [await meter(build, n, load) for n, load in ((2, 0.875), (3, 0.125))]
+    await rig.act(
+        "set_site", members=[member(rig.panels, "solar"), *map(member, shops)]
+    )
+    with fails_with("main_lacks_export"):
+        await bill(rig, SEPTEMBER, "split_bill")
+    found = await bill(rig, SEPTEMBER, "split_bill", printed={"export": 480})
+    assert [share["amount"] for share in found["shares"]] == [43.75, 6.25]

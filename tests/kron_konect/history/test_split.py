@@ -10,6 +10,7 @@ from homeassistant.exceptions import ServiceValidationError
 import pytest
 
 from tests.kron_konect.rig import fails_with
+from tests.kron_konect.swaps import replace, spare, swap
 
 from .bills import COPEL, bill, says
 from .sites import SEPTEMBER, START, member, meter, text
@@ -231,9 +232,8 @@ async def test_the_main_meter_needs_records_or_the_papers_energy(building, build
     main = await building(GREEN, 10, end=START)
     shops = [await meter(build, n, load) for n, load in ((1, 6), (2, 2))]
     await main.act("set_site", members=list(map(member, shops)))
-    with fails_with("records_lacking") as caught:
-        await split(main, printed={"total": 5000})
-    assert "Entrada" in str(caught.value)
+    with fails_with("main_lacks_import"):
+        await split(main, printed={"total": 5000}, accept_gaps=True)
     found = await split(main, printed={"peak": 504, "off_peak": 5256, "demand": 100})
     assert paid(found) == [0.75 * 4636, 0.25 * 4636]
     assert says(found, "shared by use")
@@ -317,3 +317,57 @@ async def test_a_meter_wired_backwards_is_pointed_out(building):
 async def test_a_site_needs_tenants(building):
     with fails_with("no_tenants", ServiceValidationError):
         await split(await building(FLAT, 10))
+
+
+async def test_a_meter_that_stopped_counting_is_replaced(building, build):
+    # It still answers. The new one's log has ended too by the time that it is seen.
+    main = await building(FLAT, 10)
+    shop = await meter(build, 1, 5, end=START + 15 * DAY)
+    await main.act("set_site", members=[member(shop)])
+    await shop.act("sync_mass_memory")
+    swap(shop, spare(shop, total=1795, interval=60))
+    log(shop, *range(0, 1800, 5), start=START + 15 * DAY + HOUR, minutes=60)
+    await replace(shop)
+    (share,) = (await split(main))["shares"]
+    assert share["energy"] == 1800 + 1795
+    assert "21999 16 Sep 2026, 01:00 0.0 kWh" in text(share)
+
+
+@pytest.mark.parametrize(
+    ("hours", "is_everyones", "expected"),
+    [(90, True, None), (30, False, "had no power for 29 h"), (90, False, "stop")],
+)
+async def test_a_power_cut_of_one_meter(building, build, hours, is_everyones, expected):
+    gap = (START + DAY, START + DAY + hours * HOUR)
+
+    def load(power):
+        return lambda time: power * (not gap[0] <= time < gap[1])
+
+    main = await building(FLAT, load(10), **({"gap": gap} if is_everyones else {}))
+    await main.act(
+        "set_site", members=[member(await meter(build, 1, load(5), gap=gap))]
+    )
+    if expected == "stop":
+        with fails_with("records_lacking"):
+            await split(main)
+        return
+    (share,) = (await split(main))["shares"]
+    assert says(share, expected) if expected else not share["notes"]
+
+
+async def test_a_reset_is_explained(building):
+    main = await building(FLAT, 10, 5, end=START + 30 * DAY)
+    shop = main.tenants[0]
+    log(shop, *range(5, 125, 5), start=START + 30 * DAY + HOUR, minutes=60)
+    dates, printed = (SEPTEMBER[0], "2026-10-01"), {"import": 7440}
+    (share,) = (await bill(main, dates, "split_bill", printed=printed))["shares"]
+    assert (share["energy"], says(share, "readings differ")) == (3720, True)
+
+
+async def test_a_closed_bill_takes_no_other_figures(building):
+    main = await building(FLAT, 10, 5)
+    await bill(main, SEPTEMBER, "close_bill", printed={"total": 726000})
+    found = await split(main, printed={"total": "726.000,00"})
+    assert says(found, "718,740.00")
+    with fails_with("bill_is_closed", ServiceValidationError):
+        await split(main, printed={"total": 7260})

@@ -16,7 +16,8 @@ export function paperPanel(scene) {
 function paperForm(scene) {
   const { desk, voice, isAdmin } = scene;
   // A reopened bill may have been closed with figures that the form would not ask for.
-  const names = [...new Set([...paperFields(desk.tariff), ...Object.keys(desk.paper)])];
+  const ofSolar = desk.bill.solar ? ["export"] : [];
+  const names = [...new Set([...paperFields(desk.tariff), ...ofSolar, ...Object.keys(desk.paper)])];
   const unlessTyped = (name) => {
     const value = desk.bill.measured[name] ?? desk.tariff[name];
     return typeof value === "number" ? voice.number(value, 2, { useGrouping: false }) : undefined;

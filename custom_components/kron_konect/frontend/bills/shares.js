@@ -10,7 +10,7 @@ export function sharesPanel(scene) {
   return panel(
     voice.say("shares"),
     split
-      ? sharesTable(voice, split)
+      ? sharesTable(voice, split, bill)
       : [hint(voice.say("howToShare")), buttons(button(voice.say("share"), () => desk.share()))],
     outcome(scene, "shares"),
     hasGaps && [
@@ -20,7 +20,7 @@ export function sharesPanel(scene) {
   );
 }
 
-function sharesTable(voice, split) {
+function sharesTable(voice, split, bill) {
   const energy = (value) => voice.quantity("import", value);
   const row = (share) => {
     const isPart = ["previous_reading", "reading"].some((day) => share[day] !== split[day]);
@@ -37,7 +37,7 @@ function sharesTable(voice, split) {
     hint(voice.say(split.frozen ? "sharesFrozen" : "sharesOpen")),
     table(["statement", "use", "toPay"].map((key) => voice.say(key)), [...split.shares.map(row), sum]),
     hint(voice.say("commonArea", common)),
-    notes(split.notes),
+    notes(split.notes.filter((note) => !bill.notes.includes(note))),
     buttons(link(voice.say("allShares"), split.url, "main")),
   ];
 }
