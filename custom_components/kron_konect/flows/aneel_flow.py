@@ -4,12 +4,6 @@ from dataclasses import asdict
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
-from homeassistant.helpers.selector import (
-    SelectOptionDict,
-    SelectSelector,
-    SelectSelectorConfig,
-    SelectSelectorMode,
-)
 from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 import voluptuous as vol
@@ -24,7 +18,7 @@ from ..helpers import Attempt
 from ..presentation.tariff_text import effect, listed
 from ..presentation.wording import load_wording
 from .base_flow import OptionsSteps
-from .form_fields import TextField, named_choices
+from .form_fields import TextField, labelled_choices, named_choices
 
 
 class AneelSteps(OptionsSteps):
@@ -54,8 +48,9 @@ class AneelSteps(OptionsSteps):
                 await self.runtime.history.tariffs.load()
                 return await self.async_step_aneel_distributor()
         followed = await updates.subscription()
+        subgroups = {name: name for name in SUBGROUPS}
         fields: VolDictType = {
-            vol.Required("subgroup"): _dropdown({name: name for name in SUBGROUPS}),
+            vol.Required("subgroup"): labelled_choices(subgroups, dropdown=True),
             vol.Required("modality"): named_choices("aneel_modality", MODALITIES),
             vol.Optional("file"): TextField(),
             vol.Required("keep_current", default=bool(followed)): bool,
@@ -87,7 +82,7 @@ class AneelSteps(OptionsSteps):
                 return await self.async_step_aneel_confirm()
         names = choices(self._aneel_source.distributors)
         fields: VolDictType = {
-            vol.Required("distributor"): _dropdown(names),
+            vol.Required("distributor"): labelled_choices(names, dropdown=True),
             **{vol.Required(name): TextField() for name in lacking},
             vol.Optional("since"): TextField(),
         }
@@ -124,10 +119,3 @@ class AneelSteps(OptionsSteps):
                 "tariffs": listed(new, wording),
             },
         )
-
-
-def _dropdown(labels: dict[str, str]) -> SelectSelector:
-    options = [SelectOptionDict(value=key, label=labels[key]) for key in labels]
-    return SelectSelector(
-        SelectSelectorConfig(options=options, mode=SelectSelectorMode.DROPDOWN)
-    )

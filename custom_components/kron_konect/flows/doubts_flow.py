@@ -3,17 +3,12 @@
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
-from homeassistant.helpers.selector import (
-    SelectOptionDict,
-    SelectSelector,
-    SelectSelectorConfig,
-    SelectSelectorMode,
-)
 import voluptuous as vol
 
 from ..helpers import Attempt, translate
 from ..history.archive.stored_doubts import Doubt
 from .base_flow import OptionsSteps
+from .form_fields import labelled_choices
 
 
 class DoubtSteps(OptionsSteps):
@@ -35,17 +30,10 @@ class DoubtSteps(OptionsSteps):
             with attempt:
                 await doubts.answer([(d, n in ticked) for n, d in self._doubts.items()])
                 return await self.finish_with_statistics()
-        choices = SelectSelectorConfig(
-            options=[
-                SelectOptionDict(value=number, label=await self._label(doubt))
-                for number, doubt in self._doubts.items()
-            ],
-            multiple=True,
-            mode=SelectSelectorMode.LIST,
-        )
+        labels = {n: await self._label(doubt) for n, doubt in self._doubts.items()}
         return await self.show(
             step_id="doubtful_steps",
-            fields={vol.Optional("counted"): SelectSelector(choices)},
+            fields={vol.Optional("counted"): labelled_choices(labels, multiple=True)},
             values={"counted": ticked},
             error=attempt.error,
         )

@@ -4,7 +4,7 @@ They pass on what was typed unchecked, since a schema's errors are not translate
 The step reads it with typed_input.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from homeassistant.core import HomeAssistant
@@ -64,6 +64,17 @@ def named_choices(translation_key: str, options: Iterable[str]) -> SelectSelecto
             translation_key=translation_key,
             mode=SelectSelectorMode.LIST,
         )
+    )
+
+
+def labelled_choices(
+    labels: Mapping[str, str], *, dropdown: bool = False, multiple: bool = False
+) -> SelectSelector:
+    """Return a checked list of options, given the label of each."""
+    options = [SelectOptionDict(value=key, label=labels[key]) for key in labels]
+    mode = SelectSelectorMode.DROPDOWN if dropdown else SelectSelectorMode.LIST
+    return SelectSelector(
+        SelectSelectorConfig(options=options, mode=mode, multiple=multiple)
     )
 
 

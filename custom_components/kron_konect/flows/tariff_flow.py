@@ -5,14 +5,7 @@ from functools import partial
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
-from homeassistant.helpers.selector import (
-    SelectOptionDict,
-    Selector,
-    SelectSelector,
-    SelectSelectorConfig,
-    SelectSelectorMode,
-    TextSelectorConfig,
-)
+from homeassistant.helpers.selector import Selector, TextSelectorConfig
 from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 import voluptuous as vol
@@ -38,7 +31,7 @@ from ..typed_input.tariffs import (
 from ..typed_input.text import is_blank
 from ..typed_input.times import parse_record_time
 from .base_flow import OptionsSteps
-from .form_fields import TextField, field_for, named_choices
+from .form_fields import TextField, field_for, labelled_choices, named_choices
 
 SIMPLE_FIELDS = (
     *("price", "since", "peak_price", "peak_start", "peak_minutes", "shoulder_price"),
@@ -77,16 +70,10 @@ class TariffSteps(OptionsSteps):
             self._tariff_change = partial(removed, number=chosen.id)
             return await self.async_step_tariff_confirm()
         wording, current = await load_wording(self.hass), in_force(known, now)
-        choices = SelectSelectorConfig(
-            options=[
-                SelectOptionDict(value=number, label=label)
-                for number, label in zip(by_id, described(known, wording), strict=True)
-            ],
-            mode=SelectSelectorMode.LIST,
-        )
+        labels = dict(zip(by_id, described(known, wording), strict=True))
         fields: VolDictType = {
             vol.Required("tariff_id", default=current and str(current.id)): (
-                SelectSelector(choices)
+                labelled_choices(labels)
             ),
             vol.Required("change", default=_CHANGES[0]): named_choices(
                 "tariff_change", _CHANGES
