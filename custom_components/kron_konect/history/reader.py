@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass, field
 from datetime import timezone, tzinfo
 import secrets
 
@@ -39,31 +40,23 @@ _SETUP = {
 }
 
 
+@dataclass
 class Reader:
     """Starts a copier on the memory as it is now, and reports what it finds."""
 
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        memory: MassMemory,
-        archive: Archive,
-        status: StatusCoordinator,
-    ) -> None:
-        """Prepare, without reading anything."""
-        self.added = 0
-        # The number of the record, from 1, at which a fault ended the last read.
-        self.stopped_at: int | None = None
-        # How many jobs wait for their turn. A long read stands aside for them.
-        self._waiting = 0
-        self._hass = hass
-        self._entry = entry
-        self._memory = memory
-        self._archive = archive
-        self._status = status
-        self._lock = asyncio.Lock()
-        self._start_id = secrets.randbits(48)
-        self._zone: tzinfo | None = None
+    _hass: HomeAssistant
+    _entry: ConfigEntry
+    _memory: MassMemory
+    _archive: Archive
+    _status: StatusCoordinator
+    added: int = 0
+    # The number of the record, from 1, at which a fault ended the last read.
+    stopped_at: int | None = None
+    # How many jobs wait for their turn. A long read stands aside for them.
+    _waiting: int = 0
+    _lock: asyncio.Lock = field(default_factory=asyncio.Lock)
+    _start_id: int = field(default_factory=lambda: secrets.randbits(48))
+    _zone: tzinfo | None = None
 
     @asynccontextmanager
     async def turn(self, *, urgent: bool = True) -> AsyncIterator[None]:
