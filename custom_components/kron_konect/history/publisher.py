@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass, field
 import logging
 
 from homeassistant.config_entries import SIGNAL_CONFIG_ENTRY_CHANGED, ConfigEntry
@@ -23,30 +24,25 @@ from .reader import Reader
 _LOGGER = logging.getLogger(__name__)
 
 
+@dataclass
 class Publisher:
     """Derives one meter's hours, and hands them to the recorder."""
 
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        archive: Archive,
-        jobs: Jobs,
-        reader: Reader,
-        doubts: Doubts,
-    ) -> None:
+    _hass: HomeAssistant
+    _entry: ConfigEntry
+    _archive: Archive
+    _jobs: Jobs
+    _reader: Reader
+    _doubts: Doubts
+    # Called whenever the hours have been brought up to date.
+    followers: list[Callable[[], None]] = field(default_factory=list)
+    _is_failing: bool = False
+
+    def __post_init__(self) -> None:
         """Prepare, without reading anything."""
-        self._hass = hass
-        self._entry = entry
-        self._archive = archive
-        self._jobs = jobs
-        self._reader = reader
-        self._doubts = doubts
-        self._statistics = Statistics(hass, entry, archive)
+        hass, entry = self._hass, self._entry
+        self._statistics = Statistics(hass, entry, self._archive)
         self._name = meter_name(hass, entry)
-        self._is_failing = False
-        # Called whenever the hours have been brought up to date.
-        self.followers: list[Callable[[], None]] = []
         self._retry = retry_timer(hass, entry, self._start)
         for undo in (
             hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, self._check_name),
