@@ -5,14 +5,10 @@ from homeassistant.helpers import config_validation as cv
 import voluptuous as vol
 
 from ..aneel.importer import Kind, Source
-from ..aneel.typed_fields import (
-    OWNERS_TERMS,
-    parse_file,
-    parse_owners_terms,
-    parse_since,
-)
+from ..aneel.typed_fields import OWNERS_TERMS, parse_file, parse_owners_terms
 from ..aneel.updates import Updates
 from ..coordinator import KonectEntry
+from ..typed_input.times import parse_since
 from .action import Action, Response
 
 

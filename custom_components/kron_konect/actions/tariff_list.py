@@ -5,21 +5,22 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
+from ..billing.tariff_edits import added, removed
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
 from ..timeline.span import DAWN, iso_time
 from ..typed_input.tariffs import TERMS, parse_tariff
 from ..typed_input.text import quoted
-from ..typed_input.times import parse_record_time
+from ..typed_input.times import parse_since
 from .action import Action, Response
 
 
 async def _set_tariff(entry: KonectEntry, call: ServiceCall) -> None:
-    tariff, since = parse_tariff(call.hass, call.data), None
-    if "since" in call.data:
-        since = parse_record_time(call.hass, "since", call.data["since"])
-    history = entry.runtime_data.history
-    await history.tariffs.add(tariff, since)
+    hass, history = call.hass, entry.runtime_data.history
+    tariff, since = parse_tariff(hass, call.data), parse_since(hass, call.data)
+    await history.tariffs.edit(
+        lambda known: added(known, tariff, since, dt_util.utcnow().timestamp())
+    )
     await history.publisher.publish()
 
 
@@ -41,10 +42,10 @@ async def _get_tariffs(entry: KonectEntry, call: ServiceCall) -> Response:
 async def _remove_tariff(entry: KonectEntry, call: ServiceCall) -> None:
     history, typed = entry.runtime_data.history, quoted(call.data["tariff_id"])
     await history.tariffs.load()
-    known = {str(dated.id): dated.id for dated in history.tariffs.data}
-    if (number := known.get(typed.removesuffix(".0"))) is None:
+    ids = {str(dated.id): dated.id for dated in history.tariffs.data}
+    if (number := ids.get(typed.removesuffix(".0"))) is None:
         raise InvalidInputError("unknown_tariff", name="tariff_id", value=typed)
-    await history.tariffs.remove(number)
+    await history.tariffs.edit(lambda known: removed(known, number))
     await history.publisher.publish()
 
 

@@ -134,7 +134,7 @@ class Source:
         kind: Kind,
         known: Tariffs,
         given: Mapping[str, Any],
-        since: int = DAWN,
+        since: int | None = None,
     ) -> Import:
         """Read all that one distributor has for the owner of some tariffs."""
         spellings, service = find(typed, self.distributors), get_service(self.hass)
@@ -178,7 +178,7 @@ class Source:
             Spans.of(prices, "B1", "conventional", ["te"]),
             dt_util.get_default_time_zone(),
             given,
-            since,
+            since or DAWN,
         )
         return Import(distributor, kind, merge, flags or {}, failures)
 

@@ -6,10 +6,8 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 
 from ..device.errors import InvalidInputError
-from ..timeline.span import DAWN
 from ..typed_input.tariffs import parse_term
 from ..typed_input.text import is_blank
-from ..typed_input.times import parse_record_time
 from .spans import MODALITIES
 
 # Blue needs them all.
@@ -29,10 +27,3 @@ def parse_owners_terms(hass: HomeAssistant, typed: Mapping[str, Any]) -> dict[st
     """Return those that are given of the terms that ANEEL's data lacks."""
     given = (name for name in OWNERS_TERMS if not is_blank(typed.get(name)))
     return {name: parse_term(hass, name, typed[name]) for name in given}
-
-
-def parse_since(hass: HomeAssistant, typed: Mapping[str, Any]) -> int:
-    """Return the time before which nothing is changed."""
-    if is_blank(typed.get("since")):
-        return DAWN
-    return max(DAWN, int(parse_record_time(hass, "since", typed["since"])))

@@ -28,8 +28,7 @@ from ..typed_input.tariffs import (
     parse_tariff,
     surprises,
 )
-from ..typed_input.text import is_blank
-from ..typed_input.times import parse_record_time
+from ..typed_input.times import parse_since
 from .base_flow import OptionsSteps
 from .form_fields import TextField, field_for, labelled_choices, named_choices
 
@@ -129,11 +128,7 @@ class TariffSteps(OptionsSteps):
 
     async def take_terms(self, typed: dict[str, Any]) -> ConfigFlowResult:
         """Check what was typed, and go on to say what it does."""
-        tariff, since = parse_tariff(self.hass, typed), None
-        if not is_blank(typed.get("since")):
-            since = max(
-                DAWN, int(parse_record_time(self.hass, "since", typed["since"]))
-            )
+        tariff, since = parse_tariff(self.hass, typed), parse_since(self.hass, typed)
         known, now = self.runtime.history.tariffs.data, dt_util.utcnow().timestamp()
         self.question(surprises(tariff.terms() | {"since": since}, typed, now))
         if self.chosen and self.is_correction:

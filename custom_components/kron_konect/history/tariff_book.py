@@ -13,10 +13,9 @@ from homeassistant.util import dt as dt_util
 
 from ..billing.flags import SHIPPED, Flags, with_flags
 from ..billing.prices import NO_PRICE, DatedTariff, Slot, Tariff, in_force, slots
-from ..billing.tariff_edits import Tariffs, added, removed
+from ..billing.tariff_edits import Tariffs
 from ..const import CONF_ENERGY_PRICE
 from ..issues import Issue, clear_issue, raise_issue
-from ..timeline.span import DAWN
 from .archive import stored_tariffs
 from .archive.access import Archive
 from .errors import BackupError
@@ -68,15 +67,6 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
                 await self._follow_option()
         await self._show()
 
-    async def add(self, tariff: Tariff, since: float | None) -> None:
-        """Add a tariff. Without a start, a later one applies from now."""
-        start = None if since is None else max(DAWN, int(since))
-        await self.edit(lambda known: added(known, tariff, start, _now()))
-
-    async def remove(self, number: int) -> None:
-        """Remove a tariff. The one before it goes on in its place."""
-        await self.edit(lambda known: removed(known, number))
-
     async def edit(self, change: Callable[[Tariffs], Tariffs]) -> None:
         """Make any change to the list."""
         await self._follow_option()
@@ -96,7 +86,7 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
             stored_tariffs.note_option,
             entry.entry_id,
             price,
-            _now(),
+            dt_util.utcnow().timestamp(),
             # The past had its prices, which an option that outlived them does not know.
             reprice=lost_price is None,
         )
@@ -122,7 +112,3 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
                 await self._inventory.note(found)
                 for follow in self.followers:
                     await follow()
-
-
-def _now() -> float:
-    return dt_util.utcnow().timestamp()

@@ -1,5 +1,6 @@
 """Dates, times of day, moments and ranges of time."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 import re
@@ -91,6 +92,13 @@ def parse_record_time(hass: HomeAssistant, name: str, value: object) -> float:
     if (moment := parse_moment(hass, name, value)) not in Span(DAWN - DAY, DUSK):
         raise InvalidInputError("impossible_year", name=name, value=quoted(value))
     return moment
+
+
+def parse_since(hass: HomeAssistant, typed: Mapping[str, object]) -> int | None:
+    """Read the field since, from which prices apply, if it is given."""
+    if is_blank(typed.get("since")):
+        return None
+    return max(DAWN, int(parse_record_time(hass, "since", typed["since"])))
 
 
 def parse_span(hass: HomeAssistant, start: object, end: object) -> Span:
