@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, time
 from itertools import product
-from math import ceil, floor, log10
+from math import ceil
 from typing import Literal, NamedTuple
 
 from ..billing.prices import Period
+from ..presentation.harmonics_chart import round_up
 from ..presentation.wording import Wording
 from ..supply.voltage import Phase, Verdict
 from ..timeline.span import DAY, HOUR
@@ -75,7 +76,7 @@ def energy_bars(summary: Summary, say: Wording) -> Chart:
     days = usage.bar_starts()
     imports = [sum(usage.bars[day, period] for period in Period) for day in days]
     exports = [sum(summary.exported.bars[day, p] for p in Period) for day in days]
-    step = _round_step((max(imports) + max(exports) or 1) / 4)
+    step = round_up((max(imports) + max(exports) or 1) / 4)
     lowest, highest = -ceil(max(exports) / step), ceil(max(imports) / step) or 1
     y = chart.scale(lowest * step, highest * step)
     for index in range(lowest, highest + 1):
@@ -169,9 +170,3 @@ def _time_marks(summary: Summary, say: Wording) -> list[tuple[float, str]]:
         (datetime.combine(day, time(), say.zone).timestamp(), say.day(day, form))
         for day in usage.bar_starts()
     ]
-
-
-def _round_step(least: float) -> float:
-    """Return the first of 1, 2, 5, 10, 20 and so on that is as large."""
-    power: float = 10 ** floor(log10(least))
-    return next(n * power for n in (1, 2, 5, 10) if n * power >= least)

@@ -33,7 +33,7 @@ def _panel(title: str, values: list[float | None], colour: str) -> Iterator[str]
     """Draw harmonics 2 to 40 as shares of the fundamental, which would dwarf them."""
     fundamental, *others = (abs(value or 0) for value in values)
     shares = [100 * value / fundamental if fundamental else 0 for value in others]
-    ceiling = _round_up(max(shares))
+    ceiling = round_up(max(*shares, 1))
     pitch, base = _PLOT_WIDTH / (HARMONIC_ORDERS - 1), _TOP + _PLOT_HEIGHT
     yield f'<text x="{_LEFT}" y="{_TOP - 7}" font-weight="bold">{escape(title)}</text>'
     for y, label in ((_TOP, f"{ceiling:g} %"), (base, "0")):
@@ -50,7 +50,7 @@ def _panel(title: str, values: list[float | None], colour: str) -> Iterator[str]
             yield f'<text {place} text-anchor="middle">{order}</text>'
 
 
-def _round_up(value: float) -> float:
+def round_up(value: float) -> float:
     """Return the first of 1, 2, 5, 10, 20 and so on that is no less."""
-    decade = 10.0 ** math.floor(math.log10(max(value, 1)))
+    decade: float = 10 ** math.floor(math.log10(value))
     return next(step * decade for step in (1, 2, 5, 10) if step * decade >= value)
