@@ -31,7 +31,7 @@ from ..presentation.quantity_names import quantity_name
 from ..presentation.wording import load_wording
 from ..roster import roster_of, serial_of
 from ..running_total import LastShown, last_shown, shifted
-from ..timeline.span import DAWN
+from ..timeline.span import DAWN, HOUR
 from ..timeline.succession import Handover
 from .buses import open_unit
 from .following import moving_lock
@@ -174,7 +174,8 @@ async def _hand_over(
             value = last.value if last else max(own)[1] + offset
             offsets[total] = shifted(value, -found.totals[total])
     times = [since, legacy.last_seen, *(time for time, _ in readings.values())]
-    if (stopped := still_since(legacy.last_records, readings)) and stopped > since:
+    stopped = still_since(legacy.last_records, readings)
+    if stopped and since < stopped < max(times) - HOUR:
         times, readings = [stopped], {}
     handover = Handover(
         time=found.time,
