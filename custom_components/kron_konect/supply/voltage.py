@@ -9,6 +9,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..device.records import Floats
 from ..timeline.span import DAY, MINUTE
@@ -29,6 +30,14 @@ class Limits:
     drp: float = 3
     drc: float = 0.5
 
+    def is_critical(self, lows: Floats, highs: Floats) -> NDArray[np.bool]:
+        """Return where a low or a high reading is critical."""
+        return (lows < self.critical_below) | (highs > self.critical_above)
+
+    def allow(self, drp: float, drc: float) -> bool:
+        """Return whether neither share is too high."""
+        return drp <= self.drp and drc <= self.drc
+
 
 LIMITS = {
     110: Limits(96, 101, 116, 117),
@@ -43,6 +52,9 @@ LIMITS = {
     380: Limits(331, 350, 399, 403),
     440: Limits(383, 405, 462, 466),
 }
+# Medium voltage has its bands as percent of the nominal voltage.
+MEDIUM_VOLTAGE = range(1001, 69_000)
+_MEDIUM_BANDS = (90, 93, 105, 105)
 # Tried first. Otherwise a 127 V supply that sags to 115 V would pass as a good one.
 _COMMON = (127, 220, 380)
 # The voltages that are judged together, in the order of preference.
@@ -51,14 +63,27 @@ GROUPS = (
     ("voltage_l1_l2", "voltage_l2_l3", "voltage_l3_l1"),
     ("voltage",),
 )
+VOLTAGES = tuple(key for keys in GROUPS for key in keys)
 # Volts that an open input can pick up.
-_NOISE = 30
+NOISE = 30
 # Shares of the usual level. Below this there is no supply.
 _INTERRUPTED = 0.1
 # A phase that never reaches this is not wired.
 _WIRED = 0.5
 # A nominal voltage is no further off than this.
 _NEAR = 0.2
+
+
+def limits_by_rule(nominal: int) -> Limits | None:
+    """Return the rule's limits, if it has any for a nominal voltage."""
+    if nominal in MEDIUM_VOLTAGE:
+        return Limits(*(nominal * percent / 100 for percent in _MEDIUM_BANDS))
+    return LIMITS.get(nominal)
+
+
+def least_supply(level: float) -> float:
+    """Return the volts below which there is no supply, given the usual ones."""
+    return max(NOISE, _INTERRUPTED * level)
 
 
 class NoVerdict(StrEnum):
@@ -78,8 +103,8 @@ class Standard(NamedTuple):
 
     def limits_at(self, nominal: int) -> Limits:
         """Return the limits of a nominal voltage."""
-        if nominal in LIMITS:
-            return replace(LIMITS[nominal], **self.limits)
+        if limits := limits_by_rule(nominal):
+            return replace(limits, **self.limits)
         return Limits(**self.limits)
 
 
@@ -109,7 +134,7 @@ class VoltageTally:
     def add_spread(self, part: int, values: Floats, pace: float) -> None:
         """Note how the readings lie in one part of the range."""
         self.paces.add(round(pace / MINUTE) * MINUTE)
-        if (values := values[values >= _NOISE]).size:
+        if (values := values[values >= NOISE]).size:
             low, high = float(values.min()), float(values.max())
             old = self.spreads.get(part, Spread(low, 0, high, 0))
             self.spreads[part] = Spread(
@@ -156,6 +181,8 @@ class Verdict:
     phases: Mapping[str, Phase]
     unwired: Sequence[str]
     paces: Sequence[int]
+    # The volts below which a phase has no supply.
+    least: float
 
     @property
     def readings(self) -> int:
@@ -185,7 +212,7 @@ class Verdict:
     @property
     def is_within_limits(self) -> bool:
         """Return whether neither share is too high."""
-        return self.drp <= self.limits.drp and self.drc <= self.limits.drc
+        return self.limits.allow(self.drp, self.drc)
 
     @property
     def is_standard(self) -> bool:
@@ -200,7 +227,12 @@ class Verdict:
     @property
     def has_own_limits(self) -> bool:
         """Return whether the limits are not those of the rule."""
-        return self.limits != LIMITS.get(self.nominal)
+        return self.limits != limits_by_rule(self.nominal)
+
+    @property
+    def is_per_phase(self) -> bool:
+        """Return whether it judges phases, and not the three-phase voltage."""
+        return "voltage" not in self.phases
 
     @property
     def common_nominal(self) -> int:
@@ -225,11 +257,11 @@ def judge(
     if not given and not _is_near(level, nearest):
         return NoVerdict.UNKNOWN_NOMINAL
     nominal = given or next((n for n in _COMMON if _may_be(level, LIMITS[n])), nearest)
-    limits = standard.limits_at(nominal)
+    limits, least = standard.limits_at(nominal), least_supply(level)
     phases = {
-        key: _phase(tally, limits, max(_NOISE, _INTERRUPTED * level))
+        key: _phase(tally, limits, least)
         for key, tally in group.items()
-        if max(tally.values) >= max(_NOISE, _WIRED * level)
+        if max(tally.values) >= max(NOISE, _WIRED * level)
     }
     return Verdict(
         nominal,
@@ -239,6 +271,7 @@ def judge(
         phases,
         [key for key in group if key not in phases],
         sorted({pace for key in phases for pace in group[key].paces}),
+        least,
     )
 
 
@@ -250,7 +283,7 @@ def _level(tallies: Collection[VoltageTally]) -> float | None:
 
 
 def _median(counts: Counter[float]) -> float | None:
-    if not (values := sorted(value for value in counts if value >= _NOISE)):
+    if not (values := sorted(value for value in counts if value >= NOISE)):
         return None
     ranks = list(accumulate(counts[value] for value in values))
     return values[bisect_left(ranks, ranks[-1] / 2)]
