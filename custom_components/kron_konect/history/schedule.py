@@ -1,17 +1,20 @@
-"""What the history does by itself: syncs, and live totals each quarter of an hour."""
+"""What the history does by itself: syncs, and keeping what is seen live."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 import logging
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_SCAN_INTERVAL, EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.event import async_track_utc_time_change
 from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
-from ..const import CONF_SYNC_HISTORY
+from ..const import CONF_SYNC_HISTORY, DEFAULT_SCAN_INTERVAL
+from ..device.encodings import Value
 from ..device.meter import Meter
 from ..device.wire.errors import LinkError
 from ..issues import Issue, raise_issue
@@ -52,6 +55,27 @@ class Schedule:
         """Begin once Home Assistant has started, and end with the entry."""
         self._retry = retry_timer(self._hass, self._entry, self._trigger)
         self._entry.async_on_unload(async_at_started(self._hass, self._begin))
+        self._entry.async_on_unload(self._save_watches)
+        self._entry.async_on_unload(
+            self._hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._save_watches)
+        )
+        is_answering = self._coordinator.last_update_success
+        self.note_poll(self._coordinator.data if is_answering else None)
+
+    @callback
+    def note_poll(self, values: Mapping[str, Value] | None) -> None:
+        """Take a poll's values, or None if it failed."""
+        spacing = self._entry.options.get(CONF_SCAN_INTERVAL, DEFAULT_SCAN_INTERVAL)
+        if self._history.watcher.note(values, spacing):
+            self._save_watches_soon()
+
+    @callback
+    def _save_watches_soon(self) -> None:
+        job = self._save_watches()
+        self._entry.async_create_background_task(self._hass, job, "watches")
+
+    async def _save_watches(self, *_: object) -> None:
+        await self._history.watcher.save()
 
     @callback
     def _begin(self, _: HomeAssistant) -> None:
@@ -75,6 +99,7 @@ class Schedule:
 
     @callback
     def _on_quarter(self, _: object) -> None:
+        self._save_watches_soon()
         if self._coordinator.last_update_success:
             job = keep_live_totals(self._meter, self._history.archive)
             self._entry.async_create_background_task(self._hass, job, "live totals")

@@ -1,6 +1,7 @@
 """What was seen live: the meter's clock against Home Assistant's, and its totals.
 
 Also its set-up, which says how to read the records: the ratios, the demand interval.
+And when it answered, and with a voltage.
 """
 
 from collections.abc import Iterable, Mapping
@@ -9,9 +10,10 @@ from sqlite3 import Connection
 from typing import NamedTuple
 
 from ...device.records import record_stamp
+from ...supply.watches import Sight, Watch
 from ...timeline.readings import Readings
 from ...timeline.sightings import Sighting
-from ...timeline.span import DUSK, hour_of
+from ...timeline.span import DUSK, Span, hour_of
 from ...timeline.steps import RatioChange
 from . import bookmarks
 
@@ -77,6 +79,21 @@ def live_totals(db: Connection, key: str, start: int, end: int) -> Readings:
         (key, start, end),
     ).fetchall()
     return Readings.of(rows)
+
+
+def add_watches(db: Connection, seen: Iterable[Watch]) -> None:
+    """Note what polls found. A watch that has gone on replaces its earlier self."""
+    db.executemany(
+        "INSERT OR REPLACE INTO watches VALUES (?, ?, ?, ?, ?, ?, ?, ?)", seen
+    )
+
+
+def watches(db: Connection, span: Span) -> list[Watch]:
+    """Return the watches that touch a range."""
+    rows = db.execute(
+        "SELECT * FROM watches WHERE start < ? AND end >= ?", (span.end, span.start)
+    )
+    return [Watch(start, end, Sight(sight), *rest) for start, end, sight, *rest in rows]
 
 
 def setups(db: Connection) -> list[Setup]:
