@@ -12,6 +12,7 @@ SPEED = {
     "export": ("speed.archives", "wide_export"),
     "reprice": ("speed.prices", "repricing"),
     "summary": ("speed.answers", "summaries"),
+    "calendar": ("speed.supply", "month_of_events"),
     "bill": ("speed.bills", "bill_and_advice"),
     "split": ("speed.site", "split"),
     "aneel": ("speed.aneel", "whole_file"),

@@ -34,6 +34,7 @@ READING = {
     *("get_advice", "get_bill", "get_bills", "get_site"),
 }
 CONTROLLING = {
+    "create_complaint",
     *("reset_bank", "reset_block", "set_sleep", "set_timer"),
     *("create_report", "export_mass_memory", "scan_bus", "sync_mass_memory"),
     *("print_bill", "split_bill"),

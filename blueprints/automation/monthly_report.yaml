@@ -23,7 +23,8 @@ blueprint:
     nominal_voltage:
       name: Nominal voltage
       description: >-
-        As on the electricity bill, such as 127 or 220. Left empty, it is inferred.
+        As on the electricity bill, such as 127 or 220. Left empty, it is the one in
+        the meter's options, or else inferred.
       default: ""
       selector:
         text:

@@ -48,6 +48,8 @@ CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
     Platform.BINARY_SENSOR,
     Platform.BUTTON,
+    Platform.CALENDAR,
+    Platform.DATE,
     Platform.IMAGE,
     Platform.SENSOR,
     Platform.SWITCH,
@@ -115,7 +117,9 @@ async def async_setup_entry(hass: HomeAssistant, entry: KonectEntry) -> bool:
     await watch_double_counting(hass)
     _probe_once_it_answers(hass, entry)
     if not unit.identity.model.is_read_only:
-        Schedule(hass, entry, coordinator, history, meter).start()
+        schedule = Schedule(hass, entry, coordinator, history, meter)
+        schedule.start()
+        coordinator.followers.append(schedule.note_poll)
         Updates(hass, entry).watch()
     return True
 

@@ -17,6 +17,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
+from .actions.complaint import complain_of_chosen_days
 from .actions.summary import create_report
 from .coordinator import KonectEntry
 from .device.meter import COUNTER_COMMANDS, Command
@@ -69,6 +70,16 @@ async def _report_last_month(hass: HomeAssistant, entry: KonectEntry) -> None:
         _link(report["url"], await translate(hass, "common.report_link")),
     ]
     await notify(hass, entry, "report", lines)
+
+
+async def _complain(hass: HomeAssistant, entry: KonectEntry) -> None:
+    urls, text = await complain_of_chosen_days(hass, entry), partial(translate, hass)
+    lines = [
+        await text("common.complaint_ready"),
+        _link(urls["pt-BR"], await text("common.complaint_portuguese")),
+        _link(urls["en"], await text("common.complaint_english")),
+    ]
+    await notify(hass, entry, "complaint", lines)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,6 +146,14 @@ BUTTONS = (
         entity_registry_enabled_default=True,
         needs_meter=False,
         press_fn=_report_last_month,
+    ),
+    KonectButtonDescription(
+        key="create_complaint",
+        translation_key="create_complaint",
+        entity_category=None,
+        entity_registry_enabled_default=True,
+        needs_meter=False,
+        press_fn=_complain,
     ),
     KonectButtonDescription(
         key="cancel_sync",

@@ -7,6 +7,7 @@ DOMAIN = "kron_konect"
 CONF_BAUDRATE = "baudrate"
 CONF_ENERGY_PRICE = "energy_price"
 CONF_FRAMING = "framing"
+CONF_NOMINAL_VOLTAGE = "nominal_voltage"
 CONF_SYNC_HISTORY = "sync_history"
 CONF_UNIT_ID = "unit_id"
 

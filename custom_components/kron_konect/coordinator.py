@@ -1,6 +1,6 @@
 """Polls a meter for what its enabled entities need, and decides when it is away."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
@@ -107,6 +107,8 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
         # The counters that were reset from here just before the data was read.
         self.just_reset: frozenset[str] = frozenset()
         self._resets_sent: set[str] = set()
+        # Given each poll's values, or None. Listeners miss all but a first failure.
+        self.followers: list[Callable[[Mapping[str, Value] | None], None]] = []
 
     async def set_output(self, key: str, on: bool) -> None:
         """Switch an output, and show it at once."""
@@ -165,6 +167,13 @@ class KonectCoordinator(DataUpdateCoordinator[Mapping[str, Value]]):
         self.just_reset = resets
         self._resets_sent -= resets
         return dict(poller.values)
+
+    @callback
+    @override
+    def _async_refresh_finished(self) -> None:
+        has_failed = self.failures or not self.last_update_success
+        for follow in self.followers:
+            follow(None if has_failed else self.data)
 
     def _first_keys(self) -> Iterable[str]:
         """Yield what the entities will need, before any of them exists."""

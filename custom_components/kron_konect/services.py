@@ -22,6 +22,7 @@ import voluptuous as vol
 from .actions import (
     aneel,
     bills,
+    complaint,
     energy_dashboard,
     history,
     meter,
@@ -38,7 +39,17 @@ from .device.errors import InvalidInputError
 from .helpers import translated_errors
 from .typed_input.text import is_blank, with_known_keys
 
-_TABLES = (aneel, bills, energy_dashboard, history, meter, site, summary, tariff_list)
+_TABLES = (
+    aneel,
+    bills,
+    complaint,
+    energy_dashboard,
+    history,
+    meter,
+    site,
+    summary,
+    tariff_list,
+)
 _ACTIONS = {name: row for table in _TABLES for name, row in table.ACTIONS.items()}
 
 

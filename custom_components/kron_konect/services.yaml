@@ -217,17 +217,17 @@ remove_tariff:
 
 get_summary:
   fields: &summary_fields
-    device_id:
+    device_id: &summary_device
       required: true
       selector:
         device:
           integration: kron_konect
-    start:
+    start: &summary_start
       required: true
       example: '2026-11-01'
       selector:
         datetime:
-    end:
+    end: &summary_end
       required: true
       example: '2026-12-01'
       selector:
@@ -236,20 +236,32 @@ get_summary:
       example: '{"price": 0.66447, "peak_price": 1.62479, "peak_start": "18:00"}'
       selector:
         object:
-    nominal_voltage:
+    nominal_voltage: &summary_nominal
       example: 127
       selector:
         number:
           min: 50
           unit_of_measurement: V
           mode: box
-    voltage_limits:
+    voltage_limits: &summary_limits
       example: '{"drp": 3, "drc": 0.5}'
       selector:
         object:
 
 create_report:
   fields: *summary_fields
+
+create_complaint:
+  fields:
+    device_id: *summary_device
+    start: *summary_start
+    end: *summary_end
+    nominal_voltage: *summary_nominal
+    voltage_limits: *summary_limits
+    language:
+      selector:
+        language:
+          languages: [pt-BR, en]
 
 sync_mass_memory:
   fields:

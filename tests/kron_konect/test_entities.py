@@ -16,7 +16,7 @@ _ATTRIBUTES = ("friendly_name", "device_class", "state_class", "unit_of_measurem
 
 
 @pytest.mark.parametrize(
-    "platform", ["binary_sensor", "button", "image", "sensor", "switch"]
+    "platform", ["binary_sensor", "button", "calendar", "image", "sensor", "switch"]
 )
 async def test_entities(hass, build, all_entities_enabled, snapshot, platform):
     """One line an entity: there are too many for whole registry entries."""

@@ -23,7 +23,8 @@ blueprint:
     nominal_voltage:
       name: Tensão nominal
       description: >-
-        Como na conta de luz, por exemplo 127 ou 220. Em branco, ela é deduzida.
+        Como na conta de luz, por exemplo 127 ou 220. Em branco, vale a das opções do
+        medidor; sem ela, é deduzida.
       default: ""
       selector:
         text:

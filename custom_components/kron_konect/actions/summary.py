@@ -1,6 +1,7 @@
 """The actions that answer from the archive: a summary, and a report of it."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from homeassistant.core import HomeAssistant, ServiceCall, SupportsResponse
@@ -11,6 +12,7 @@ import voluptuous as vol
 
 from ..billing.flags import with_flags
 from ..billing.prices import DatedTariff
+from ..const import CONF_NOMINAL_VOLTAGE
 from ..coordinator import KonectEntry
 from ..documents.report import write_report
 from ..documents.response import as_response
@@ -22,7 +24,7 @@ from ..typed_input.questions import parse_range, parse_standard
 from ..typed_input.tariffs import parse_tariff
 from .action import Action, Response
 
-_FIELDS: VolDictType = {
+FIELDS: VolDictType = {
     vol.Required("start"): cv.match_all,
     vol.Required("end"): cv.match_all,
     vol.Optional("tariff"): cv.match_all,
@@ -31,12 +33,13 @@ _FIELDS: VolDictType = {
 }
 
 
-async def _answer(
+async def answer(
     hass: HomeAssistant, entry: KonectEntry, data: Mapping[str, Any]
 ) -> Summary:
+    """Sum up the range that an action's fields ask for."""
     span = parse_range(hass, data["start"], data["end"])
-    nominal, limits = data.get("nominal_voltage"), data.get("voltage_limits")
-    standard = parse_standard(hass, nominal, limits)
+    nominal = data.get("nominal_voltage", entry.options.get(CONF_NOMINAL_VOLTAGE))
+    standard = parse_standard(hass, nominal, data.get("voltage_limits"))
     history, coordinator = entry.runtime_data.history, entry.runtime_data.coordinator
     await history.tariffs.load()
     tariffs = history.tariffs.data
@@ -52,22 +55,26 @@ async def create_report(
     hass: HomeAssistant, entry: KonectEntry, data: Mapping[str, Any]
 ) -> dict[str, Any]:
     """Write the report that an action's fields ask for; return its path and url."""
-    summary = await _answer(hass, entry, data)
-    path, url = await write_report(hass, entry, summary)
+    summary = await answer(hass, entry, data)
+    return as_link(summary, *await write_report(hass, entry, summary))
+
+
+def as_link(summary: Summary, path: Path, url: str) -> dict[str, Any]:
+    """Return the response of an action that wrote a page of a summary."""
     doubt = {"may_lack_records": True} if summary.may_lack_records else {}
     return {"path": str(path), "url": url, **doubt}
 
 
 async def _get_summary(entry: KonectEntry, call: ServiceCall) -> Response:
-    summary = await _answer(call.hass, entry, call.data)
+    summary = await answer(call.hass, entry, call.data)
     return as_response(summary, await load_wording(call.hass))
 
 
 ACTIONS = {
-    "get_summary": Action(_get_summary, _FIELDS, SupportsResponse.ONLY),
+    "get_summary": Action(_get_summary, FIELDS, SupportsResponse.ONLY),
     "create_report": Action(
         lambda entry, call: create_report(call.hass, entry, call.data),
-        _FIELDS,
+        FIELDS,
         SupportsResponse.OPTIONAL,
     ),
 }

@@ -40,7 +40,7 @@ async def read_range(
     """Return whether the meter gave what was lacking, and the keys ever logged."""
 
     async def read() -> tuple[bool, set[str]]:
-        was_fetched = fetch and await _fetch(history, span)
+        was_fetched = fetch and await fetch_range(history, span)
         pieces = await history.reader.timeline()
         layouts = await history.archive.read(stored_stretches.layouts)
         groups = logged_together(layouts.values(), keys)
@@ -56,7 +56,7 @@ async def read_range(
     return await history.jobs.run(read())
 
 
-async def _fetch(history: History, span: Span) -> bool:
+async def fetch_range(history: History, span: Span) -> bool:
     """Archive a range with the records just outside; return whether that went well."""
     margin = LONGEST_INTERVAL * MINUTE
     with suppress(LinkError, BackupError):

@@ -1,4 +1,4 @@
-"""The report and the bill: each one page to print, and its link."""
+"""The report, the complaint and the bill: each one page to print, and its link."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -19,11 +19,10 @@ from ..history.errors import ArchiveError
 from ..history.outputs.statistics import meter_name
 from ..presentation.wording import Wording, load_wording
 from ..roster import serial_of
-from ..supply.voltage import Verdict
 from ..timeline.span import DAY, HOUR, MINUTE, Span
-from . import charts
+from . import charts, supply_text
+from .compensation import months_of
 from .downloads import new_export_path, prune_exports, signed_url
-from .response import voltage_notes
 from .summary import Summary
 
 # What a bill is worked out from: each one's label and unit.
@@ -50,7 +49,15 @@ async def write_report(
     hass: HomeAssistant, entry: ConfigEntry, summary: Summary
 ) -> tuple[Path, str]:
     """Return the path and the link of a new page."""
-    return await _write_page(hass, entry, partial(_render, summary))
+    return await _write_page(hass, entry, partial(_render, "report", summary))
+
+
+async def write_complaint(
+    hass: HomeAssistant, entry: ConfigEntry, summary: Summary, language: str | None
+) -> tuple[Path, str]:
+    """Return the path and the link of a page for the distributor."""
+    render = partial(_render, "complaint", summary)
+    return await _write_page(hass, entry, render, language)
 
 
 async def write_bill(
@@ -73,7 +80,10 @@ async def write_bill(
 
 
 async def _write_page(
-    hass: HomeAssistant, entry: ConfigEntry, render: Callable[[Heading, Wording], str]
+    hass: HomeAssistant,
+    entry: ConfigEntry,
+    render: Callable[[Heading, Wording], str],
+    language: str | None = None,
 ) -> tuple[Path, str]:
     serial_number = serial_of(hass, entry)
     heading = Heading(
@@ -83,7 +93,7 @@ async def _write_page(
         dt_util.utcnow().timestamp(),
     )
     path = new_export_path(hass, serial_number, ".html")
-    wording = await load_wording(hass)
+    wording = await load_wording(hass, language)
 
     def write() -> None:
         page = render(heading, wording)
@@ -100,21 +110,21 @@ async def _write_page(
     return path, signed_url(hass, path)
 
 
-def _render(summary: Summary, heading: Heading, wording: Wording) -> str:
-    question, voltage = summary.question, summary.voltage
+def _render(page: str, summary: Summary, heading: Heading, wording: Wording) -> str:
+    question = summary.question
     tariffs = _tariffs_in_force(summary)
     has_periods = any(dated.tariff.has_periods for dated in tariffs)
-    return _template("report").render(
+    return _template(page).render(
         say=wording,
         heading=heading,
         summary=summary,
         range=_range_text(question.span, wording),
         tariffs=tariffs,
         periods=list(Period)[::-1] if has_periods else [],
-        verdict=voltage if isinstance(voltage, Verdict) else None,
+        months=list(months_of(question.span, question.zone)),
         duration=lambda seconds: _duration(seconds, wording),
         charts=charts,
-        voltage_notes=voltage_notes,
+        text=supply_text,
     )
 
 

@@ -1,13 +1,19 @@
 """A summary as the response of get_summary."""
 
 from dataclasses import asdict
+from datetime import tzinfo
 from typing import Any
 
 from ..billing.prices import Period
+from ..billing.usage import Gap
 from ..presentation.wording import Wording
+from ..supply.outages import Interruption, Uncertain
 from ..supply.voltage import Phase, Verdict
-from ..timeline.span import MINUTE, iso_time
+from ..supply.weeks import Week
+from ..timeline.energy import Note
+from ..timeline.span import HOUR, MINUTE, Span, iso_time
 from .summary import Summary
+from .supply_text import outage_notes, voltage_notes
 
 _DIGITS = 3
 
@@ -22,8 +28,7 @@ def as_response(summary: Summary, wording: Wording) -> dict[str, Any]:
         return round(amount, _DIGITS) if is_logged else None
 
     return {
-        "start": iso_time(span.start, zone),
-        "end": iso_time(span.end, zone),
+        **_times(span, zone),
         "energy": {
             "import": energy(usage.total),
             "export": energy(summary.exported.total, summary.logs_export),
@@ -40,30 +45,27 @@ def as_response(summary: Summary, wording: Wording) -> dict[str, Any]:
         },
         "coverage": summary.coverage,
         "may_lack_records": summary.may_lack_records,
-        "gaps": [
-            {
-                "start": iso_time(gap.start, zone),
-                "end": iso_time(gap.end, zone),
-                "kind": gap.kind.value,
-            }
-            for gap in usage.gaps
-        ],
+        "gaps": [{**_times(gap, zone), "kind": gap.kind.value} for gap in usage.gaps],
         "left_out": [
             {
-                "start": iso_time(note.start, zone),
-                "end": iso_time(note.end, zone),
+                **_times(note, zone),
                 "energy": name,
                 "amount": round(note.amount, _DIGITS),
                 "reason": note.event.name.lower(),
             }
             for name, note in summary.left_out
         ],
-        "voltage": _voltage(voltage, wording) if isinstance(voltage, Verdict) else None,
+        "voltage": _voltage(summary, wording),
         "voltage_reason": None if is_judged else wording(f"voltage_{voltage}"),
+        "outages": _outages(summary, wording),
     }
 
 
-def _voltage(verdict: Verdict, wording: Wording) -> dict[str, Any]:
+def _voltage(summary: Summary, wording: Wording) -> dict[str, Any] | None:
+    supply, zone = summary.supply, summary.question.zone
+    verdict, weeks = supply.verdict, supply.weeks
+    if not (verdict and weeks):
+        return None
     return {
         **_shares(verdict),
         "within_limits": verdict.is_within_limits,
@@ -71,7 +73,7 @@ def _voltage(verdict: Verdict, wording: Wording) -> dict[str, Any]:
         "nominal_inferred": verdict.is_inferred,
         "limits": asdict(verdict.limits),
         "standard_measurement": verdict.is_standard,
-        "notes": voltage_notes(verdict, wording),
+        "notes": voltage_notes(verdict, weeks.full, wording),
         "phases": {
             _phase_name(key): {
                 **_shares(phase),
@@ -84,6 +86,9 @@ def _voltage(verdict: Verdict, wording: Wording) -> dict[str, Any]:
             for key, phase in verdict.phases.items()
         },
         "not_wired": list(map(_phase_name, verdict.unwired)),
+        "weeks": [_week(week, zone) for week in weeks.full],
+        "unfinished_week": weeks.rest and _week(weeks.rest, zone),
+        "compensation": _compensation(summary, wording) if summary.claims else None,
     }
 
 
@@ -100,21 +105,63 @@ def _phase_name(key: str) -> str:
     return key.removeprefix("voltage_")
 
 
-def voltage_notes(verdict: Verdict, say: Wording) -> list[str]:
-    """Return what a reader should know before trusting the voltage's figures."""
-    notes = []
-    if not verdict.is_standard:
-        minutes = " / ".join(str(pace // MINUTE) for pace in verdict.paces)
-        readings = " / ".join(map(say.number, verdict.counts))
-        notes.append(say("not_standard", readings=readings, minutes=minutes))
-    if verdict.is_long:
-        notes.append(say("long_range"))
-    if verdict.nearest != verdict.nominal:
-        volts = {"nominal": verdict.nominal, "nearest": verdict.nearest}
-        notes.append(say("other_nominal", **volts))
-    if verdict.is_inferred and verdict.common_nominal != verdict.nominal:
-        volts = {"nominal": verdict.nominal, "common": verdict.common_nominal}
-        notes.append(say("rare_nominal", **volts))
-    if verdict.has_own_limits:
-        notes.append(say("own_limits"))
-    return notes
+def _week(week: Week, zone: tzinfo) -> dict[str, Any]:
+    return {
+        **_times(week, zone),
+        "readings": week.readings,
+        "drp": round(week.drp, 4),
+        "drc": round(week.drc, 4),
+        "within_limits": week.is_within_limits,
+    }
+
+
+def _compensation(summary: Summary, wording: Wording) -> dict[str, Any]:
+    return {
+        "total": float(summary.owed),
+        "currency": wording.currency,
+        "months": [
+            {
+                "month": f"{month:%Y-%m}",
+                "drp": round(float(owed.drp), 4),
+                "drc": round(float(owed.drc), 4),
+                "tusd": float(owed.tusd),
+                "amount": float(owed.amount),
+                "worst_week_amount": float(by_worst_week),
+                "whole_month": is_whole,
+            }
+            for month, owed, by_worst_week, is_whole in summary.claims
+        ],
+    }
+
+
+def _outages(summary: Summary, wording: Wording) -> dict[str, Any]:
+    span, zone = summary.question.span, summary.question.zone
+    outages = summary.supply.outages
+    dic, fic, dmic = outages.figures(span)
+    return {
+        "dic": round(dic, 4),
+        "fic": fic,
+        "dmic": round(dmic, 4),
+        "interruptions": [
+            {
+                **_times(cut, zone),
+                "hours": round((cut.end - cut.start) / HOUR, 4),
+                "start_tolerance": cut.tolerances[0],
+                "end_tolerance": cut.tolerances[1],
+                "evidence": str(cut.evidence),
+                "clock_checked": cut.is_clock_checked,
+            }
+            for cut in outages.interruptions
+        ],
+        "uncertain": [
+            {**_times(one, zone), "reason": one.reason.value}
+            for one in outages.uncertain
+        ],
+        "notes": outage_notes(summary.supply, span, wording),
+    }
+
+
+def _times(
+    one: Span | Gap | Note | Week | Interruption | Uncertain, zone: tzinfo
+) -> dict[str, str]:
+    return {"start": iso_time(one.start, zone), "end": iso_time(one.end, zone)}

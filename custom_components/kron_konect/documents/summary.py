@@ -1,8 +1,9 @@
-"""What a range of the archive says about its cost and its voltage."""
+"""What a range of the archive says about its cost and its supply."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
+from decimal import Decimal
 from math import floor
 
 from ..billing.demand import Demand
@@ -11,6 +12,8 @@ from ..billing.usage import GapKind, Usage
 from ..supply.voltage import NoVerdict, Standard, Verdict
 from ..timeline.energy import Note
 from ..timeline.span import Span
+from .compensation import Claim
+from .surveying import Survey
 
 LONGEST_YEARS = 20
 _CENTS = 100
@@ -44,11 +47,18 @@ class Summary:
     spread_seconds: int
     # The meter was asked for what the archive lacked of the range, and gave it.
     was_fetched: bool
+    supply: Survey
+    claims: Sequence[Claim]
 
     @property
     def may_lack_records(self) -> bool:
         """Return whether the meter may hold records of the range that are not in it."""
         return not self.was_fetched and self.coverage["measured"] < 100
+
+    @property
+    def owed(self) -> Decimal:
+        """Return what the distributor would owe for the voltage, as far as is known."""
+        return sum((claim.owed.amount for claim in self.claims), Decimal(0))
 
     @property
     def left_out(self) -> list[tuple[str, Note]]:

@@ -8,12 +8,14 @@ from ..billing.demand import Demands
 from ..billing.usage import Usage
 from ..history.archive.dated_log import Window
 from ..history.sync import History
-from ..supply.voltage import GROUPS, VoltageTally, judge
+from ..supply.voltage import VOLTAGES, NoVerdict, Verdict, VoltageTally, judge
 from ..timeline.energy import Curve
 from ..timeline.readings import Readings
 from ..timeline.span import HOUR, Span
+from .compensation import TusdCharges
 from .ranges import read_range
 from .summary import Question, Summary
+from .surveying import Survey, survey
 
 # As many as a chart on paper can show.
 _MOST_SPREADS = 240
@@ -22,13 +24,18 @@ _MOST_SPREADS = 240
 async def summarise(history: History, question: Question, *, fetch: bool) -> Summary:
     """Answer from the archive. With fetch, first read what it lacks of the range."""
     summing = _Summing(question)
-    keys = {IMPORT, EXPORT, *(key for keys in GROUPS for key in keys)}
+    keys = {IMPORT, EXPORT, *VOLTAGES}
     was_fetched, logged = await read_range(
         history, question.span, keys, summing, fetch=fetch
     )
-    return await history.hass.async_add_executor_job(
-        summing.finish, logged, was_fetched
+    run = history.hass.async_add_executor_job
+    voltage = await run(summing.judge)
+    # A second pass: how to class a reading is known only once all have been seen.
+    verdict = voltage if isinstance(voltage, Verdict) else None
+    supply = await history.jobs.run(
+        survey(history, question.span, verdict, fetch=was_fetched)
     )
+    return await run(summing.finish, logged, was_fetched, voltage, supply)
 
 
 class _Summing:
@@ -46,8 +53,19 @@ class _Summing:
             (span.end - span.start) / _MOST_SPREADS / HOUR
         )
         self._tallies = defaultdict[str, VoltageTally](VoltageTally)
+        self._tusd = TusdCharges(span, question.zone, question.tariffs)
 
-    def finish(self, logged: set[str], was_fetched: bool) -> Summary:
+    def judge(self) -> Verdict | NoVerdict:
+        return judge(dict(self._tallies), self._question.standard)
+
+    def finish(
+        self,
+        logged: set[str],
+        was_fetched: bool,
+        voltage: Verdict | NoVerdict,
+        supply: Survey,
+    ) -> Summary:
+        verdict, weeks = supply.verdict, supply.weeks
         for usage in self._usages.values():
             usage.finish()
         return Summary(
@@ -57,13 +75,17 @@ class _Summing:
             self._demands.best(),
             IMPORT in logged,
             EXPORT in logged,
-            judge(dict(self._tallies), self._question.standard),
+            voltage,
             self._spread_seconds,
             was_fetched,
+            supply,
+            self._tusd.claims(weeks.full, verdict.nominal) if verdict and weeks else [],
         )
 
     def add_total(self, key: str, curve: Curve, window: Window) -> None:
-        self._usages[key].add(curve, Span(window.start, window.end))
+        self._usages[key].add(curve, within := Span(window.start, window.end))
+        if key == IMPORT:
+            self._tusd.add(curve, within)
 
     def add_demands(self, curve: Curve, logged: Readings, window: Window) -> None:
         self._demands.add(curve, logged, Span(window.start, window.end), window.pace_at)

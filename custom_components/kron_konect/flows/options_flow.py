@@ -5,16 +5,23 @@ from typing import Any, override
 from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult
 from homeassistant.const import CONF_SCAN_INTERVAL
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.selector import TextSelectorConfig
 from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
-from ..const import CONF_ENERGY_PRICE, CONF_SYNC_HISTORY, DEFAULT_SCAN_INTERVAL
+from ..const import (
+    CONF_ENERGY_PRICE,
+    CONF_NOMINAL_VOLTAGE,
+    CONF_SYNC_HISTORY,
+    DEFAULT_SCAN_INTERVAL,
+)
 from ..device.errors import InvalidInputError
 from ..device.fields import Integer
 from ..entity import is_read_only
 from ..helpers import Attempt
 from ..typed_input.numbers import parse_price
+from ..typed_input.questions import parse_nominal
 from ..typed_input.tariffs import surprises
 from ..typed_input.text import is_blank
 from ..typed_input.values import parse_value
@@ -22,7 +29,7 @@ from .aneel_flow import AneelSteps
 from .bill_terms_flow import BillTermsSteps
 from .doubts_flow import DoubtSteps
 from .energy_flow import EnergySteps
-from .form_fields import field_for, named_choices, price_field
+from .form_fields import TextField, field_for, named_choices, price_field
 from .logger_flow import LoggerSteps
 from .secrets_flow import SecretsSteps
 from .settings_flow import SettingsSteps
@@ -92,6 +99,10 @@ class KonectOptionsFlow(
             ),
             CONF_SYNC_HISTORY: typed.get(CONF_SYNC_HISTORY, False),
         }
+        if not is_blank(volts := typed.get(CONF_NOMINAL_VOLTAGE)):
+            options[CONF_NOMINAL_VOLTAGE] = parse_nominal(
+                self.hass, CONF_NOMINAL_VOLTAGE, volts
+            )
         if not is_blank(price := typed.get(CONF_ENERGY_PRICE)):
             options[CONF_ENERGY_PRICE] = parse_price(CONF_ENERGY_PRICE, price)
             if options[CONF_ENERGY_PRICE] != self.config_entry.options.get(
@@ -124,6 +135,9 @@ class KonectOptionsFlow(
             vol.Required(CONF_SCAN_INTERVAL, default=interval): field_for(_SECONDS),
             vol.Required(CONF_SYNC_HISTORY, default=is_synced): bool,
             vol.Optional(CONF_ENERGY_PRICE): price_field(self.hass),
+            vol.Optional(CONF_NOMINAL_VOLTAGE): TextField(
+                TextSelectorConfig(suffix="V")
+            ),
             vol.Required(_SET_SECRETS, default=False): bool,
             vol.Required(_CONFIGURE, default=_NOTHING): named_choices(
                 "configure", steps

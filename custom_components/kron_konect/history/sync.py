@@ -21,6 +21,7 @@ from .publisher import Publisher
 from .reader import Reader
 from .status import StatusCoordinator
 from .tariff_book import TariffBook
+from .watching import Watcher
 
 
 def archive_path(hass: HomeAssistant, entry: ConfigEntry) -> Path:
@@ -45,6 +46,7 @@ class History:
         self.serial_number = memory.unit.identity.serial_number
         self.status = StatusCoordinator(hass, entry)
         self.tariffs = TariffBook(hass, entry, archive)
+        self.watcher = Watcher(archive)
         self.jobs = Jobs(hass, entry)
         self.reader = Reader(hass, entry, memory, archive, self.status)
         self.doubts = Doubts(hass, entry, archive)

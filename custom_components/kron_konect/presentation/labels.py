@@ -13,14 +13,19 @@ async def find_text(hass: HomeAssistant, path: str) -> str:
     return (await _category_of(hass, path)).get(f"component.{DOMAIN}.{path}", "")
 
 
-async def _category_of(hass: HomeAssistant, path: str) -> dict[str, str]:
-    category = path.partition(".")[0]
-    return await async_get_translations(hass, hass.config.language, category, [DOMAIN])
+async def _category_of(
+    hass: HomeAssistant, path: str, language: str | None = None
+) -> dict[str, str]:
+    category, language = path.partition(".")[0], language or hass.config.language
+    return await async_get_translations(hass, language, category, [DOMAIN])
 
 
-async def texts_under(hass: HomeAssistant, path: str) -> dict[str, str]:
+async def texts_under(
+    hass: HomeAssistant, path: str, language: str | None = None
+) -> dict[str, str]:
     """Return the texts below a path, such as selector.quantity.options, by key."""
-    texts, prefix = await _category_of(hass, path), f"component.{DOMAIN}.{path}."
+    texts = await _category_of(hass, path, language)
+    prefix = f"component.{DOMAIN}.{path}."
     return {
         key.removeprefix(prefix): text
         for key, text in texts.items()

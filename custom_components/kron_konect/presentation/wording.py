@@ -69,7 +69,7 @@ class Wording:
         return f"{self.day(local := self.local(time))}, {local:%H:%M}"
 
 
-async def load_wording(hass: HomeAssistant) -> Wording:
-    """Return the wording in Home Assistant's language, or else in English."""
-    texts = await texts_under(hass, "common")
+async def load_wording(hass: HomeAssistant, language: str | None = None) -> Wording:
+    """Return the wording in a language, by default Home Assistant's, or in English."""
+    texts = await texts_under(hass, "common", language)
     return Wording(texts, dt_util.get_default_time_zone(), hass.config.currency)

@@ -1,13 +1,15 @@
 """The fields of a summary or a report."""
 
-from dataclasses import astuple, fields
+from contextlib import suppress
+from dataclasses import fields
+from itertools import pairwise
 
 from homeassistant.core import HomeAssistant
 
 from ..device.errors import InvalidInputError
 from ..device.fields import Integer
 from ..documents.summary import LONGEST_YEARS
-from ..supply.voltage import LIMITS, Limits, Standard
+from ..supply.voltage import LIMITS, MEDIUM_VOLTAGE, Limits, Standard, limits_by_rule
 from ..timeline.span import DAY, Span
 from .numbers import only_reading, readings
 from .text import is_blank, known_fields
@@ -17,6 +19,7 @@ from .values import parse_value
 _LIMITS = tuple(field.name for field in fields(Limits))
 _BANDS = _LIMITS[:4]
 _VOLTS = Integer(50, 500_000, unit="V")
+_KNOWN = ", ".join((*map(str, LIMITS), f"{MEDIUM_VOLTAGE[0]} … {MEDIUM_VOLTAGE[-1]}"))
 
 
 def parse_range(hass: HomeAssistant, start: object, end: object) -> Span:
@@ -42,17 +45,32 @@ def parse_standard(hass: HomeAssistant, nominal: object, limits: object) -> Stan
             raise InvalidInputError("needs_field", name="nominal_voltage", other=other)
         return Standard(None, own)
     volts = parse_value(hass, "nominal_voltage", _VOLTS, nominal)
-    if volts not in LIMITS and len(bands) < len(_BANDS):
-        valid = ", ".join(map(str, LIMITS))
-        raise InvalidInputError("unknown_nominal", name="nominal_voltage", valid=valid)
+    if not limits_by_rule(volts) and len(bands) < len(_BANDS):
+        raise InvalidInputError("unknown_nominal", name="nominal_voltage", valid=_KNOWN)
     standard = Standard(volts, own)
-    edges = list(astuple(standard.limits_at(volts))[: len(_BANDS)])
-    if edges != sorted(edges):
-        accepts = " ≤ ".join(_BANDS)
-        raise InvalidInputError(
-            "invalid_setting", name="voltage_limits", accepts=accepts
-        )
+    _check_order(standard.limits_at(volts))
     return standard
+
+
+def parse_nominal(hass: HomeAssistant, name: str, value: object) -> int:
+    """Read a nominal voltage for which the rule has limits."""
+    with suppress(InvalidInputError):
+        if limits_by_rule(volts := parse_value(hass, name, _VOLTS, value)):
+            return int(volts)
+    raise InvalidInputError("invalid_setting", name=name, accepts=_KNOWN)
+
+
+def _check_order(limits: Limits) -> None:
+    """Let only a precarious band be empty, as one is at medium voltage."""
+    for lower, upper in pairwise(_BANDS):
+        low, high = getattr(limits, lower), getattr(limits, upper)
+        if low > high or (low == high and lower == "adequate_from"):
+            raise InvalidInputError(
+                "limits_out_of_order",
+                name="voltage_limits",
+                lower=f"{lower} = {low:g} V",
+                upper=f"{upper} = {high:g} V",
+            )
 
 
 def _limit(hass: HomeAssistant, name: str, value: object) -> float:

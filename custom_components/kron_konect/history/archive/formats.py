@@ -135,6 +135,17 @@ CREATE TABLE members (
     until TEXT
 );
 CREATE TABLE handovers (first_run INTEGER PRIMARY KEY, facts TEXT NOT NULL);
+CREATE TABLE watches (
+    start REAL NOT NULL,
+    end REAL NOT NULL,
+    sight TEXT NOT NULL,
+    spacing REAL NOT NULL,
+    first_total REAL,
+    first_power REAL,
+    last_total REAL,
+    last_power REAL,
+    PRIMARY KEY (start, sight)
+) WITHOUT ROWID;
 ALTER TABLE notes ADD COLUMN before REAL;
 ALTER TABLE notes ADD COLUMN after REAL;
 ALTER TABLE hours ADD COLUMN unsent INTEGER NOT NULL DEFAULT 0;
