@@ -32,15 +32,19 @@ def add_records(
     keys: Sequence[str],
     minutes: range,
     total_at: Callable[[int], float] = lambda minute: minute / 25,
+    paused: int = 0,
 ) -> None:
-    """Add a record at each minute, and live totals. The rest is noise near 125."""
+    """Add a record at each minute, and live totals. The rest is noise near 125.
+
+    They are later by the minutes for which the meter has been off.
+    """
     totals = [key for key in keys if QUANTITIES[key].measure.is_total]
     chance, ring = Random(minutes.start), Ring(real_capacities(len(keys)))
     run = runs.Run(tuple(keys), ring, minutes.step, minutes[-1], id=1)
     for batch in batched(minutes, 2000, strict=False):
         records = {
             n: encode_record(
-                FIRST_RECORD + timedelta(minutes=n),
+                FIRST_RECORD + timedelta(minutes=n + paused),
                 [
                     total_at(n) if key in totals else chance.gauss(125, 3)
                     for key in keys
@@ -51,7 +55,7 @@ def add_records(
         with file.transaction(path, write=True) as archive:
             runs.store(archive, run, records)
             for n in (n for n in batch if n % 15 == 0):
-                time = int(FIRST_RECORD.timestamp()) + 60 * n
+                time = int(FIRST_RECORD.timestamp()) + 60 * (n + paused)
                 live = dict.fromkeys(totals, total_at(n))
                 observations.add_totals(archive, time, live)
 

@@ -18,6 +18,7 @@ from power_lab.simulators import (
 )
 
 from .customers import CUSTOMERS, SUBMETERS, Customer
+from .mains import live_through_bad_mains
 
 type _Answers = tuple[str | Mapping[str, Any], ...]
 
@@ -27,6 +28,8 @@ _at = datetime.fromisoformat
 HISTORY = timedelta(weeks=9)
 # The meter's top speed keeps the first read of its memory short.
 _BAUDRATE = 57600
+# At so many minutes, a set of 1,008 voltage readings is a week.
+_RULES_INTERVAL = 10
 # Fixed, or each start of the demo would announce them as new.
 _MAINS_EVENTS = (
     SdaEvent("undervoltage", _at("2026-11-03 18:42"), 94, _at("2026-11-03 18:45"), 98),
@@ -50,7 +53,7 @@ class Devices:
 async def serve_devices(folder: Path, zone: tzinfo) -> AsyncIterator[Devices]:
     """Serve the devices at paths in `folder`, where meters also keep their memory."""
     sda, acf = SdaSimulator(), AcfSimulator()
-    meter = KonectMeter(baudrate=_BAUDRATE, zone=zone)
+    meter = KonectMeter(baudrate=_BAUDRATE, zone=zone, interval=_RULES_INTERVAL)
     for event in _MAINS_EVENTS:
         sda.log.add(event)
     async with AsyncExitStack() as stack:
@@ -94,7 +97,10 @@ def _meter_of(customer: Customer, zone: tzinfo) -> KonectMeter:
 
 def _remember(meter: KonectMeter, memory: Path) -> None:
     if not memory.exists():
-        meter.logger.backfill(HISTORY)
+        if meter.serial_number in (each.serial_number for each in (*CUSTOMERS, *SUBMETERS)):
+            meter.logger.backfill(HISTORY)
+        else:
+            live_through_bad_mains(meter, HISTORY)
         meter.save(memory)
         return
     try:
