@@ -1,31 +1,26 @@
 """Keeps the live totals each quarter of an hour. They have 32 bits; a record, 24."""
 
-from contextlib import suppress
-
 from homeassistant.util import dt as dt_util
 
 from ..billing.costs import EXPORT, IMPORT
 from ..device.meter import Meter
 from ..device.quantities import QUANTITIES
-from ..device.wire.errors import LinkError
 from ..timeline.span import QUARTER
 from .archive import observations, runs
 from .archive.access import Archive
-from .errors import ArchiveError
 
 # A reading that is no more seconds late stands for the quarter's turn.
 _ON_TIME = 5
 
 
 async def keep_live_totals(meter: Meter, archive: Archive) -> None:
-    """Read the totals that the meter logs. If that fails, the records will do."""
-    with suppress(LinkError, ArchiveError):
-        logged = await archive.read(runs.all_runs)
-        keys = logged[-1].keys if logged else (IMPORT, EXPORT)
-        if totals := [
-            k for k in keys if k in QUANTITIES and QUANTITIES[k].measure.is_total
-        ]:
-            values = await meter.read_totals(totals)
-            now = int(dt_util.utcnow().timestamp())
-            time = now - late if (late := now % QUARTER) <= _ON_TIME else now
-            await archive.write(observations.add_totals, time, values)
+    """Read the totals that the meter logs."""
+    logged = await archive.read(runs.all_runs)
+    keys = logged[-1].keys if logged else (IMPORT, EXPORT)
+    if totals := [
+        k for k in keys if k in QUANTITIES and QUANTITIES[k].measure.is_total
+    ]:
+        values = await meter.read_totals(totals)
+        now = int(dt_util.utcnow().timestamp())
+        time = now - late if (late := now % QUARTER) <= _ON_TIME else now
+        await archive.write(observations.add_totals, time, values)

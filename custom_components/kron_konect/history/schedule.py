@@ -1,6 +1,6 @@
 """What the history does by itself: syncs, and keeping what is seen live."""
 
-from collections.abc import Mapping
+from collections.abc import Awaitable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 import logging
@@ -75,7 +75,17 @@ class Schedule:
         self._entry.async_create_background_task(self._hass, job, "watches")
 
     async def _save_watches(self, *_: object) -> None:
-        await self._history.watcher.save()
+        await self._keep(self._history.watcher.save())
+
+    async def _keep(self, job: Awaitable[None]) -> None:
+        """Archive what was seen live. If that fails, the records will do."""
+        with suppress(LinkError, ArchiveError):
+            try:
+                await job
+            except ArchiveDamagedError as err:
+                # The file has been set aside, so nothing else will find it damaged.
+                details = {"detail": str(err)}
+                raise_issue(self._hass, self._entry, Issue(err.reason), details)
 
     @callback
     def _begin(self, _: HomeAssistant) -> None:
@@ -101,7 +111,7 @@ class Schedule:
     def _on_quarter(self, _: object) -> None:
         self._save_watches_soon()
         if self._coordinator.last_update_success:
-            job = keep_live_totals(self._meter, self._history.archive)
+            job = self._keep(keep_live_totals(self._meter, self._history.archive))
             self._entry.async_create_background_task(self._hass, job, "live totals")
 
     @callback

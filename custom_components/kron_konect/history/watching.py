@@ -1,7 +1,6 @@
 """Keeps what the polls see of the supply, to sharpen what the records say of it."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 
 from homeassistant.util import dt as dt_util
 
@@ -12,7 +11,6 @@ from ..supply.watches import Sight, Watch
 from ..timeline.span import MINUTE, QUARTER, Span
 from .archive import observations
 from .archive.access import Archive
-from .errors import ArchiveError
 
 # A shorter silence is a lost reply or two, and the watch goes on through it.
 _HICCUP = 30
@@ -57,16 +55,14 @@ class Watcher:
         return len(watches) > 1 and not self._is_in_hiccup
 
     async def save(self) -> None:
-        """Archive what was seen. If that cannot be done now, the next time will do."""
+        """Archive what was seen, unless a backup is running."""
         if not self._archive.gate.is_open:
             return
         settled = self._watches[: -1 if self._is_in_hiccup else None]
         # The newest stays, since the next poll may add to it.
         ended = settled[:-1]
-        with suppress(ArchiveError):
-            if settled:
-                await self._archive.write(observations.add_watches, settled)
-            self._watches = [watch for watch in self._watches if watch not in ended]
+        await self._archive.write(observations.add_watches, settled)
+        self._watches = [watch for watch in self._watches if watch not in ended]
 
     async def watches(self, span: Span) -> list[Watch]:
         """Return those that touch a range, oldest first."""
