@@ -71,7 +71,8 @@ async def judge_and_survey(history: History, span: Span, standard: Standard) -> 
 
     def count(records: Records) -> None:
         for key, values in records.values.items():
-            tallies[key].count(values[~np.isnan(values)])
+            # Fewer different values are quicker, and give the same nominal voltage.
+            tallies[key].count(values[~np.isnan(values)].round(1))
 
     await log.read(_widened(span, _MARGINS[0]), count)
     verdict = await history.hass.async_add_executor_job(judge, tallies, standard)

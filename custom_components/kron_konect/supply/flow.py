@@ -55,9 +55,13 @@ class Flow(NamedTuple):
             return 0
         return max(0, self.seconds - HOUR * (self.grown + self.step) / self.slow)
 
+    def exceeds(self, edges: float) -> bool:
+        """Return whether it grew by more than so many seconds of power can explain."""
+        return self.grown > self.fast * edges / HOUR + self.step
+
     def motion(self, edges: float) -> Motion:
         """Judge it, given the seconds of it in which there may have been power."""
-        if self.grown <= self.fast * edges / HOUR + self.step:
+        if not self.exceeds(edges):
             return Motion.STOOD if self.least_off else Motion.UNCLEAR
         return Motion.UNCLEAR if self.least_off > self.seconds / 2 else Motion.RAN
 

@@ -143,8 +143,8 @@ class _Inquest:
                 motion, judged = self._ask_polled_totals(lapse)
                 if motion is Motion.STOOD:
                     self._cuts.append(replace(judged, evidence=Evidence.POLLS))
-                elif motion is Motion.UNCLEAR:
-                    self._suspects.append((judged, Reason.CUT_OR_LINK))
+                elif motion is Motion.UNCLEAR and lapse.end - lapse.start >= SHORTEST:
+                    self._suspects.append((lapse, Reason.CUT_OR_LINK))
 
     def finish(self, span: Span) -> Outages:
         cuts = _joined(self._cuts)
@@ -224,12 +224,20 @@ class _Inquest:
         flow = polled_flow(running[older], running[newer])
         if not flow or (edges := flow.seconds - (lapse.last - lapse.first)) > 2 * reach:
             return Motion.UNCLEAR, lapse
-        if (motion := flow.motion(edges)) is not Motion.STOOD:
-            return motion, lapse
+        motion, first, last = flow.motion(edges), lapse.first, lapse.last
+        if flow.exceeds(edges):
+            # There was power in the silence, as while a gateway starts: at either end.
+            blur = min(flow.seconds - flow.least_off - edges, lapse.pace)
+            first, last = (
+                min(first + blur, (first + last) / 2),
+                max(last - blur, (first + last) / 2),
+            )
         # Two readings of the power say little of the load in between.
-        if flow.least_off < flow.seconds / 2:
-            return Motion.UNCLEAR, lapse
-        return motion, replace(lapse, least_off=max(lapse.least_off, flow.least_off))
+        is_telling = flow.least_off > flow.seconds / 2
+        if motion is Motion.STOOD and not is_telling:
+            motion = Motion.UNCLEAR
+        least_off = max(lapse.least_off, flow.least_off * is_telling)
+        return motion, replace(lapse, first=first, last=last, least_off=least_off)
 
 
 def _polled_lapses(watches: Sequence[Watch]) -> Iterator[Interruption]:

@@ -127,6 +127,28 @@ async def test_a_link_that_returns_late_does_not_lengthen_a_cut(install):
     assert cuts(await site.outages())[0][1] == "00:35:00"
 
 
+@pytest.mark.parametrize(("back", "count"), [("00:21", 0), ("00:26", 1)])
+async def test_a_gateway_that_starts_slowly(install, back, count):
+    site = await install()
+    await site.cut("00:19", back)
+    await site.lose_link(back, f"{at(back) + timedelta(minutes=2):%T}")
+    found = await site.outages()
+    assert (found["fic"], reasons(found)) == (count, ["may_be_short"][count:])
+    for cut in found["interruptions"]:
+        assert_within(cut, "00:19", back, 120)
+
+
+async def test_a_slow_first_answer_is_nothing(install):
+    site = await install()
+    await site.until("00:02")
+    await site.rig.unload()
+    await site.until("00:13")
+    site.meter.faults.add("request_lost", times=float("inf"))
+    await site.start_host()
+    await site.lose_link("00:13:30", "00:14")
+    assert (await site.outages())["uncertain"] == []
+
+
 async def test_polls_tell_a_stopped_logger_and_a_cut_within_it(install):
     site = await install([VOLTAGE])
     await site.until("00:05")

@@ -228,6 +228,16 @@ async def test_a_changed_clock_is_no_cut(world, build, minutes, change):
     assert (found["fic"], found["uncertain"]) == (0, [])
 
 
+async def test_a_clock_that_was_set_unseen_may_hide_a_cut(world, build):
+    await world.install(build)
+    for drift in (0, -3, 0):
+        world.meter.clock.drift = drift * DAY
+        world.live(8)
+    await world.rig.add()
+    found = await outages(world.rig)
+    assert (found["fic"], reasons(found)) == (0, ["clock", "clock"])
+
+
 async def test_summer_time_is_no_cut(hass, world, build):
     await hass.config.async_set_time_zone("America/New_York")
     await world.install(build, zone=ZoneInfo("America/New_York"), interval=60)

@@ -145,6 +145,13 @@ async def test_a_bad_week_among_good_ones_is_also_priced_alone(hass, logged):
     assert "R$ 1.62 By the worst week: R$ 123.12" in page
 
 
+async def test_a_month_whose_tusd_is_known_only_in_part_is_not_priced(logged):
+    rig = await logged(april(252), (ENERGY, VOLTAGE), start=APRIL)
+    await rig.act("set_tariff", price=1, since=APRIL)
+    await rig.act("set_tariff", **TERMS, since=APRIL + WEEK)
+    assert (await summary(rig, APRIL, 30 * DAY))["voltage"]["compensation"] is None
+
+
 async def test_a_week_alone_is_priced_on_its_own_days(logged):
     rig = await logged(april(126), (ENERGY, VOLTAGE), start=APRIL)
     answer = await summary(rig, APRIL + WEEK, tariff=TERMS)
