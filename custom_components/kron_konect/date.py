@@ -1,12 +1,11 @@
 """The days that the complaint's button covers. Nothing is written to the meter."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import override
 
 from homeassistant.components.date import DateEntity
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
-from homeassistant.helpers.event import async_track_time_change
 from homeassistant.util import dt as dt_util
 
 from .actions.complaint import USUAL_DAYS
@@ -14,6 +13,8 @@ from .coordinator import KonectEntry
 from .entity import KonectEntity, is_read_only
 
 PARALLEL_UPDATES = 0
+# Only so that a day which was not chosen moves on after midnight.
+SCAN_INTERVAL = timedelta(minutes=5)
 
 
 async def async_setup_entry(
@@ -29,8 +30,6 @@ async def async_setup_entry(
 class ComplaintDay(KonectEntity, DateEntity):
     """Follows the calendar until a day is chosen, which lasts until a reload."""
 
-    _attr_should_poll = False
-
     def __init__(self, entry: KonectEntry, key: str) -> None:
         """Name the entity."""
         self._identify(entry, key)
@@ -44,14 +43,5 @@ class ComplaintDay(KonectEntity, DateEntity):
         return self._chosen or self._usual(dt_util.now().date())
 
     @override
-    async def async_added_to_hass(self) -> None:
-        self.async_on_remove(async_track_time_change(self.hass, self._on_day, 0, 0, 0))
-
-    @callback
-    def _on_day(self, _: object) -> None:
-        self.async_write_ha_state()
-
-    @override
     async def async_set_value(self, value: date) -> None:
         self._chosen = value
-        self.async_write_ha_state()
