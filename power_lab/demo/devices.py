@@ -28,6 +28,7 @@ _at = datetime.fromisoformat
 HISTORY = timedelta(weeks=9)
 # The meter's top speed keeps the first read of its memory short.
 _BAUDRATE = 57600
+_MAIN_METER = 21000
 # At so many minutes, a set of 1,008 voltage readings is a week.
 _RULES_INTERVAL = 10
 # Fixed, or each start of the demo would announce them as new.
@@ -53,7 +54,9 @@ class Devices:
 async def serve_devices(folder: Path, zone: tzinfo) -> AsyncIterator[Devices]:
     """Serve the devices at paths in `folder`, where meters also keep their memory."""
     sda, acf = SdaSimulator(), AcfSimulator()
-    meter = KonectMeter(baudrate=_BAUDRATE, zone=zone, interval=_RULES_INTERVAL)
+    meter = KonectMeter(
+        _MAIN_METER, baudrate=_BAUDRATE, zone=zone, interval=_RULES_INTERVAL
+    )
     for event in _MAINS_EVENTS:
         sda.log.add(event)
     async with AsyncExitStack() as stack:
@@ -97,7 +100,7 @@ def _meter_of(customer: Customer, zone: tzinfo) -> KonectMeter:
 
 def _remember(meter: KonectMeter, memory: Path) -> None:
     if not memory.exists():
-        if meter.serial_number in (each.serial_number for each in (*CUSTOMERS, *SUBMETERS)):
+        if meter.serial_number != _MAIN_METER:
             meter.logger.backfill(HISTORY)
         else:
             live_through_bad_mains(meter, HISTORY)
