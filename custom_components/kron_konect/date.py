@@ -4,8 +4,9 @@ from datetime import date, timedelta
 from typing import override
 
 from homeassistant.components.date import DateEntity
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.util import dt as dt_util
 
 from .actions.complaint import USUAL_DAYS
@@ -13,8 +14,8 @@ from .coordinator import KonectEntry
 from .entity import KonectEntity, is_read_only
 
 PARALLEL_UPDATES = 0
-# Only so that a day which was not chosen moves on after midnight.
-SCAN_INTERVAL = timedelta(minutes=5)
+# How soon after midnight a day that was not chosen moves on.
+_REFRESH = timedelta(minutes=5)
 
 
 async def async_setup_entry(
@@ -30,6 +31,8 @@ async def async_setup_entry(
 class ComplaintDay(KonectEntity, DateEntity):
     """Follows the calendar until a day is chosen, which lasts until a reload."""
 
+    _attr_should_poll = False
+
     def __init__(self, entry: KonectEntry, key: str) -> None:
         """Name the entity."""
         self._identify(entry, key)
@@ -43,5 +46,14 @@ class ComplaintDay(KonectEntity, DateEntity):
         return self._chosen or self._usual(dt_util.now().date())
 
     @override
+    async def async_added_to_hass(self) -> None:
+        self.async_on_remove(async_track_time_interval(self.hass, self._show, _REFRESH))
+
+    @callback
+    def _show(self, _: object) -> None:
+        self.async_write_ha_state()
+
+    @override
     async def async_set_value(self, value: date) -> None:
         self._chosen = value
+        self.async_write_ha_state()
