@@ -1,28 +1,22 @@
 """The report, the complaint and the bill: each one page to print, and its link."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from datetime import date, time
-from functools import cache, partial
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
-from homeassistant.util import dt as dt_util
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from ..billing.cycles import Cycle
 from ..billing.prices import DatedTariff, Period
-from ..history.errors import ArchiveError
-from ..history.outputs.statistics import meter_name
 from ..presentation.wording import Wording, load_wording
-from ..roster import serial_of
 from ..timeline.span import DAY, HOUR, MINUTE, Span
 from . import charts, supply_text
 from .compensation import months_of
-from .downloads import new_export_path, prune_exports, signed_url
+from .pages import File, Heading, heading_of, template, write_files
 from .summary import Summary
 
 # What a bill is worked out from: each one's label and unit.
@@ -34,15 +28,6 @@ _QUANTITIES = {
     "peak_demand": ("peak_demand", "kW"),
     "reactive_excess": ("line_reactive", "kWh"),
 }
-
-
-class Heading(NamedTuple):
-    """Whose report it is, and when it was made. The names are the owner's text."""
-
-    meter: str
-    place: str
-    serial_number: int
-    made_at: float
 
 
 async def write_report(
@@ -67,7 +52,7 @@ async def write_bill(
 
     def render(heading: Heading, say: Wording) -> str:
         start, end = (say.day(date.fromisoformat(bill[name])) for name in Cycle._fields)
-        return _template("bill").render(
+        return template("bill").render(
             say=say,
             heading=heading,
             bill=bill,
@@ -85,36 +70,16 @@ async def _write_page(
     render: Callable[[Heading, Wording], str],
     language: str | None = None,
 ) -> tuple[Path, str]:
-    serial_number = serial_of(hass, entry)
-    heading = Heading(
-        meter_name(hass, entry),
-        hass.config.location_name,
-        serial_number,
-        dt_util.utcnow().timestamp(),
-    )
-    path = new_export_path(hass, serial_number, ".html")
-    wording = await load_wording(hass, language)
-
-    def write() -> None:
-        page = render(heading, wording)
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(page, encoding="utf-8", errors="replace")
-        except OSError as err:
-            with suppress(OSError):
-                path.unlink()
-            raise ArchiveError(f"{path}: {err}") from err
-        prune_exports(path)
-
-    await hass.async_add_executor_job(write)
-    return path, signed_url(hass, path)
+    page = partial(render, heading_of(hass, entry), await load_wording(hass, language))
+    (written,) = await write_files(hass, [File(str(entry.unique_id), page)])
+    return written
 
 
 def _render(page: str, summary: Summary, heading: Heading, wording: Wording) -> str:
     question = summary.question
     tariffs = _tariffs_in_force(summary)
     has_periods = any(dated.tariff.has_periods for dated in tariffs)
-    return _template(page).render(
+    return template(page).render(
         say=wording,
         heading=heading,
         summary=summary,
@@ -126,17 +91,6 @@ def _render(page: str, summary: Summary, heading: Heading, wording: Wording) -> 
         charts=charts,
         text=supply_text,
     )
-
-
-@cache
-def _template(name: str) -> Template:
-    return Environment(
-        loader=FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    ).get_template(f"{name}.html.jinja")
 
 
 def _tariffs_in_force(summary: Summary) -> list[DatedTariff]:
