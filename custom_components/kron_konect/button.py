@@ -84,7 +84,7 @@ async def _complain(hass: HomeAssistant, entry: KonectEntry) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class KonectButtonDescription(ButtonEntityDescription):
-    """A button, and what it does."""
+    """A button, and what it does. Its device class names it, or else its key."""
 
     press_fn: Callable[[HomeAssistant, KonectEntry], Awaitable[None]]
     is_for_every_model: bool = False
@@ -102,22 +102,18 @@ BUTTONS = (
     ),
     KonectButtonDescription(
         key="set_clock",
-        translation_key="set_clock",
         press_fn=lambda _, entry: entry.runtime_data.set_clock(),
     ),
     KonectButtonDescription(
         key="sync_demand",
-        translation_key="sync_demand",
         press_fn=lambda _, entry: _send(entry, Command.SYNC_DEMAND),
     ),
     KonectButtonDescription(
         key="reset_min_max",
-        translation_key="reset_min_max",
         press_fn=lambda _, entry: _send(entry, Command.RESET_MIN_MAX),
     ),
     KonectButtonDescription(
         key="reset_peak_demands",
-        translation_key="reset_peak_demands",
         press_fn=lambda _, entry: _send(
             entry,
             COUNTER_COMMANDS["active_demand_max"],
@@ -126,14 +122,12 @@ BUTTONS = (
     ),
     KonectButtonDescription(
         key="scan_bus",
-        translation_key="scan_bus",
         entity_registry_enabled_default=True,
         is_for_every_model=True,
         press_fn=scan_and_tell,
     ),
     KonectButtonDescription(
         key="export_history",
-        translation_key="export_history",
         entity_category=None,
         entity_registry_enabled_default=True,
         needs_meter=False,
@@ -141,7 +135,6 @@ BUTTONS = (
     ),
     KonectButtonDescription(
         key="create_report",
-        translation_key="create_report",
         entity_category=None,
         entity_registry_enabled_default=True,
         needs_meter=False,
@@ -149,7 +142,6 @@ BUTTONS = (
     ),
     KonectButtonDescription(
         key="create_complaint",
-        translation_key="create_complaint",
         entity_category=None,
         entity_registry_enabled_default=True,
         needs_meter=False,
@@ -157,7 +149,6 @@ BUTTONS = (
     ),
     KonectButtonDescription(
         key="cancel_sync",
-        translation_key="cancel_sync",
         entity_registry_enabled_default=True,
         needs_meter=False,
         press_fn=lambda _, entry: entry.runtime_data.history.jobs.cancel(),
@@ -189,6 +180,8 @@ class KonectButton(MeterEntity, ButtonEntity):
         """Describe the button."""
         super().__init__(entry, description.key)
         self.entity_description = description
+        if not description.device_class:
+            self._attr_translation_key = description.key
         self._entry = entry
 
     @property
