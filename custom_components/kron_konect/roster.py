@@ -18,6 +18,7 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
 from .const import DOMAIN
+from .timeline.span import Span
 from .timeline.succession import Handover
 
 _NAME = f"{DOMAIN}.roster"
@@ -65,6 +66,19 @@ class Roster:
         if handovers := self.handovers(key):
             return handovers[-1].new_serial
         return int(key.partition(_AGAIN)[0])
+
+    def serial_numbers(self, key: str, span: Span) -> list[int]:
+        """Return the meters that served an entry in a span, oldest first."""
+        found, since = [], Span.start
+        for handover in self.handovers(key):
+            if (
+                handover.old_serial
+                and span.start < handover.old_seen
+                and since < span.end
+            ):
+                found.append(handover.old_serial)
+            since = handover.old_seen
+        return [*found, self.serial_number(key)] if since < span.end else found
 
     def key_of(self, serial_number: int) -> str:
         """Return the key of a meter's entry, whether or not there is one."""

@@ -36,8 +36,8 @@ EN, PT = (
     for name in ("en", "pt-BR")
 )
 SHARED = """
-as circular configure data decimal delta do for irregular linear local manual no nominal
-normal reconfigure remove sensor serial solar some total use zero
+art as circular configure data decimal delta do final for irregular linear local
+manual no nominal normal reconfigure remove sensor serial solar some total use zero
 jan mar jun jul set out nov min hz kw kwh mwh
 backup bit bits broker bytes firmware gateway internet link log login online status
 token assistant azure bluetooth branca brasília esphome ethernet fi home konect kron

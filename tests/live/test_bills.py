@@ -265,6 +265,12 @@ async def take_the_files(view):
     await check(report, "Off-peak")
     await report.close()
 
+    complaint = await view.file(
+        "Complaint about the supply", "Open", view.page.expect_popup
+    )
+    await check(complaint, "PRODIST")
+    await complaint.close()
+
     readings = (await view.field("Cycle").input_value()).split("/")
     export = await view.file("CSV", "Open", view.page.expect_download)
     _, first, *_, last = (await export.path()).read_text().splitlines()

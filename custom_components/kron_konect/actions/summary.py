@@ -12,6 +12,7 @@ import voluptuous as vol
 
 from ..billing.flags import with_flags
 from ..billing.prices import DatedTariff
+from ..billing.site import Role
 from ..const import CONF_NOMINAL_VOLTAGE
 from ..coordinator import KonectEntry
 from ..documents.report import write_report
@@ -19,6 +20,7 @@ from ..documents.response import as_response
 from ..documents.summary import Question, Summary
 from ..documents.summing import summarise
 from ..presentation.wording import load_wording
+from ..site.members import submeters
 from ..timeline.span import DAWN
 from ..typed_input.questions import parse_range, parse_standard
 from ..typed_input.tariffs import parse_tariff
@@ -47,7 +49,8 @@ async def answer(
         tariffs = [DatedTariff(0, DAWN, parse_tariff(hass, data["tariff"]))]
     zone = dt_util.get_default_time_zone()
     tariffs = with_flags(tariffs, history.tariffs.flags, zone)
-    question = Question(span, zone, tariffs, standard, is_what_if)
+    panels = await submeters(entry, Role.SOLAR)
+    question = Question(span, zone, tariffs, standard, is_what_if, panels)
     return await summarise(history, question, fetch=coordinator.last_update_success)
 
 

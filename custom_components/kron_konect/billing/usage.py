@@ -86,6 +86,11 @@ class Usage:
         return sum(self.energy.values())
 
     @property
+    def worth(self) -> float:
+        """Return what the energy costs to buy."""
+        return sum(self.cost.values()) + self.surcharge
+
+    @property
     def is_by_month(self) -> bool:
         """Return whether a bar is a month, and not a day."""
         return self.span.end - self.span.start > _MOST_DAYS * DAY

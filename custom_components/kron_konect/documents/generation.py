@@ -14,7 +14,7 @@ from ..billing.terms import ZERO, total
 from ..billing.usage import Usage
 from ..timeline.span import Span
 from .bill_record import Reckoning
-from .submeters import Measured, Submeter, Survey
+from .submeters import MainMeter, Measured, Submeter
 
 # Two sound meters, with their transformers, can differ by this factor.
 METERS_DIFFER = Decimal("1.03")
@@ -67,7 +67,7 @@ def by_period(usage: Usage) -> dict[Period, Decimal]:
 
 
 async def measure_panels(
-    panels: Sequence[Submeter], span: Span, survey: Survey
+    panels: Sequence[Submeter], span: Span, main_meter: MainMeter
 ) -> Generation:
     """Measure each inverter on those days of a span on which it was a member."""
     zone, meters = dt_util.get_default_time_zone(), []
@@ -75,7 +75,7 @@ async def measure_panels(
         own = meter.member.span(zone)
         start, end = max(span.start, own.start), min(span.end, own.end)
         if start < end:
-            found = await survey.measure(meter, Span(start, end))
+            found = await main_meter.measure(meter, Span(start, end))
             meters.append((meter.member.name or meter.meter_name, found))
     return Generation(meters)
 
@@ -83,10 +83,12 @@ async def measure_panels(
 async def with_solar(found: Reckoning, panels: Sequence[Submeter]) -> Reckoning:
     """Compare a bill with that of the same use with no panels, and no credits."""
     usages, billed = found.measurement.usages, found.billed
-    survey = Survey(usages[IMPORT])
-    if not (made := await measure_panels(panels, usages[IMPORT].span, survey)).meters:
+    main_meter = MainMeter(usages[IMPORT])
+    if not (
+        made := await measure_panels(panels, usages[IMPORT].span, main_meter)
+    ).meters:
         return found
-    is_known = "export" in found.printed or survey.covers(usages[EXPORT])
+    is_known = "export" in found.printed or main_meter.covers(usages[EXPORT])
     exported = billed.exported if is_known else {}
     used = self_consumed(made.energy, exported)
     imported = {p: billed.imported.get(p, ZERO) + used[p] for p in Period}

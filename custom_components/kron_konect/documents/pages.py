@@ -13,7 +13,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from ..history.errors import ArchiveError
 from ..history.outputs.statistics import meter_name
-from ..roster import roster_of, serial_of
+from ..roster import roster_of
+from ..timeline.span import Span
 from .downloads import new_export_path, prune_exports, signed_url
 
 
@@ -22,7 +23,8 @@ class Heading(NamedTuple):
 
     meter: str
     place: str
-    serial_number: int
+    # Of each meter that measured in the page's range.
+    serial_numbers: list[int]
     made_at: float
 
 
@@ -36,12 +38,12 @@ class File(NamedTuple):
     encoding: str = "utf-8"
 
 
-def heading_of(hass: HomeAssistant, entry: ConfigEntry) -> Heading:
+def heading_of(hass: HomeAssistant, entry: ConfigEntry, span: Span) -> Heading:
     """Return the heading of a meter's page that is made now."""
     return Heading(
         meter_name(hass, entry),
         hass.config.location_name,
-        serial_of(hass, entry),
+        roster_of(hass).serial_numbers(str(entry.unique_id), span),
         dt_util.utcnow().timestamp(),
     )
 

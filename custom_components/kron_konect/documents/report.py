@@ -1,7 +1,7 @@
 """The report, the complaint and the bill: each one page to print, and its link."""
 
 from collections.abc import Callable, Mapping
-from datetime import date, time
+from datetime import time
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -9,9 +9,10 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
 
-from ..billing.cycles import Cycle
 from ..billing.prices import DatedTariff, Period
+from ..history.archive.stored_bills import cycle_of
 from ..presentation.wording import Wording, load_wording
 from ..timeline.span import DAY, HOUR, MINUTE, Span
 from . import charts, supply_text
@@ -34,7 +35,8 @@ async def write_report(
     hass: HomeAssistant, entry: ConfigEntry, summary: Summary
 ) -> tuple[Path, str]:
     """Return the path and the link of a new page."""
-    return await _write_page(hass, entry, partial(_render, "report", summary))
+    render = partial(_render, "report", summary)
+    return await _write_page(hass, entry, summary.question.span, render)
 
 
 async def write_complaint(
@@ -42,7 +44,7 @@ async def write_complaint(
 ) -> tuple[Path, str]:
     """Return the path and the link of a page for the distributor."""
     render = partial(_render, "complaint", summary)
-    return await _write_page(hass, entry, render, language)
+    return await _write_page(hass, entry, summary.question.span, render, language)
 
 
 async def write_bill(
@@ -51,28 +53,30 @@ async def write_bill(
     """Return the path and the link of a page with what get_bill returned."""
 
     def render(heading: Heading, say: Wording) -> str:
-        start, end = (say.day(date.fromisoformat(bill[name])) for name in Cycle._fields)
+        start, end = map(say.day, cycle_of(bill))
         return template("bill").render(
             say=say,
             heading=heading,
             bill=bill,
             is_what_if=is_what_if,
-            readings=say("bill_readings", start=start, end=end),
+            range=say("bill_readings", start=start, end=end),
             quantities=_QUANTITIES,
         )
 
-    return await _write_page(hass, entry, render)
+    span = cycle_of(bill).span(dt_util.get_default_time_zone())
+    return await _write_page(hass, entry, span, render)
 
 
 async def _write_page(
     hass: HomeAssistant,
     entry: ConfigEntry,
+    span: Span,
     render: Callable[[Heading, Wording], str],
     language: str | None = None,
 ) -> tuple[Path, str]:
-    page = partial(render, heading_of(hass, entry), await load_wording(hass, language))
-    (written,) = await write_files(hass, [File(str(entry.unique_id), page)])
-    return written
+    heading, say = heading_of(hass, entry, span), await load_wording(hass, language)
+    page = File(str(entry.unique_id), partial(render, heading, say))
+    return (await write_files(hass, [page]))[0]
 
 
 def _render(page: str, summary: Summary, heading: Heading, wording: Wording) -> str:

@@ -43,6 +43,8 @@ def as_response(summary: Summary, wording: Wording) -> dict[str, Any]:
             "tolerance": round(demand.tolerance, _DIGITS),
             "source": "meter" if demand.is_meters_own else "totals",
         },
+        "solar": summary.solar,
+        "solar_reason": summary.solar_doubt and wording(f"note_{summary.solar_doubt}"),
         "coverage": summary.coverage,
         "may_lack_records": summary.may_lack_records,
         "gaps": [{**_times(gap, zone), "kind": gap.kind.value} for gap in usage.gaps],

@@ -34,20 +34,20 @@ class Submeter:
 
 
 @dataclass(frozen=True)
-class Survey:
+class MainMeter:
     """What each member is measured by: the main meter's import, and its peaks."""
 
-    main: Usage
+    imported: Usage
     peaks: Mapping[Period | None, Demand] = field(default_factory=dict)
 
     @cached_property
     def until(self) -> float:
         """Return the time up to which members are measured."""
-        return measured_until(self.main, dt_util.utcnow().timestamp())
+        return measured_until(self.imported, dt_util.utcnow().timestamp())
 
     def covers(self, usage: Usage) -> bool:
         """Return whether a total's records are enough to bill by."""
-        return is_whole(usage, self.main, self.until)
+        return is_whole(usage, self.imported, self.until)
 
     async def measure(self, meter: Submeter, span: Span) -> Measured:
         """Ask the meter only for what the archive lacks: a bus can have 31 to ask."""
@@ -59,7 +59,7 @@ class Survey:
 
     async def _read(self, meter: Submeter, span: Span, *, fetch: bool) -> Measured:
         zone = dt_util.get_default_time_zone()
-        metering = Metering(span, zone, self.main.tariffs, self.peaks)
+        metering = Metering(span, zone, self.imported.tariffs, self.peaks)
         meters = []
         if history := meter.history:
             tally = _Tally(metering)
@@ -72,7 +72,7 @@ class Survey:
         return Measured(
             usage,
             self.covers(usage),
-            own_gaps(usage, self.main, self.until),
+            own_gaps(usage, self.imported, self.until),
             metering.powers[key],
             metering.within(meters),
             metering.usages[EXPORT].total,

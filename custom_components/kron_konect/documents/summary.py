@@ -13,6 +13,7 @@ from ..supply.voltage import NoVerdict, Standard, Verdict
 from ..timeline.energy import Note
 from ..timeline.span import Span
 from .compensation import Claim
+from .submeters import Submeter
 from .surveying import Survey
 
 LONGEST_YEARS = 20
@@ -29,6 +30,7 @@ class Question:
     standard: Standard
     # The tariff is given with the question, in the place of those that are set.
     is_what_if: bool
+    panels: Sequence[Submeter] = ()
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,9 @@ class Summary:
     was_fetched: bool
     supply: Survey
     claims: Sequence[Claim]
+    # With a solar member: its figures, and the note that says why some are lacking.
+    solar: Mapping[str, float | None] | None = None
+    solar_doubt: str | None = None
 
     @property
     def may_lack_records(self) -> bool:

@@ -1,6 +1,7 @@
 """Adds up a range of the archive for a summary."""
 
 from collections import defaultdict
+from dataclasses import replace
 from math import ceil
 
 from ..billing.costs import EXPORT, IMPORT
@@ -13,7 +14,9 @@ from ..timeline.energy import Curve
 from ..timeline.readings import Readings
 from ..timeline.span import HOUR, Span
 from .compensation import TusdCharges
+from .generation import by_period, measure_panels
 from .ranges import read_range
+from .submeters import MainMeter
 from .summary import Question, Summary
 from .surveying import Survey, survey
 
@@ -35,7 +38,25 @@ async def summarise(history: History, question: Question, *, fetch: bool) -> Sum
     supply = await history.jobs.run(
         survey(history, question.span, verdict, fetch=was_fetched)
     )
-    return await run(summing.finish, logged, was_fetched, voltage, supply)
+    summary = await run(summing.finish, logged, was_fetched, voltage, supply)
+    return await _with_solar(summary)
+
+
+async def _with_solar(summary: Summary) -> Summary:
+    """Value what the panels made at the prices of its hours, as the cost is."""
+    question, left, main = (
+        summary.question,
+        summary.exported,
+        MainMeter(summary.imported),
+    )
+    if not (made := await measure_panels(question.panels, question.span, main)).meters:
+        return summary
+    exported = by_period(left) if main.covers(left) else {}
+    worth = sum(found.usage.worth for _, found in made.meters)
+    saved = round(max(0, worth - left.worth) + left.credit, 2) if summary.cost else None
+    return replace(
+        summary, solar=made.figures(exported, saved), solar_doubt=made.doubt(exported)
+    )
 
 
 class _Summing:

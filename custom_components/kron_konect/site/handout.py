@@ -7,7 +7,7 @@ from ..coordinator import KonectEntry
 from ..documents.bill_record import as_response, say_notes
 from ..documents.pages import File, heading_of, write_files
 from ..documents.statements import name_of, shares_csv, statement
-from ..history.archive.stored_bills import StoredBill, StoredSplit
+from ..history.archive.stored_bills import StoredBill, StoredSplit, cycle_of
 from ..history.outputs.csv_file import DIALECTS
 from ..presentation.wording import load_wording
 from .members import device_id_of
@@ -24,7 +24,8 @@ async def hand_out(
 ) -> dict[str, Any]:
     """Return the response of split_bill."""
     hass = entry.runtime_data.history.hass
-    say, heading = await load_wording(hass), heading_of(hass, entry)
+    say = await load_wording(hass)
+    heading = heading_of(hass, entry, cycle_of(bill).span(say.zone))
     # Where decimals have a comma, a spreadsheet expects semicolons.
     usual = next(d for d in DIALECTS.values() if d.decimal_mark == say.decimal_mark)
     dialect = DIALECTS[csv_format] if csv_format else usual

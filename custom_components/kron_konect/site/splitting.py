@@ -28,7 +28,7 @@ from ..documents.generation import (
 )
 from ..documents.measuring import measure
 from ..documents.split_record import Payer, record_split
-from ..documents.submeters import Submeter, Survey
+from ..documents.submeters import MainMeter, Submeter
 from ..history.archive import stored_bills
 from ..history.archive.stored_bills import StoredBill, StoredSplit
 from ..presentation.wording import Wording, load_wording
@@ -47,8 +47,11 @@ async def split(
     archive = entry.runtime_data.history.archive
     if bill["closed"] and (kept := await archive.read(stored_bills.split_of, bill)):
         return kept
-    site = await _survey(entry, bill, tariff)
-    if not (gives_energy(bill["printed"]) or site.survey.covers(site.survey.main)):
+    site = await _measure_site(entry, bill, tariff)
+    if not (
+        gives_energy(bill["printed"])
+        or site.main_meter.covers(site.main_meter.imported)
+    ):
         raise InvalidInputError("main_lacks_import")
     if (lacking := site.lacking) and not accepts_gaps:
         raise InvalidInputError("records_lacking", meters=", ".join(lacking))
@@ -65,7 +68,7 @@ class _Site:
 
     bill: StoredBill
     main: Measurement
-    survey: Survey
+    main_meter: MainMeter
     generation: Generation
     payers: Sequence[Payer]
 
@@ -95,7 +98,10 @@ class _Site:
             for line in bill["lines"]
         ]
         own = self_consumed(self.generation.energy, self._exported())
-        peaks, panels = self.survey.peaks, [one for _, one in self.generation.meters]
+        peaks, panels = (
+            self.main_meter.peaks,
+            [one for _, one in self.generation.meters],
+        )
         whole = Use(
             {period: exact(billed[period]) + own[period] for period in Period},
             {
@@ -114,7 +120,7 @@ class _Site:
     def _exported(self) -> ByPeriod:
         """Return what left the site, which is not its own use of the generation."""
         usage = self.main.usages[EXPORT]
-        if not self.generation.meters or self.survey.covers(usage):
+        if not self.generation.meters or self.main_meter.covers(usage):
             return by_period(usage)
         if "export" not in self.bill["printed"]:
             raise InvalidInputError("main_lacks_export")
@@ -147,7 +153,7 @@ class _Site:
 
     def _remarks(self, lines: Sequence[Line]) -> Iterator[Note]:
         demands = (line for line in lines if line.kind is Kind.DEMAND)
-        if any(line.period not in self.survey.peaks for line in demands):
+        if any(line.period not in self.main_meter.peaks for line in demands):
             yield "demand_by_use", {}
         if self.is_running:
             yield "shares_running", {}
@@ -156,7 +162,9 @@ class _Site:
             yield "share_lacking", {"names": ", ".join(lacking)}
 
 
-async def _survey(entry: KonectEntry, bill: StoredBill, tariff: Tariff | None) -> _Site:
+async def _measure_site(
+    entry: KonectEntry, bill: StoredBill, tariff: Tariff | None
+) -> _Site:
     history, zone = entry.runtime_data.history, dt_util.get_default_time_zone()
     cycle, meters = stored_bills.cycle_of(bill), await submeters(entry)
     tariffs = [DatedTariff(0, DAWN, tariff)] if tariff else history.tariffs.data
@@ -164,23 +172,23 @@ async def _survey(entry: KonectEntry, bill: StoredBill, tariff: Tariff | None) -
     is_there = entry.runtime_data.coordinator.last_update_success
     # An open bill has just read the meter.
     await measure(history, [main], fetch=bill["closed"] and is_there)
-    survey = Survey(main.usages[IMPORT], main.peaks(bill["modality"]))
-    payers = await _payers(meters, cycle, survey)
+    main_meter = MainMeter(main.usages[IMPORT], main.peaks(bill["modality"]))
+    payers = await _payers(meters, cycle, main_meter)
     if total(payer.use.share for payer in payers) == ZERO:
         raise InvalidInputError("no_shares" if payers else "no_tenants")
     panels = [meter for meter in meters if meter.member.role is Role.SOLAR]
-    generation = await measure_panels(panels, main.span, survey)
-    return _Site(bill, main, survey, generation, payers)
+    generation = await measure_panels(panels, main.span, main_meter)
+    return _Site(bill, main, main_meter, generation, payers)
 
 
 async def _payers(
-    meters: Sequence[Submeter], cycle: Cycle, survey: Survey
+    meters: Sequence[Submeter], cycle: Cycle, main_meter: MainMeter
 ) -> list[Payer]:
     zone, by_member = dt_util.get_default_time_zone(), {m.member: m for m in meters}
     payers = []
     for stay in stays(list(by_member), cycle):
         meter = by_member[stay.member]
-        found = await survey.measure(meter, stay.days.span(zone))
+        found = await main_meter.measure(meter, stay.days.span(zone))
         days = Decimal(len(stay.days.days)) / len(cycle.days)
         payers.append(Payer(stay, meter, found, stay.member.weight * days))
     return payers

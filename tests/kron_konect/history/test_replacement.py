@@ -252,6 +252,14 @@ async def test_a_statement_that_spans_it_shows_both_meters(world, build):
     assert f"21000 2 Mar 2026, 00:00 500.0 kWh 3 Mar 2026, 00:00 {last:.1f} kWh" in page
     assert "21999 3 Mar 2026, 06:00 7,000.0 kWh 5 Mar 2026, 00:00" in page
     assert says(share, "neither measured for 6 h")
+    for start, end, serial_numbers in (
+        (2, 3, "21000"),
+        (2, 5, "21000, 21999"),
+        (4, 5, "21999"),
+    ):
+        days = {"start": f"2026-03-0{start}", "end": f"2026-03-0{end}"}
+        complaint = text(await world.rig.act("create_complaint", **days))
+        assert f"Konect no. {serial_numbers}. Time" in complaint
     assert "21999" not in (await statement("2026-03-01", "2026-03-02"))[1]
     assert "21000" not in (await statement("2026-03-03", "2026-03-04"))[1]
 

@@ -91,3 +91,16 @@ async def test_a_split_needs_the_export(build):
         await bill(rig, SEPTEMBER, "split_bill")
     found = await bill(rig, SEPTEMBER, "split_bill", printed={"export": 480})
     assert [share["amount"] for share in found["shares"]] == [43.75, 6.25]
+
+
+async def test_the_summary_and_the_report(build):
+    rig = await home(build, by_day((0, 3), (0, 0)))
+    week = {"start": START, "end": START + 7 * DAY}
+    tariff = {"price": 0.5, "export_price": 0.25}
+    found = await rig.act("get_summary", **week, tariff=tariff)
+    assert found["solar"] == {"generation": 168, "self_consumption": 56, "saved": 56}
+    page = Path((await rig.act("create_report", **week))["path"]).read_text()
+    assert all(shown in page for shown in ("Solar generation", "168.0", "56.00"))
+    later = await rig.act("get_summary", start=START, end=START + 40 * DAY)
+    assert later["solar"]["saved"] is None
+    assert "lacks records" in later["solar_reason"]

@@ -6,7 +6,7 @@ import {
 } from "./parts.js";
 import { MODALITIES } from "./terms.js";
 
-const FILES = ["print_bill", "create_report", "export_mass_memory"];
+const FILES = ["print_bill", "create_report", "create_complaint", "export_mass_memory"];
 
 export function pickerPanel(scene) {
   const { desk, voice, meters, pickMeter } = scene;

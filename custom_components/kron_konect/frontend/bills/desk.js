@@ -157,7 +157,7 @@ export class Desk {
     });
   }
 
-  /** `action` is print_bill, create_report or export_mass_memory. */
+  /** `action` is one of those below. */
   makeFile(action) {
     this.#once("files", async () => {
       const { previous_reading, reading, printed, closed } = this.bill;
@@ -165,6 +165,7 @@ export class Desk {
       const fields = {
         print_bill: { previous_reading, reading, ...(!closed && printed && { printed }) },
         create_report: span,
+        create_complaint: { ...span, language: this.hass.language.startsWith("pt") ? "pt" : "en" },
         export_mass_memory: { ...span, format: this.#csvFormat },
       };
       this.files[action] = (await this.#ask(action, fields[action])).url;

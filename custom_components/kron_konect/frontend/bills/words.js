@@ -44,6 +44,7 @@ export const TEXTS = {
   saved: ["Saved on this bill", "Economia nesta conta"],
   print_bill: ["Bill to print", "Conta para imprimir"],
   create_report: ["Report", "Relatório"],
+  create_complaint: ["Complaint about the supply", "Reclamação do fornecimento"],
   export_mass_memory: ["CSV", "CSV"],
   openFile: ["Open: {name}", "Abrir: {name}"],
 
