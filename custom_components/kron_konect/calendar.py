@@ -10,7 +10,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import CONF_NOMINAL_VOLTAGE
 from .coordinator import KonectEntry
-from .documents.supply_text import ends, extreme, length
+from .documents.supply_text import cause, ends, extreme, length
 from .documents.surveying import Survey, judge_and_survey
 from .entity import KonectEntity, is_read_only
 from .helpers import translated_errors
@@ -96,8 +96,7 @@ def _events(supply: Survey, say: Wording) -> Iterator[CalendarEvent]:
         )
     for one in supply.outages.uncertain:
         if one.is_suspect:
-            reason = say(f"uncertain_{one.reason}")
-            yield event(one.start, one.end, say("event_suspect"), f"{reason}.")
+            yield event(one.start, one.end, say("event_suspect"), f"{cause(one, say)}.")
     if verdict := supply.verdict:
         limits = verdict.limits
         nominal = "nominal_inferred" if verdict.is_inferred else "nominal_given"

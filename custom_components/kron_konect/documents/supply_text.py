@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from heapq import nlargest
 
 from ..presentation.wording import Wording
-from ..supply.outages import Interruption, Uncertain
+from ..supply.outages import Interruption, Reason, Uncertain
 from ..supply.streaks import Spell
 from ..supply.voltage import STANDARD_PACE, Limits, Verdict
 from ..supply.weeks import Week
@@ -39,6 +39,12 @@ def ends(cut: Interruption, say: Wording) -> list[str]:
         + (say("end_unseen") if off is None else f"± {length(off)}")
         for time, off in zip((cut.start, cut.end), cut.tolerances, strict=True)
     ]
+
+
+def cause(one: Uncertain, say: Wording) -> str:
+    """Return why some time is not counted."""
+    is_also_a_gap = one.reason is Reason.UNMETERED
+    return say(f"{'gap' if is_also_a_gap else 'uncertain'}_{one.reason}")
 
 
 def extreme(spell: Spell, limits: Limits, say: Wording) -> str:

@@ -11,7 +11,7 @@ from homeassistant.util import dt as dt_util
 import numpy as np
 
 from ..billing.costs import EXPORT, IMPORT
-from ..history.archive import stored_stretches
+from ..history.archive import handovers, stored_stretches
 from ..history.archive.chunks import Chunk, chunks_of, read_chunk
 from ..history.archive.dated_log import with_records_at_ends
 from ..history.sync import History
@@ -134,7 +134,10 @@ class _Log:
     ) -> tuple[Outages, list[Spell]]:
         sighted = (p.start for p in self._pieces if p.basis is Basis.SIGHTED)
         totals = partial(self._totals, db)
-        return find_outages(span, streaks, watches, totals, next(sighted, inf)), [
+        swaps = [Span(one.old_seen, one.time) for one in handovers.all_handovers(db)]
+        return find_outages(
+            span, streaks, watches, totals, next(sighted, inf), swaps
+        ), [
             spell
             for spell in spells(streaks)
             if spell.state is State.CRITICAL

@@ -34,9 +34,13 @@ def find_outages(
     watches: Sequence[Watch],
     totals: Totals,
     clock_seen_from: float,
+    swaps: Sequence[Span],
 ) -> Outages:
-    """Judge a range that has passed. The streaks and the watches reach beyond it."""
-    inquest = _Inquest(streaks, watches, totals, clock_seen_from)
+    """Judge a range that has passed. The streaks and the watches reach beyond it.
+
+    A swap lasts from one meter's last sign of life until another has taken its place.
+    """
+    inquest = _Inquest(streaks, watches, totals, clock_seen_from, swaps)
     was_supplied = False
     for spell in spells(streaks):
         inquest.judge_spell(spell, was_supplied)
@@ -54,11 +58,13 @@ class _Inquest:
         watches: Sequence[Watch],
         totals: Totals,
         clock_seen_from: float,
+        swaps: Sequence[Span],
     ) -> None:
         self._streaks = streaks
         self._watches = watches
         self._totals = totals
         self._clock_seen_from = clock_seen_from
+        self._swaps = swaps
         self._running = [watch for watch in watches if watch.sight in _RUNNING]
         self._cuts: list[Interruption] = []
         self._suspects: list[tuple[Interruption, Reason]] = []
@@ -136,7 +142,7 @@ class _Inquest:
                 continue
             if lapse.evidence:
                 self._cuts.append(lapse)
-            elif not any(
+            elif not self._is_in_swap(lapse.first, lapse.last) and not any(
                 streak.has_record_in(lapse.first, lapse.last)
                 for streak in self._streaks
             ):
@@ -158,12 +164,22 @@ class _Inquest:
         told += [(cut.start, cut.end) for cut in cuts] + [one[:2] for one in uncertain]
         for start, end, reason in (*self._blanks, *self._beyond_the_log(span)):
             left = uncovered(max(start, span.start), min(end, span.end), told)
-            uncertain += (Uncertain(a, b, reason) for a, b in left if b - a >= SHORTEST)
+            uncertain += (
+                self._blank(a, b, reason) for a, b in left if b - a >= SHORTEST
+            )
         return Outages(
             [cut for cut in cuts if cut.is_long_enough and _touches(cut, span)],
             sorted(one for one in uncertain if _touches(one, span)),
             max((s.pace for s in self._streaks if _touches(s, span)), default=0),
         )
+
+    def _is_in_swap(self, start: float, end: float) -> bool:
+        return any(swap.start < end and start < swap.end for swap in self._swaps)
+
+    def _blank(self, start: float, end: float, reason: Reason) -> Uncertain:
+        """Tell a new meter's memory from one that was erased."""
+        is_new = reason is Reason.ERASED and self._is_in_swap(start, end)
+        return Uncertain(start, end, Reason.UNMETERED if is_new else reason)
 
     def _beyond_the_log(self, span: Span) -> Iterator[Uncertain]:
         if not self._streaks:
@@ -220,6 +236,8 @@ class _Inquest:
         older = bisect_right(running, lapse.first, key=lambda watch: watch.end) - 1
         newer = bisect_left(running, lapse.last, key=lambda watch: watch.start)
         if older < 0 or newer == len(running):
+            return Motion.UNCLEAR, lapse
+        if self._is_in_swap(running[older].end, running[newer].start):
             return Motion.UNCLEAR, lapse
         flow = polled_flow(running[older], running[newer])
         if not flow or (edges := flow.seconds - (lapse.last - lapse.first)) > 2 * reach:

@@ -76,6 +76,7 @@ class Reason(StrEnum):
     PHASE_LOST = "phase_lost"
     LOGGER_STOPPED = "logger_stopped"
     ERASED = "erased"
+    UNMETERED = "unmetered"
     UNREAD = "unread"
     CLOCK = "clock"
     NEVER_SUPPLIED = "never_supplied"

@@ -7,9 +7,10 @@ from unittest.mock import patch
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 import pytest
 
-from .supply import at, cuts, figures, outages, reasons
-from .support import ENERGY, VOLTAGE, archive_path, query
-from .weeks import HOUR
+from ..swaps import replace, spare, swap
+from .supply import at, cuts, events, figures, outages, reasons
+from .support import ENERGY, EXPORT, VOLTAGE, archive_path, content, query, sync
+from .weeks import HOUR, MONDAY
 from .world import ORIGIN
 
 
@@ -197,6 +198,23 @@ async def test_a_cut_that_takes_home_assistant_with_it(install, starts_in_the_pa
     site.host_error = timedelta()
     (cut,) = (await site.outages())["interruptions"]
     assert_within(cut, "00:18", "00:46", 300)
+
+
+@pytest.mark.parametrize("more", [-50, 0.01, 500])
+async def test_the_time_between_two_meters_is_no_cut(install, more):
+    site = await install()
+    await site.until("00:22")
+    await sync(rig := site.rig)
+    (old := site.meter).power_off()
+    await site.until("00:43")
+    site.meter = spare(rig, total=old.totals[ENERGY] + more)
+    site.meter.totals[EXPORT] = old.totals[EXPORT]
+    swap(rig, site.meter)
+    await replace(rig)
+    found = await site.outages()
+    assert (found["fic"], reasons(found), await events(rig)) == (0, ["unmetered"], [])
+    page = await rig.act("create_complaint", start=MONDAY, end=MONDAY + HOUR)
+    assert b"The meter was replaced" in content(page)
 
 
 async def test_slow_polls_do_not_hide_a_cut_between_them(install):
