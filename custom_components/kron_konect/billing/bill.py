@@ -117,7 +117,7 @@ def contracts(
     terms: Terms, used: Quantities
 ) -> list[tuple[Period | None, str, Decimal | None]]:
     """Return each contract's period, the prefix of its terms, and its demand."""
-    if terms.tariff.modality == "blue":
+    if terms.is_blue:
         return [
             (Period.PEAK, "peak_", used.peak_demand),
             (Period.OFF_PEAK, "", used.demand),

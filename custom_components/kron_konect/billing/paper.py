@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .bill import Quantities
 from .prices import Period
-from .terms import ZERO, total
+from .terms import ZERO, Terms, total
 
 ENERGIES = ("import", *Period)
 QUANTITY_NAMES = (*ENERGIES, "export", "demand", "peak_demand", "reactive_excess")
@@ -53,19 +53,17 @@ def by_name(used: Quantities) -> dict[str, Decimal | None]:
     }
 
 
-def as_printed(
-    measured: Quantities, printed: Printed, periods: Sequence[Period], is_blue: bool
-) -> Quantities:
+def as_printed(measured: Quantities, printed: Printed, terms: Terms) -> Quantities:
     """Return what is billed: the paper's figures, and the meter's for the rest."""
     return Quantities(
-        _imported(measured.imported, printed, periods),
-        _shared(printed["export"], measured.exported, periods)
+        _imported(measured.imported, printed, terms.periods),
+        _shared(printed["export"], measured.exported, terms.periods)
         if "export" in printed
         else measured.exported,
         printed.get("demand", measured.demand),
         printed.get(
             "peak_demand",
-            measured.peak_demand if is_blue or "demand" not in printed else None,
+            measured.peak_demand if terms.is_blue or "demand" not in printed else None,
         ),
         printed.get("reactive_excess", measured.reactive_excess),
     )

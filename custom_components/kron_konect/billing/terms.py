@@ -86,6 +86,7 @@ class Terms:
         self.tariff = tariff = replace(self._last, **given)  # type: ignore[arg-type]
         rates = (tariff.icms, tariff.pis, tariff.cofins)
         self.taxes = Taxes(*(exact(rate) / 100 for rate in rates))
+        self.is_blue = tariff.modality == "blue"
         self.periods = [p for p in Period if any(p in one.periods for one in priced)]
         self.unknown_flags = sorted(
             {month_name(day) for day, own in self._days.items() if own.flags} - {*flags}

@@ -96,7 +96,7 @@ async def _years(bills: Bills, tariffs: Sequence[Tariff]) -> list[_Year]:
         whole = []
         for cycle, measurement in zip(cycles, found[index], strict=True):
             terms = Terms(cycle, lists[index], history.tariffs.flags, zone)
-            measured = measurement.quantities(terms.tariff.modality == "blue")
+            measured = measurement.quantities(terms.is_blue)
             recorded = measured if measurement.recorded_share >= _WHOLE else None
             billed = (
                 _billed(terms, measured, closed[cycle]) if cycle in closed else None
@@ -112,13 +112,13 @@ async def _years(bills: Bills, tariffs: Sequence[Tariff]) -> list[_Year]:
 
 def _billed(terms: Terms, measured: Quantities, bill: StoredBill) -> Quantities | None:
     """Return a closed bill's quantities, if they are all that some terms need."""
-    billed, is_blue = bill["billed"], terms.tariff.modality == "blue"
+    billed = bill["billed"]
     known = {k: exact(billed[k]) for k in QUANTITY_NAMES if billed[k] is not None}
     lacks_periods = bill["modality"] == "conventional" and len(terms.periods) > 1
-    if lacks_periods or (is_blue and "peak_demand" not in known):
+    if lacks_periods or (terms.is_blue and "peak_demand" not in known):
         return None
     with suppress(PeriodsError):
-        return as_printed(measured, known, terms.periods, is_blue)
+        return as_printed(measured, known, terms)
     return None
 
 

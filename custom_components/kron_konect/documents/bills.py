@@ -120,10 +120,9 @@ class Bills:
             raise InvalidInputError("impossible_taxes", name="cofins")
         measurement = Measurement(span, zone, tariffs)
         await measure(self.history, [measurement], fetch=fetch)
-        is_blue = terms.tariff.modality == "blue"
-        measured = measurement.quantities(is_blue)
+        measured = measurement.quantities(terms.is_blue)
         try:
-            billed = as_printed(measured, printed, terms.periods, is_blue)
+            billed = as_printed(measured, printed, terms)
         except PeriodsError as err:
             if err.lacking:
                 raise InvalidInputError(

@@ -87,8 +87,7 @@ class OutlookCoordinator(DataUpdateCoordinator[Outlook | None]):
         found = await self._bills.reckon(cycle, Request(), closed, fetch=False)
         share, forecast = found.measurement.recorded_share, None
         if share * len(cycle.days) >= _LEAST_DAYS:
-            is_blue = found.terms.tariff.modality == "blue"
-            whole = found.measurement.quantities(is_blue, 1 / share)
+            whole = found.measurement.quantities(found.terms.is_blue, 1 / share)
             held, _ = held_before(cycle, closed)
             forecast = float(make_bill(found.terms, whole, held).total)
         return Outlook(

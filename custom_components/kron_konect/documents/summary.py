@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from decimal import Decimal
-from math import floor
 
 from ..billing.demand import Demand
 from ..billing.prices import DatedTariff, Period
+from ..billing.shares import in_cents
+from ..billing.terms import cents, exact, total
 from ..billing.usage import GapKind, Usage
 from ..supply.voltage import NoVerdict, Standard, Verdict
 from ..timeline.energy import Note
@@ -17,7 +18,6 @@ from .submeters import Submeter
 from .surveying import Survey
 
 LONGEST_YEARS = 20
-_CENTS = 100
 
 
 @dataclass(frozen=True)
@@ -79,11 +79,8 @@ class Summary:
             return None
         parts = {period.value: self.imported.cost[period] for period in Period}
         parts |= {"surcharge": self.imported.surcharge, "export": -self.exported.credit}
-        cents = _in_cents(parts)
-        return {
-            name: amount / _CENTS
-            for name, amount in {"total": sum(cents.values()), **cents}.items()
-        }
+        rounded = _rounded(parts)
+        return {"total": round(sum(rounded.values()), 2), **rounded}
 
     @property
     def coverage(self) -> dict[str, float]:
@@ -97,15 +94,11 @@ class Summary:
             "missing": unmeasured - estimated,
         }
         scale = 100 / (span.end - span.start)
-        cents = _in_cents({name: scale * share for name, share in shares.items()})
-        return {name: amount / _CENTS for name, amount in cents.items()}
+        return _rounded({name: scale * share for name, share in shares.items()})
 
 
-def _in_cents(parts: Mapping[str, float]) -> dict[str, int]:
+def _rounded(parts: Mapping[str, float]) -> dict[str, float]:
     """Round to hundredths, so that the parts add up to their rounded sum."""
-    exact = {name: round(part * _CENTS, 6) for name, part in parts.items()}
-    cents = {name: floor(part) for name, part in exact.items()}
-    spare = floor(sum(exact.values()) + 0.5) - sum(cents.values())
-    for name in sorted(exact, key=lambda name: cents[name] - exact[name])[:spare]:
-        cents[name] += 1
-    return cents
+    amounts = [exact(round(part, 8)) for part in parts.values()]
+    rounded = in_cents(amounts, cents(total(amounts)))
+    return dict(zip(parts, map(float, rounded), strict=True))

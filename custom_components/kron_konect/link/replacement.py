@@ -36,7 +36,7 @@ from ..timeline.succession import Handover
 from .buses import open_unit
 from .following import moving_lock
 from .places import Place, entry_of_meter, is_answering, paused
-from .successor import TOTALS, Survey, survey
+from .successor import TOTALS, Successor, read_successor
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ async def replace_meter(
                 and (last := await last_shown(hass, sensor.entity_id))
             }
             async with open_unit(hass, place, new.serial_number) as unit:
-                found = await survey(Meter(unit), shown)
+                found = await read_successor(Meter(unit), shown)
             old = serial_of(hass, entry)
             # That takes time, in which the new meter can have been added by itself.
             _check_is_free(hass, entry, new.serial_number)
@@ -156,7 +156,7 @@ async def _hand_over(
     serial_number: int,
     legacy: _Legacy,
     shown: dict[str, LastShown],
-    found: Survey,
+    found: Successor,
 ) -> None:
     roster, key = roster_of(hass), str(entry.unique_id)
     earlier = roster.handovers(key)
@@ -192,7 +192,7 @@ async def _hand_over(
 
 
 async def _tell(
-    hass: HomeAssistant, entry: KonectEntry, old: int, legacy: _Legacy, found: Survey
+    hass: HomeAssistant, entry: KonectEntry, old: int, legacy: _Legacy, found: Successor
 ) -> Outcome:
     """Say what was done, and where the new meter is not set up as the old one was."""
     wording, before = await load_wording(hass), legacy.last_run

@@ -30,7 +30,7 @@ _PAUSE, _MOST_POLLS = 2.0, 45
 
 
 @dataclass(frozen=True)
-class Survey:
+class Successor:
     """How a meter stands."""
 
     time: int
@@ -42,7 +42,7 @@ class Survey:
     ratio: float | None = None
 
 
-async def survey(meter: Meter, in_use: Collection[str]) -> Survey:
+async def read_successor(meter: Meter, in_use: Collection[str]) -> Successor:
     """Read a meter. Of a module's totals, only those in use: it may lack the module."""
     await meter.unit.identify(Priority.COMMAND)
     identity = await meter.unit.find_firmware()
@@ -53,7 +53,7 @@ async def survey(meter: Meter, in_use: Collection[str]) -> Survey:
         and (key in in_use or not QUANTITIES[key].hardware)
     }
     if identity.model.is_read_only:
-        return Survey(*await _steady_totals(meter, keys, None))
+        return Successor(*await _steady_totals(meter, keys, None))
     logger, ratio = await meter.memory.read_logger(), None
     with suppress(RefusedError):
         voltage, current = (await meter.settings.read(_RATIOS, Priority.BULK)).values()
@@ -64,7 +64,7 @@ async def survey(meter: Meter, in_use: Collection[str]) -> Survey:
     time, totals = await _steady_totals(meter, keys, last_logged)
     is_logging = 0 < logger.interval <= LONGEST_INTERVAL
     logged = meter.memory.loggable_keys(logger) if is_logging else ()
-    return Survey(time, totals, logged, logger.interval, ratio)
+    return Successor(time, totals, logged, logger.interval, ratio)
 
 
 async def _newest_record(memory: MassMemory) -> dict[str, float | None]:
