@@ -98,7 +98,7 @@ async def test_the_demo_runs_stops_and_finds_its_state_again(commands, tmp_path,
     async with demo(from_wheel, tmp_path, port) as process:
         client, password = await sign_in(process, session)
         entries = await entry_states(client)
-        assert list(entries.values()) == ["loaded"] * 5
+        assert list(entries.values()) == ["loaded"] * 9
         (grid,) = (await client.command("energy/get_prefs"))["energy_sources"]
         for statistic in ("stat_energy_from", "stat_energy_to", "stat_cost"):
             assert len(await client.statistics(grid[statistic])) >= 20 * 24

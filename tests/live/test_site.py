@@ -10,7 +10,7 @@ from playwright.async_api import expect
 from power_lab.demo import dashboard
 from power_lab.simulators import KonectMeter
 from tests.live.browser import PHONE, open_page
-from tests.live.pages import ODD_NAME, check, submit
+from tests.live.pages import ODD_NAME, check, submit, tile
 from tests.live.support import ZONE
 from tests.live.test_bills import BILLS, KONECT, View, add_meter
 
@@ -34,6 +34,11 @@ async def test_a_manager_shares_a_month(home_assistant, serve):
 
     async with open_page(instance.url, client.tokens, language="pt-BR") as page:
         await list_the_tenants(page)
+        await page.goto("/")
+        await check(page, "Inquilinos e inversores")
+        await expect(page.get_by_role("tab", name="Konect")).to_have_count(1)
+        await tile(page, "Konect 21002").click()
+        await page.wait_for_url(f"**/{meters[2].device_id}")
     async with open_page(
         instance.url, client.tokens, language="pt-BR", viewport=PHONE
     ) as page:

@@ -5,6 +5,7 @@ import { CARD } from "./bills/view.js";
 
 export { billsLink as links, billsView as views } from "./bills/view.js";
 export { meterSections } from "./meter.js";
+export { memberIds, membersSection } from "./site.js";
 export { SHORT_NAMES, TEXTS } from "./words.js";
 
 // The frontend replaces window.customElements as it starts.

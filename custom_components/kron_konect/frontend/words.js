@@ -1,6 +1,7 @@
 // The Konect's words, in English and in Portuguese. They add to the shared ones.
 
 export const TEXTS = {
+  members: ["Tenants and inverters", "Inquilinos e inversores"],
   bills: ["Bills", "Contas"],
   checkABill: ["Check one, or see the next", "Confira uma, ou veja a próxima"],
 

@@ -33,6 +33,8 @@ class Device {
   // With those that the owner has hidden. They get no card, but what they say counts.
   all = [];
   statistics = new Set();
+  // Whether it is a meter behind a site's main one.
+  isMember = false;
 
   constructor(registered, entry, title) {
     this.id = registered.id;
@@ -173,5 +175,7 @@ export async function findDevices(hass) {
     hass,
     devices.filter(({ isMeter }) => isMeter),
   );
+  const members = await konect.memberIds(hass, devices);
+  for (const device of devices) device.isMember = members.includes(device.id);
   return devices.sort((a, b) => b.isMeter - a.isMeter || byText(a.name, b.name));
 }

@@ -13,6 +13,9 @@ const PLAIN = {
   // Its views, which follow the overview, and the overview's sections that lead to them.
   views: () => [],
   links: () => [],
+  // Which meters are behind another, and their section of the overview.
+  memberIds: async () => [],
+  membersSection: () => undefined,
   meterSections(page, meter) {
     const { text } = page;
     const cards = [

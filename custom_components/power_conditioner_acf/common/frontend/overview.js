@@ -8,13 +8,17 @@ import { dailyChart, energyOf, powerChart } from "./charts.js";
 import { NO_VALUE, isNot } from "./conditions.js";
 import { channelOf } from "./devices.js";
 import { eventsSection } from "./events.js";
+import { konect } from "./konect.js";
 import { outletCurrents } from "./rack.js";
 import { outletTiles } from "./switches.js";
 import { statusSection } from "./troubles.js";
 
 export function overview(page, links) {
-  const { text, devices, isCompact } = page;
-  if (!devices.length) return emptyView(page);
+  const { text, isCompact } = page;
+  if (!page.devices.length) return emptyView(page);
+  // A member's energy is a part of its main meter's, and so is its supply.
+  const members = page.devices.filter(({ isMember }) => isMember);
+  const devices = page.devices.filter(({ isMember }) => !isMember);
   const span = isCompact ? 3 : 1;
   const meters = devices.filter(({ isMeter }) => isMeter);
   const power = [
@@ -35,6 +39,7 @@ export function overview(page, links) {
       section(group(text.powerNow, "mdi:flash", power), span),
       section(group(text.mains, "mdi:sine-wave", mains), span),
       section(group(text.outlets, "mdi:power-socket", outlets)),
+      konect.membersSection(page, members),
       !isCompact && section(group(text.energyByDay, "mdi:chart-bar", [energy]), 3),
       eventsSection(page, devices),
     ]),

@@ -27,7 +27,7 @@ function pageFor(hass, devices, pathOf = ({ id }) => id) {
   return {
     devices,
     open: (device) => goTo(pathOf(device)),
-    isCompact: devices.length > FEW_DEVICES,
+    isCompact: devices.filter(({ isMember }) => !isMember).length > FEW_DEVICES,
     isAdmin: hass.user?.is_admin,
     hasMeters: devices.some(({ isMeter }) => isMeter),
     hasHistory: hass.config.components.includes("history"),
@@ -55,7 +55,7 @@ function deviceView(page, device) {
   return {
     title: device.name,
     path: device.id,
-    subview: page.isCompact,
+    subview: page.isCompact || device.isMember,
     type: "sections",
     max_columns: 3,
     sections: present([
