@@ -14,7 +14,7 @@ import numpy as np
 
 from ..device.records import resolution
 from ..timeline.readings import Readings
-from ..timeline.span import HOUR
+from ..timeline.span import DAY, HOUR
 from .watches import Watch
 
 # The kWh imported plus those exported, in the records between two times.
@@ -72,7 +72,7 @@ def logged_flow(
     """Return the flow between two records, if they hold a total.
 
     An idle site proves nothing by using nothing, so it must be at work on both sides,
-    unless it may idle on one.
+    unless it may idle on one. Nor may it idle in these hours on the days beside them.
     """
     count = max(_BESIDE, round(HOUR / pace))
     reach = _REACH * count * pace
@@ -90,13 +90,28 @@ def logged_flow(
     if not (powers := [power for side in sides for power in side]):
         return None
     slow = max(min(powers) / _LEEWAY, fmean(powers) / 2)
+    is_busy = (may_idle or all(map(any, sides))) and not _idles_daily(
+        totals, start + pace, end - pace, pace
+    )
     return Flow(
         end - start,
         float(values[last] - values[first]),
         resolution(values[last]),
-        slow if may_idle or all(map(any, sides)) else 0,
+        slow if is_busy else 0,
         _LEEWAY * fmean(map(max, sides)),
     )
+
+
+def _idles_daily(totals: Totals, start: float, end: float, pace: float) -> bool:
+    """Return whether the total stood in some hours of the day before and the day after.
+
+    The import does so while a solar site exports.
+    """
+    if not HOUR <= end - start < DAY:
+        return False
+    days = (totals(start + shift, end + shift).values for shift in (-DAY, DAY))
+    logged = [values for values in days if len(values) >= max(2, (end - start) // pace)]
+    return bool(logged) and all(values[0] == values[-1] for values in logged)
 
 
 def polled_flow(older: Watch, newer: Watch) -> Flow | None:

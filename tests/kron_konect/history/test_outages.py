@@ -127,6 +127,25 @@ async def test_exported_energy_shows_a_meter_at_work(meter):
     assert reasons(await outages(rig)) == ["logger_stopped"]
 
 
+@pytest.mark.parametrize(
+    ("by_day", "count", "expected"),
+    [((0, 0), 0, ["cut_or_logger"]), ((0, 1), 1, []), ((1, 1), 1, [])],
+    ids=["solar", "closed the day before", "at work"],
+)
+async def test_an_import_that_stands_still_each_day_proves_nothing(
+    meter, by_day, count, expected
+):
+    rig, total = await meter(quantities=(ENERGY,)), 100
+    for day, kw in enumerate((by_day[0], 0, by_day[1])):
+        for quarter in range(96):
+            if not (day == 1 and 24 < quarter < 72):
+                rig.meter.logger.log(MONDAY + day * DAY + quarter * HOUR / 4, [total])
+            total += (kw if 24 <= quarter < 72 else 1) / 4
+    await sync(rig)
+    found = await outages(rig, MONDAY + DAY)
+    assert (found["fic"], reasons(found)) == (count, expected)
+
+
 async def test_a_new_interval_after_a_stop_is_no_string_of_cuts(meter):
     rig = await meter(60, quantities=(VOLTAGE,))
     rig.meter.logger.interval = 0
