@@ -47,7 +47,10 @@ def as_response(summary: Summary, wording: Wording) -> dict[str, Any]:
         "solar_reason": summary.solar_doubt and wording(f"note_{summary.solar_doubt}"),
         "coverage": summary.coverage,
         "may_lack_records": summary.may_lack_records,
-        "gaps": [{**_times(gap, zone), "kind": gap.kind.value} for gap in usage.gaps],
+        "gaps": [
+            {**_times(gap, zone), "kind": gap.kind.value}
+            for gap in summary.gaps.longest
+        ],
         "left_out": [
             {
                 **_times(note, zone),

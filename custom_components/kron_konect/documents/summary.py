@@ -14,6 +14,7 @@ from ..supply.voltage import NoVerdict, Standard, Verdict
 from ..timeline.energy import Note
 from ..timeline.span import Span
 from .compensation import Claim
+from .gaps import Gaps
 from .submeters import Submeter
 from .surveying import Survey
 
@@ -51,6 +52,7 @@ class Summary:
     was_fetched: bool
     supply: Survey
     claims: Sequence[Claim]
+    gaps: Gaps
     # With a solar member: its figures, and the note that says why some are lacking.
     solar: Mapping[str, float | None] | None = None
     solar_doubt: str | None = None
@@ -84,8 +86,8 @@ class Summary:
 
     @property
     def coverage(self) -> dict[str, float]:
-        """Return the shares of the range, in percent, by the imported energy's log."""
-        span, seconds = self.question.span, self.imported.unmeasured
+        """Return the shares of the range that were measured or not, in percent."""
+        span, seconds = self.question.span, self.gaps.seconds
         unmeasured = sum(seconds.values())
         estimated = seconds.get(GapKind.ESTIMATED, 0)
         shares = {

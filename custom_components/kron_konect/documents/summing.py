@@ -14,6 +14,7 @@ from ..timeline.energy import Curve
 from ..timeline.readings import Readings
 from ..timeline.span import HOUR, Span
 from .compensation import TusdCharges
+from .gaps import gaps_in_energy, gaps_in_records
 from .generation import by_period, measure_panels
 from .ranges import read_range
 from .submeters import MainMeter
@@ -101,6 +102,9 @@ class _Summing:
             was_fetched,
             supply,
             self._tusd.claims(weeks.full, verdict.nominal) if verdict and weeks else [],
+            gaps_in_energy(self._usages[IMPORT], supply)
+            if IMPORT in logged
+            else gaps_in_records(supply),
         )
 
     def add_total(self, key: str, curve: Curve, window: Window) -> None:

@@ -17,7 +17,7 @@ from ..history.archive.dated_log import with_records_at_ends
 from ..history.sync import History
 from ..supply.inquest import find_outages
 from ..supply.outages import Outages
-from ..supply.streaks import Records, Spell, State, Streak, Streaks, spells
+from ..supply.streaks import Records, Spell, State, Streak, Streaks, spells, unlogged
 from ..supply.voltage import VOLTAGES, Standard, Verdict, VoltageTally, judge
 from ..supply.watches import Watch
 from ..supply.weeks import Weeks
@@ -42,6 +42,7 @@ class Survey:
     weeks: Weeks | None
     outages: Outages
     critical: Sequence[Spell]
+    unlogged: Sequence[Span]
 
 
 async def survey(
@@ -123,27 +124,29 @@ class _Log:
                 min(wider.start, found[0].start), max(wider.end, found[-1].end)
             )
         watches = await self._history.watcher.watches(_widened(wider, DAY))
-        # What has not yet happened is not missing.
-        now = max([dt_util.utcnow().timestamp(), *(one.end for one in found[-1:])])
-        passed = Span(span.start, min(span.end, now))
-        judged = await self._history.archive.read(self._judge, passed, found, watches)
+        judged = await self._history.archive.read(self._judge, span, found, watches)
         return Survey(verdict, weeks, *judged)
 
     def _judge(
         self, db: Connection, span: Span, streaks: list[Streak], watches: list[Watch]
-    ) -> tuple[Outages, list[Spell]]:
+    ) -> tuple[Outages, list[Spell], list[Span]]:
+        # What has not yet happened is not uncertain.
+        now = max([dt_util.utcnow().timestamp(), *(one.end for one in streaks[-1:])])
+        passed = Span(span.start, min(span.end, now))
         sighted = (p.start for p in self._pieces if p.basis is Basis.SIGHTED)
         totals = partial(self._totals, db)
         swaps = [Span(one.old_seen, one.time) for one in handovers.all_handovers(db)]
-        return find_outages(
-            span, streaks, watches, totals, next(sighted, inf), swaps
-        ), [
+        outages = find_outages(
+            passed, streaks, watches, totals, next(sighted, inf), swaps
+        )
+        critical = [
             spell
             for spell in spells(streaks)
             if spell.state is State.CRITICAL
             and spell.start < span.end
             and spell.end > span.start
         ]
+        return outages, critical, unlogged(streaks, span)
 
     def _totals(self, db: Connection, start: float, end: float) -> Readings:
         parts = [NO_READINGS]

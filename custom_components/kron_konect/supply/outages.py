@@ -131,15 +131,20 @@ class Outages:
         )
         return None if wider == span else wider
 
+    def suspected(self, span: Span) -> list[float]:
+        """Return the hours that a range has of each that may have been one."""
+        return [_hours(one, span) for one in self.uncertain if one.is_suspect]
+
     def figures(self, span: Span) -> Figures:
         """Return the figures of a range, such that those of two neighbours add up.
 
         From 23:00 on 31 May to 02:00 gives May one hour and June two, and counts
         as one interruption of May.
         """
-        hours = [
-            max(0, min(one.end, span.end) - max(one.start, span.start)) / HOUR
-            for one in self.interruptions
-        ]
+        hours = [_hours(one, span) for one in self.interruptions]
         begun = sum(one.start in span for one in self.interruptions)
         return Figures(sum(hours), begun, max(hours, default=0))
+
+
+def _hours(one: Interruption | Uncertain, span: Span) -> float:
+    return max(0, min(one.end, span.end) - max(one.start, span.start)) / HOUR

@@ -14,7 +14,7 @@ import numpy as np
 from ..device.records import Floats
 from ..timeline.dating import Basis, Piece
 from ..timeline.readings import Times
-from ..timeline.span import MINUTE
+from ..timeline.span import MINUTE, Span
 from .voltage import NOISE, VOLTAGES, Verdict
 
 # So many equal steps in a row are an interval, and fewer may be cuts close together.
@@ -185,6 +185,21 @@ def gaps(streaks: Sequence[Streak]) -> Iterator[Gap]:
         if newer.records > 1 and (kind := break_between(newer, newer)):
             times = np.linspace(newer.start, newer.end, newer.records).tolist()
             yield from (Gap(kind, *ends, newer, newer) for ends in pairwise(times))
+
+
+def unlogged(streaks: Sequence[Streak], span: Span) -> list[Span]:
+    """Return the times without a record. Each stands until the next is due."""
+    if not streaks:
+        return [span]
+    first, last = streaks[0], streaks[-1]
+    is_late = first.start - span.start >= first.pace
+    found: list[tuple[float, float]] = [
+        (span.start, first.start if is_late else span.start),
+        *((gap.start + gap.newer.pace, gap.end) for gap in gaps(streaks)),
+        (last.end + last.pace, span.end),
+    ]
+    within = ((max(start, span.start), min(end, span.end)) for start, end in found)
+    return [Span(start, end) for start, end in within if end - start > MINUTE / 2]
 
 
 def break_between(older: Streak, newer: Streak) -> Break | None:
