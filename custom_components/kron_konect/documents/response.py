@@ -162,7 +162,7 @@ def _outages(summary: Summary, wording: Wording) -> dict[str, Any]:
             {**_times(one, zone), "reason": one.reason.value}
             for one in outages.uncertain
         ],
-        "notes": outage_notes(summary.supply, span, wording),
+        "notes": outage_notes(summary, wording),
     }
 
 

@@ -8,8 +8,8 @@ from ..supply.outages import Interruption, Reason, Uncertain
 from ..supply.streaks import Spell
 from ..supply.voltage import STANDARD_PACE, Limits, Verdict
 from ..supply.weeks import Week
-from ..timeline.span import HOUR, MINUTE, Span
-from .surveying import Survey
+from ..timeline.span import HOUR, MINUTE
+from .summary import Summary
 
 # As many as a table on paper should list.
 _MOST_LISTED = 40
@@ -79,12 +79,15 @@ def voltage_notes(verdict: Verdict, weeks: Sequence[Week], say: Wording) -> list
     return [say(key, **details) for key, does in applies.items() if does]
 
 
-def outage_notes(supply: Survey, span: Span, say: Wording) -> list[str]:
+def outage_notes(summary: Summary, say: Wording) -> list[str]:
     """Return what a reader should know before trusting DIC, FIC and DMIC."""
+    supply, span = summary.supply, summary.question.span
     outages = supply.outages
     cuts = outages.interruptions
     applies = {
         "some_uncertain": outages.uncertain,
+        "cuts_need_energy": not summary.logs_import
+        and any(one.reason is Reason.CUT_OR_LOGGER for one in outages.uncertain),
         "cut_at_edge": any(
             one.start < span.start or one.end > span.end for one in cuts
         ),

@@ -27,6 +27,7 @@ async def test_a_log_of_voltages_alone(build, minutes):
         ("22:00:00", "00:00:00", "no_records"),
     ]
     assert day["coverage"] == {"measured": 75, "estimated": 0, "missing": 25}
+    assert "log its imported energy too" in day["outages"]["notes"][1]
     page = await rig.act("create_report", start=MONDAY, end=MONDAY + DAY)
     text = words(content(page).decode())
     assert "75.00% is measured" in text
