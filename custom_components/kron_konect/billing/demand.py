@@ -21,7 +21,7 @@ _MOST_DOUBT = 0.25
 # The factor by which the meter's demand and its total may differ, and still agree.
 _AGREEMENT = 1.1
 # With steps of less than this share of it, a total tells the highest quarter apart.
-_FINE = 0.03
+_FINE = 0.01
 # A live total has eight bits more than a record.
 _LIVE_STEP = 2**-8
 

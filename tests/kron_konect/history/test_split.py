@@ -14,7 +14,7 @@ from tests.kron_konect.swaps import replace, spare, swap
 
 from .bills import COPEL, bill, says
 from .sites import SEPTEMBER, START, member, meter, text
-from .support import ENERGY, EXPORT, log
+from .support import DEMAND, ENERGY, EXPORT, log
 from .weeks import DAY, HOUR
 
 FLAT = {"price": 1, "lighting": 60}
@@ -121,6 +121,22 @@ async def test_demand_goes_by_the_sites_highest_quarter(building):
     found = await split(main, tariff=blue)
     assert paid(found) == pytest.approx([480 + 100 + 170, 120 + 4000 + 170], abs=25)
     assert "This is a simulation" in text(found["shares"][0])
+
+
+async def test_a_coarse_total_leaves_the_quarter_to_the_meters_own_demand(build):
+    top = datetime(2026, 9, 8, 14, 15)
+    main = await build(quantities=[ENERGY, DEMAND])
+    rows, used = [(60_000, 0)], 0
+    for n in range(30 * 96):
+        power = 141 if START + n * HOUR / 4 == top else 100
+        used += power / 4
+        rows.append((60_000 + used, power))
+    log(main, *rows, start=START)
+    await main.add()
+    shop = await meter(build, 1, lambda t: 47 if t == top else 4, step=HOUR / 4)
+    await main.act("set_tariff", **GREEN | {"contracted_demand": 141})
+    await main.act("set_site", members=[member(shop)])
+    assert "47 / 141 kW" in text((await split(main))["shares"][0])
 
 
 async def test_the_papers_figures(building):
