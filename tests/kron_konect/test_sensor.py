@@ -85,7 +85,8 @@ async def test_default_entities_fit_the_wiring(build, connection, present, absen
     enabled = {key for key, entity in rig.entities().items() if not entity.disabled}
     assert present <= enabled
     assert not absent & enabled
-    tools = {"scan_bus", "create_report"}
+    tools = {"scan_bus", "create_report", "supply_events", "create_complaint"}
+    tools |= {"complaint_first_day", "complaint_last_day"}
     assert tools <= enabled
     assert 20 <= len(enabled - tools) <= 30
     assert not [key for key in enabled if rig.state(key) == "unavailable"]

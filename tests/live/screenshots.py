@@ -40,6 +40,7 @@ async def settled_picture(page):
 
 async def energy(page):
     await page.goto("/energy")
+    await page.get_by_role("tab", name="Electricity").click()
     await page.get_by_role("button", name="Previous").click()
     return await settled_picture(page)
 

@@ -118,7 +118,7 @@ async def open_the_energy_dashboard(page):
     # Today may be too young to have a whole hour.
     await page.get_by_role("button", name="Previous").click()
 
-    await check(page, re.compile(r"[1-9][\d.]* kWh"))
+    await check(page, re.compile(r"[1-9][\d.]*\s+kWh"))
     await check(page, re.compile(r"R\$\s*[1-9]"))
 
 

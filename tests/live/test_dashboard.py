@@ -63,7 +63,7 @@ async def test_from_add_integration_to_dashboards_in_portuguese(home_assistant, 
         await page.goto("/energy")
         # Today may be too young to have a whole hour.
         await page.get_by_role("button", name="Anterior").click()
-        await check(page, re.compile(r"[1-9][\d,]* kWh"))
+        await check(page, re.compile(r"[1-9][\d,]*\s+kWh"))
 
     assert meter.writes == []
     assert [u for u in requests if not u.startswith((instance.url, "blob:"))] == []

@@ -200,3 +200,13 @@ async def test_the_faults_go_with_the_entry(hass, rack, hass_storage):
     assert hass_storage[STORE]["version"] == 1
     await hass.config_entries.async_remove(ENTRY_ID)
     assert STORE not in hass_storage
+
+
+async def test_a_later_releases_file_is_left_alone(hass, rack, hass_storage, caplog):
+    later = {"version": 2, "key": STORE, "data": {"other": "form"}}
+    hass_storage[STORE], rack.device.ground_fault = deepcopy(later), True
+    await rack.start(100)
+    assert rack.state(CALENDAR) == "unavailable"
+    assert "its file cannot be read" in caplog.text
+    await hass.config_entries.async_unload(ENTRY_ID)
+    assert hass_storage[STORE] == later

@@ -12,7 +12,8 @@ import pytest
 def wire(request):
     package = f"custom_components.{request.param}.device.wire"
     modules = (
-        import_module(f"{package}.{n}") for n in ("connection", "endpoint", "errors")
+        import_module(f"{package}.{n}")
+        for n in ("connection", "endpoint", "errors", "_owed")
     )
     return SimpleNamespace(
         **{k: v for module in modules for k, v in vars(module).items()}

@@ -4,7 +4,6 @@ import pytest
 
 from custom_components.kron_konect.device import habits
 from custom_components.kron_konect.device.wire._habits import SecondClient
-from custom_components.kron_konect.device.wire._owed import OwedReplies
 from custom_components.power_conditioner_sda.device.line.habits import Echo, Pause
 
 
@@ -81,8 +80,8 @@ def test_a_second_client_takes_enough_recent_signs(times, now, is_shown):
     assert client.is_shown(now) == is_shown
 
 
-def test_a_reply_is_owed_until_it_is_heard_or_overtaken():
-    owed = OwedReplies(["amps 2", "volts 3", "volts 4", "watts 5"])
+def test_a_reply_is_owed_until_it_is_heard_or_overtaken(wire):
+    owed = wire.OwedReplies(["amps 2", "volts 3", "volts 4", "watts 5"])
     owed.write_off(lambda request: "amps" in request)
     heard = [owed.claim(lambda r: "watts" not in r) for _ in range(3)]
     assert heard == ["volts 3", "volts 4", None]
