@@ -9,6 +9,7 @@ import numpy as np
 from ..device._evidence import Flags
 from ..device.records import Floats, resolution, resolutions
 from ..timeline.energy import Curve, Event
+from ..timeline.excerpt import Excerpt
 from ..timeline.readings import Readings, Times
 from ..timeline.span import DAY, HOUR, MINUTE, QUARTER, Span, whole_steps
 
@@ -87,17 +88,11 @@ class Demands:
                 return one
         return None
 
-    def add(
-        self,
-        curve: Curve,
-        logged: Readings,
-        within: Span,
-        pace_at: Callable[[int], float],
-    ) -> None:
-        """Look at the times that begin in the next part of the range.
-
-        The logged demands are those that are the mean of a quarter of an hour.
-        """
+    def add(self, excerpt: Excerpt) -> None:
+        """Look at the times that begin in the next part of the range."""
+        curve, logged, within = excerpt.curve, excerpt.demands, excerpt.window
+        if logged is None:
+            return
         if not curve.times.size:
             self._add_own(logged, np.inf, within)
             return
@@ -120,7 +115,7 @@ class Demands:
             at = int(least.argmax())
             if seconds not in self._highest or least[at] > self._highest[seconds].least:
                 start = int(starts[at])
-                pace = QUARTER if is_live[at] else pace_at(start)
+                pace = QUARTER if is_live[at] else excerpt.pace_at(start)
                 self._highest[seconds] = Demand(
                     float(powers[at]), start, seconds, float(tolerances[at]), pace
                 )
@@ -138,14 +133,12 @@ class Demands:
                 self._own = Demand(power, int(starts[at]), QUARTER, step, QUARTER, True)
 
 
-def demand_during(
-    other: Demand, curve: Curve, pace_at: Callable[[int], float]
-) -> Demand:
+def demand_during(other: Demand, excerpt: Excerpt) -> Demand:
     """Return a total's mean power at the time of another's demand."""
-    start, seconds = other.start, other.seconds
+    curve, start, seconds = excerpt.curve, other.start, other.seconds
     (power,), (tolerance,), (is_live,) = _means(curve, np.array([start]), seconds)
     is_in_gap = not _measured(range(start, start + 1, seconds), curve).size
-    pace = DAY if is_in_gap else QUARTER if is_live else pace_at(start)
+    pace = DAY if is_in_gap else QUARTER if is_live else excerpt.pace_at(start)
     return Demand(float(power), start, seconds, float(tolerance), pace)
 
 

@@ -1,6 +1,6 @@
 """What the meter shows of one cycle, in the quantities that a bill prints."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import datetime, tzinfo
 from decimal import Decimal
 from functools import partial
@@ -9,8 +9,8 @@ import numpy as np
 
 from ..device._evidence import Flags
 from ..device.records import Floats
-from ..timeline.energy import Curve
-from ..timeline.readings import Readings, Times
+from ..timeline.excerpt import Excerpt
+from ..timeline.readings import Times
 from ..timeline.span import HOUR, QUARTER, Span
 from .bill import Quantities
 from .costs import EXPORT, IMPORT
@@ -55,27 +55,20 @@ class Measurement:
             for is_peak in ((False, True) if peaks else (False,))
         }
 
-    def add(self, key: str, curve: Curve, within: Span) -> None:
-        """Count the next part of a total."""
-        if not curve.times.size:
+    def add(self, excerpt: Excerpt) -> None:
+        """Count the next part of a total, and look for the highest demands in it."""
+        key, curve, window = excerpt.key, excerpt.curve, excerpt.window
+        if window.end <= self.span.start or self.span.end <= window.start:
             return
-        if key in self.usages:
-            self.usages[key].add(curve, within)
-        if curve.times[0] < self.span.end and curve.times[-1] > self.span.start:
-            edges = self._edges.clip(within.start, within.end)
-            used = np.diff(np.interp(edges, curve.times, curve.used))
-            self._hours[key] = self._hours.get(key, 0) + used
-
-    def add_demands(
-        self,
-        curve: Curve,
-        logged: Readings,
-        within: Span,
-        pace_at: Callable[[int], float],
-    ) -> None:
-        """Look for the highest demands in the next part."""
         for demands in self._demands.values():
-            demands.add(curve, logged, within, pace_at)
+            demands.add(excerpt)
+        if key in self.usages:
+            self.usages[key].add(excerpt)
+        times = curve.times
+        if times.size and times[0] < self.span.end and times[-1] > self.span.start:
+            edges = self._edges.clip(window.start, window.end)
+            used = np.diff(np.interp(edges, times, curve.used))
+            self._hours[key] = self._hours.get(key, 0) + used
 
     def finish(self) -> None:
         """Count what is left of the cycle as missing."""

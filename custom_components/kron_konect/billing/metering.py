@@ -1,12 +1,13 @@
 """What a member's meter shows of some days, and whether that is enough to bill by."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import tzinfo
 from typing import NamedTuple
 
 import numpy as np
 
-from ..timeline.energy import Curve, Event
+from ..timeline.energy import Event
+from ..timeline.excerpt import Excerpt
 from ..timeline.span import DAY, HOUR, Span
 from .costs import EXPORT, IMPORT
 from .demand import Demand, demand_during
@@ -55,22 +56,19 @@ class Metering:
         self._span = span
         self._peaks = peaks
 
-    def add(
-        self, key: str, curve: Curve, within: Span, pace_at: Callable[[int], float]
-    ) -> None:
+    def add(self, excerpt: Excerpt) -> None:
         """Count the next part of a total."""
-        if not curve.times.size:
+        if not (part := excerpt.part_of(self._span)):
             return
-        self.usages[key].add(curve, within)
-        start = max(self._span.start, within.start, float(curve.times[0]))
-        end = min(self._span.end, within.end, float(curve.times[-1]))
+        key, curve, ends = excerpt.key, excerpt.curve, (part.start, part.end)
+        self.usages[key].add(excerpt)
         for period, peak in self._peaks.items():
-            if start <= peak.start < end:
-                self.powers[key][period] = demand_during(peak, curve, pace_at)
-        if key == IMPORT and start < end:
-            before, after = np.interp((start, end), curve.times, curve.readings)
-            self.first = self.first or Reading(start, float(before))
-            self.last = Reading(end, float(after))
+            if peak.start in part:
+                self.powers[key][period] = demand_during(peak, excerpt)
+        if key == IMPORT:
+            before, after = np.interp(ends, curve.times, curve.readings).tolist()
+            self.first = self.first or Reading(part.start, before)
+            self.last = Reading(part.end, after)
 
     def within(self, tenures: Sequence[Tenure]) -> list[Tenure]:
         """Return the meters that measured the span, with their readings in it."""

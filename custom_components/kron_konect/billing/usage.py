@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..timeline.energy import LEFT_OUT, Curve, Event, Note
+from ..timeline.excerpt import Excerpt
 from ..timeline.span import DAY, HOUR, Span, whole_steps
 from .prices import DatedTariff, Period, Tariff, slots
 
@@ -99,14 +100,11 @@ class Usage:
         """Return the first day of each bar of the range."""
         return [day for day, *_ in self._bars(self.span.start, self.span.end)]
 
-    def add(self, curve: Curve, within: Span) -> None:
-        """Count the next part. Parts meet at whole hours, and curves overlap there."""
-        if not curve.times.size:
+    def add(self, excerpt: Excerpt) -> None:
+        """Count the next part."""
+        if not (part := excerpt.part_of(self.span)):
             return
-        start = max(self.span.start, within.start, int(curve.times[0]))
-        end = min(self.span.end, within.end, int(curve.times[-1]))
-        if start >= end:
-            return
+        curve, start, end = excerpt.curve, part.start, part.end
         self._add_prices(curve, start, end)
         self._cover(start)
         notes = [note for note in curve.notes if note.event in _KINDS]

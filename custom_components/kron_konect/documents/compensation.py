@@ -11,7 +11,7 @@ from ..billing.prices import DatedTariff, Tariff, slots
 from ..billing.terms import cents, exact
 from ..supply.voltage import MEDIUM_VOLTAGE
 from ..supply.weeks import Owed, Week, owed
-from ..timeline.energy import Curve
+from ..timeline.excerpt import Excerpt
 from ..timeline.span import DAY, Span
 
 
@@ -60,12 +60,12 @@ class TusdCharges:
         self._unknown: set[date] = set()
         self._in_group_a: set[date] = set()
 
-    def add(self, curve: Curve, within: Span) -> None:
+    def add(self, excerpt: Excerpt) -> None:
         """Count the next part of the imported energy."""
-        for day, whole, part in self._months if curve.times.size else ():
-            start = max(part.start, within.start, curve.times[0])
-            end = min(part.end, within.end, curve.times[-1])
-            for slot in slots(self._tariffs, self._zone, start, end):
+        for day, whole, asked in self._months:
+            if not (part := excerpt.part_of(asked)):
+                continue
+            for slot in slots(self._tariffs, self._zone, part.start, part.end):
                 if (tusd := slot.tariff.parts(slot.period).get("tusd")) is None:
                     self._unknown.add(day)
                     continue
@@ -73,7 +73,8 @@ class TusdCharges:
                     self._in_group_a.add(day)
                 seconds = slot.end - slot.start
                 self._seconds[day] += seconds
-                self._charges[day] += tusd * curve.used_between(slot.start, slot.end)
+                used = excerpt.curve.used_between(slot.start, slot.end)
+                self._charges[day] += tusd * used
                 share = seconds / (whole.end - whole.start)
                 self._charges[day] += share * _contract(slot.tariff)
 

@@ -1,9 +1,8 @@
 """Takes a range of the archive through a tally, a window at a time."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 from sqlite3 import Connection
-from typing import Protocol
 
 import numpy as np
 
@@ -13,25 +12,15 @@ from ..device.quantities import QUANTITIES
 from ..device.records import LONGEST_INTERVAL
 from ..device.wire.errors import LinkError
 from ..history.archive import observations, stored_stretches
-from ..history.archive.dated_log import DatedLog, Window, logged_together
+from ..history.archive.dated_log import DatedLog, logged_together
 from ..history.errors import BackupError
 from ..history.sync import History
-from ..timeline.energy import NO_CURVE, Curve
+from ..timeline.excerpt import Excerpt
 from ..timeline.readings import Readings
 from ..timeline.span import DUSK, MINUTE, QUARTER, Span, hour_of
 
-
-class Tally(Protocol):
-    """Counts the windows of a range. It may block."""
-
-    def add_total(self, key: str, curve: Curve, window: Window) -> None:
-        """Count a total."""
-
-    def add_demands(self, curve: Curve, logged: Readings, window: Window) -> None:
-        """Look at the imported energy, and at the logged demands that are billed."""
-
-    def add_other(self, key: str, window: Window) -> None:
-        """Count any other quantity."""
+# Counts the next excerpt. It may block.
+type Tally = Callable[[Excerpt], None]
 
 
 async def read_range(
@@ -69,14 +58,15 @@ def _count(db: Connection, log: DatedLog, start: int, tally: Tally) -> int:
     """Count the window that begins at an hour; return its end."""
     window = log.window(db, start)
     for key in log.keys:
-        curve = NO_CURVE
+        excerpt = Excerpt(key, Span(window.start, window.end), window.pace_at)
         if QUANTITIES[key].measure.is_total:
-            tally.add_total(key, curve := window.curve(db, key), window)
-        elif key != DEMAND:
-            tally.add_other(key, window)
+            excerpt = excerpt._replace(curve=window.curve(db, key))
+        else:
+            excerpt = excerpt._replace(readings=window.readings(key))
         if key in (IMPORT, DEMAND):
-            logged = _as_billed(window.readings(DEMAND), observations.setups(db))
-            tally.add_demands(curve, logged, window)
+            demands = _as_billed(window.readings(DEMAND), observations.setups(db))
+            excerpt = excerpt._replace(demands=demands)
+        tally(excerpt)
     return window.end
 
 

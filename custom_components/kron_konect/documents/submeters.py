@@ -13,11 +13,8 @@ from ..billing.metering import Metering, Tenure, is_whole, measured_until, own_g
 from ..billing.prices import Period
 from ..billing.site import Member, Role
 from ..billing.usage import GapKind, Usage
-from ..history.archive.dated_log import Window
 from ..history.archive.replacements import tenures
 from ..history.sync import History
-from ..timeline.energy import Curve
-from ..timeline.readings import Readings
 from ..timeline.span import Span
 from .ranges import read_range
 
@@ -62,8 +59,7 @@ class MainMeter:
         metering = Metering(span, zone, self.imported.tariffs, self.peaks)
         meters = []
         if history := meter.history:
-            tally = _Tally(metering)
-            await read_range(history, span, metering.usages, tally, fetch=fetch)
+            await read_range(history, span, metering.usages, metering.add, fetch=fetch)
             meters = await history.archive.read(tenures, zone, history.serial_number)
         for usage in metering.usages.values():
             usage.finish()
@@ -90,17 +86,3 @@ class Measured(NamedTuple):
     tenures: Sequence[Tenure]
     exported: float
     is_wiring_clear: bool
-
-
-@dataclass
-class _Tally:
-    metering: Metering
-
-    def add_total(self, key: str, curve: Curve, window: Window) -> None:
-        self.metering.add(key, curve, Span(window.start, window.end), window.pace_at)
-
-    def add_demands(self, curve: Curve, logged: Readings, window: Window) -> None:
-        """Take nothing: a member's own highest demand is not billed."""
-
-    def add_other(self, key: str, window: Window) -> None:
-        """Take nothing: only totals are asked for."""

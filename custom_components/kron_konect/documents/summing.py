@@ -7,12 +7,10 @@ from math import ceil
 from ..billing.costs import EXPORT, IMPORT
 from ..billing.demand import Demands
 from ..billing.usage import Usage
-from ..history.archive.dated_log import Window
 from ..history.sync import History
 from ..supply.voltage import VOLTAGES, NoVerdict, Verdict, VoltageTally, judge
-from ..timeline.energy import Curve
-from ..timeline.readings import Readings
-from ..timeline.span import HOUR, Span
+from ..timeline.excerpt import Excerpt
+from ..timeline.span import HOUR
 from .compensation import TusdCharges
 from .gaps import gaps_in_energy, gaps_in_records
 from .generation import by_period, measure_panels
@@ -30,7 +28,7 @@ async def summarise(history: History, question: Question, *, fetch: bool) -> Sum
     summing = _Summing(question)
     keys = {IMPORT, EXPORT, *VOLTAGES}
     was_fetched, logged = await read_range(
-        history, question.span, keys, summing, fetch=fetch
+        history, question.span, keys, summing.add, fetch=fetch
     )
     run = history.hass.async_add_executor_job
     voltage = await run(summing.judge)
@@ -45,11 +43,8 @@ async def summarise(history: History, question: Question, *, fetch: bool) -> Sum
 
 async def _with_solar(summary: Summary) -> Summary:
     """Value what the panels made at the prices of its hours, as the cost is."""
-    question, left, main = (
-        summary.question,
-        summary.exported,
-        MainMeter(summary.imported),
-    )
+    question, left = summary.question, summary.exported
+    main = MainMeter(summary.imported)
     if not (made := await measure_panels(question.panels, question.span, main)).meters:
         return summary
     exported = by_period(left) if main.covers(left) else {}
@@ -107,23 +102,25 @@ class _Summing:
             else gaps_in_records(supply),
         )
 
-    def add_total(self, key: str, curve: Curve, window: Window) -> None:
-        self._usages[key].add(curve, within := Span(window.start, window.end))
-        if key == IMPORT:
-            self._tusd.add(curve, within)
+    def add(self, excerpt: Excerpt) -> None:
+        self._demands.add(excerpt)
+        if excerpt.key in self._usages:
+            self._usages[excerpt.key].add(excerpt)
+        if excerpt.key == IMPORT:
+            self._tusd.add(excerpt)
+        if excerpt.key in VOLTAGES:
+            self._add_voltage(excerpt)
 
-    def add_demands(self, curve: Curve, logged: Readings, window: Window) -> None:
-        self._demands.add(curve, logged, Span(window.start, window.end), window.pace_at)
-
-    def add_other(self, key: str, window: Window) -> None:
+    def _add_voltage(self, excerpt: Excerpt) -> None:
         span, seconds = self._question.span, self._spread_seconds
-        times, values = window.readings(key)
+        tally, window = self._tallies[excerpt.key], excerpt.window
+        times, values = excerpt.readings
         ends = max(span.start, window.start), min(span.end, window.end)
         first, stop = times.searchsorted(ends)
-        self._tallies[key].count(values[first:stop])
+        tally.count(values[first:stop])
         while first < stop:
             time = int(times[first])
             part = int((time - span.start) // seconds)
             end = min(stop, times.searchsorted(span.start + (part + 1) * seconds))
-            self._tallies[key].add_spread(part, values[first:end], window.pace_at(time))
+            tally.add_spread(part, values[first:end], excerpt.pace_at(time))
             first = end
