@@ -64,7 +64,6 @@ class BillSensor(CoordinatorEntity[OutlookCoordinator], KonectEntity, SensorEnti
         """Describe the sensor."""
         super().__init__(entry.runtime_data.outlook)
         self.entity_description = description
-        self._attr_translation_key = description.key
         self._identify(entry, description.key)
 
     @property
@@ -89,7 +88,6 @@ class BillSensor(CoordinatorEntity[OutlookCoordinator], KonectEntity, SensorEnti
 class DemandForecastSensor(MeterEntity, SensorEntity):
     """Where this quarter of an hour will end."""
 
-    _attr_translation_key = "demand_forecast"
     _attr_device_class = SensorDeviceClass.POWER
     _attr_state_class = SensorStateClass.MEASUREMENT
     _attr_native_unit_of_measurement = UnitOfPower.KILO_WATT

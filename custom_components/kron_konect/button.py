@@ -180,8 +180,8 @@ class KonectButton(MeterEntity, ButtonEntity):
         """Describe the button."""
         super().__init__(entry, description.key)
         self.entity_description = description
-        if not description.device_class:
-            self._attr_translation_key = description.key
+        if description.device_class:
+            self._attr_translation_key = None
         self._entry = entry
 
     @property

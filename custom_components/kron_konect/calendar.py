@@ -35,7 +35,6 @@ class SupplyCalendar(KonectEntity, CalendarEntity):
     """Answers from the archive, also while the meter is away."""
 
     _attr_should_poll = False
-    _attr_translation_key = "supply_events"
 
     def __init__(self, entry: KonectEntry) -> None:
         """Name the calendar."""

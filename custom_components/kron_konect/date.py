@@ -36,7 +36,6 @@ class ComplaintDay(KonectEntity, DateEntity):
     def __init__(self, entry: KonectEntry, key: str) -> None:
         """Name the entity."""
         self._identify(entry, key)
-        self._attr_translation_key = key
         self._usual = USUAL_DAYS[key]
         self._chosen: date | None = None
 

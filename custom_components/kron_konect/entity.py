@@ -45,8 +45,10 @@ class KonectEntity(Entity):
     _attr_has_entity_name = True
 
     def _identify(self, entry: KonectEntry, key: str) -> None:
+        """Give the entity its id, its name and its device."""
         identity = entry.runtime_data.meter.unit.identity
         self._attr_unique_id = f"{entry.unique_id}_{key}"
+        self._attr_translation_key = key
         self._attr_device_info = DeviceInfo(
             identifiers={(DOMAIN, str(entry.unique_id))},
             manufacturer="Kron",

@@ -30,7 +30,6 @@ class HarmonicsImage(MeterEntity, ImageEntity):
     """Bar charts of the six channels."""
 
     _attr_content_type = "image/svg+xml"
-    _attr_translation_key = "harmonics"
 
     def __init__(self, hass: HomeAssistant, entry: KonectEntry) -> None:
         """Describe the image."""

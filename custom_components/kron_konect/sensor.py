@@ -253,7 +253,6 @@ class TotalSensor(ReadingSensor, RestoreSensor):
 class ClockDriftSensor(_ValueSensor):
     """How far the meter's clock is ahead."""
 
-    _attr_translation_key = CLOCK_DRIFT
     _attr_device_class = SensorDeviceClass.DURATION
     _attr_entity_category = EntityCategory.DIAGNOSTIC
     _attr_native_unit_of_measurement = UnitOfTime.SECONDS
@@ -273,7 +272,6 @@ class HistorySensor(CoordinatorEntity[StatusCoordinator], KonectEntity, SensorEn
         """Describe the sensor."""
         super().__init__(entry.runtime_data.history.status)
         self.entity_description = description
-        self._attr_translation_key = description.key
         self._identify(entry, description.key)
 
     @property
@@ -293,7 +291,6 @@ class TariffSensor(CoordinatorEntity[TariffBook], KonectEntity, SensorEntity):
         """Describe the sensor."""
         super().__init__(entry.runtime_data.history.tariffs)
         self.entity_description = description
-        self._attr_translation_key = description.key
         self._identify(entry, description.key)
 
     @override

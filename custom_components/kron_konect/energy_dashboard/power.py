@@ -22,7 +22,6 @@ POWER, INVERTED_POWER = "active_power", "active_power_inverted"
 class InvertedPowerSensor(MeterEntity, SensorEntity):
     """The active power, with export positive. A solar source cannot invert one."""
 
-    _attr_translation_key = INVERTED_POWER
     _attr_device_class = SensorDeviceClass.POWER
     _attr_state_class = SensorStateClass.MEASUREMENT
     _attr_native_unit_of_measurement = Measure.ACTIVE_POWER.unit
