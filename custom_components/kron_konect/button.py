@@ -51,13 +51,13 @@ async def _export_everything(hass: HomeAssistant, entry: KonectEntry) -> None:
     lines = [
         await text(
             "common.export_ready", records=result.records, bad=result.bad_checksums
-        ),
-        _link(result.url, await text("common.export_link")),
+        )
     ]
-    if result.may_lack_records:
-        lines.insert(1, await text("common.report_unread"))
     if result.stopped_at is not None:
-        lines.insert(1, await text("common.export_stopped", record=result.stopped_at))
+        lines.append(await text("common.export_stopped", record=result.stopped_at))
+    if result.may_lack_records:
+        lines.append(await text("common.report_unread"))
+    lines.append(_link(result.url, await text("common.export_link")))
     await notify(hass, entry, "export", lines)
 
 
@@ -89,7 +89,6 @@ class KonectButtonDescription(ButtonEntityDescription):
     press_fn: Callable[[HomeAssistant, KonectEntry], Awaitable[None]]
     is_for_every_model: bool = False
     entity_category: EntityCategory | None = EntityCategory.CONFIG
-    entity_registry_enabled_default: bool = False
     needs_meter: bool = True
 
 
@@ -97,23 +96,26 @@ BUTTONS = (
     KonectButtonDescription(
         key="restart",
         device_class=ButtonDeviceClass.RESTART,
-        entity_registry_enabled_default=True,
         press_fn=restart,
     ),
     KonectButtonDescription(
         key="set_clock",
+        entity_registry_enabled_default=False,
         press_fn=lambda _, entry: entry.runtime_data.set_clock(),
     ),
     KonectButtonDescription(
         key="sync_demand",
+        entity_registry_enabled_default=False,
         press_fn=lambda _, entry: _send(entry, Command.SYNC_DEMAND),
     ),
     KonectButtonDescription(
         key="reset_min_max",
+        entity_registry_enabled_default=False,
         press_fn=lambda _, entry: _send(entry, Command.RESET_MIN_MAX),
     ),
     KonectButtonDescription(
         key="reset_peak_demands",
+        entity_registry_enabled_default=False,
         press_fn=lambda _, entry: _send(
             entry,
             COUNTER_COMMANDS["active_demand_max"],
@@ -122,34 +124,29 @@ BUTTONS = (
     ),
     KonectButtonDescription(
         key="scan_bus",
-        entity_registry_enabled_default=True,
         is_for_every_model=True,
         press_fn=scan_and_tell,
     ),
     KonectButtonDescription(
         key="export_history",
         entity_category=None,
-        entity_registry_enabled_default=True,
         needs_meter=False,
         press_fn=_export_everything,
     ),
     KonectButtonDescription(
         key="create_report",
         entity_category=None,
-        entity_registry_enabled_default=True,
         needs_meter=False,
         press_fn=_report_last_month,
     ),
     KonectButtonDescription(
         key="create_complaint",
         entity_category=None,
-        entity_registry_enabled_default=True,
         needs_meter=False,
         press_fn=_complain,
     ),
     KonectButtonDescription(
         key="cancel_sync",
-        entity_registry_enabled_default=True,
         needs_meter=False,
         press_fn=lambda _, entry: entry.runtime_data.history.jobs.cancel(),
     ),
