@@ -17,13 +17,14 @@ from ..history.sync import History
 from ..presentation.labels import field_labels
 from ..presentation.wording import load_wording
 from ..timeline.span import DAWN
+from ..typed_input.tariffs import MODALITIES, SUBGROUPS
 from ..typed_input.text import quoted
 from .csv_file import TariffFile
 from .distributors import Distributor, find
 from .merge import Merge
 from .rows import MODALITY_NAMES, Price
 from .service import ServiceError, get_service
-from .spans import MODALITIES, SUBGROUPS, Spans
+from .spans import Spans
 
 # The terms that can be missing, and that the form does not ask for.
 _LABELS = {

@@ -8,7 +8,8 @@ from typing import Any
 from ..billing.prices import MODALITY_PRICES, NO_PRICE, DatedTariff, Tariff, in_force
 from ..billing.tariff_edits import Tariffs
 from ..timeline.span import DAWN
-from .spans import MODALITIES, Spans
+from ..typed_input.tariffs import MODALITIES
+from .spans import Spans
 
 # The owner's terms that mean something only beside a price, by that price.
 _ONLY_WITH = {

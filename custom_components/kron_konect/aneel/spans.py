@@ -8,35 +8,6 @@ from typing import NamedTuple
 from .cells import word
 from .rows import Price
 
-_ENERGY = ("te", "tusd")
-_PEAK = ("peak_te", "peak_tusd")
-_SHOULDER = ("shoulder_te", "shoulder_tusd")
-_GREEN_PRICES = (*_ENERGY, *_PEAK, "demand_price")
-_GREEN_NEEDS = ("peak_start", "contracted_demand")
-_LOW_VOLTAGE = ("B1", "B2", "B3")
-_GROUP_A = ("A4", "A3a", "A3", "A2", "A1", "AS")
-SUBGROUPS = (*_LOW_VOLTAGE, *_GROUP_A)
-
-
-class Modality(NamedTuple):
-    """What ANEEL gives of a modality, and what only the owner knows."""
-
-    subgroups: tuple[str, ...]
-    prices: tuple[str, ...]
-    needs: tuple[str, ...] = ()
-
-
-MODALITIES = {
-    "conventional": Modality(_LOW_VOLTAGE, _ENERGY),
-    "white": Modality(_LOW_VOLTAGE, (*_ENERGY, *_PEAK, *_SHOULDER), ("peak_start",)),
-    "green": Modality(_GROUP_A, _GREEN_PRICES, _GREEN_NEEDS),
-    "blue": Modality(
-        _GROUP_A,
-        (*_GREEN_PRICES, "peak_demand_price"),
-        (*_GREEN_NEEDS, "peak_contracted_demand"),
-    ),
-}
-
 
 class Span(NamedTuple):
     """Some terms, from a first day through a last."""

@@ -6,9 +6,8 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 
 from ..device.errors import InvalidInputError
-from ..typed_input.tariffs import parse_term
+from ..typed_input.tariffs import MODALITIES, parse_term
 from ..typed_input.text import is_blank
-from .spans import MODALITIES
 
 # Blue needs them all.
 OWNERS_TERMS = MODALITIES["blue"].needs

@@ -10,13 +10,13 @@ import voluptuous as vol
 
 from ..aneel.distributors import choices
 from ..aneel.importer import Import, Kind, Source
-from ..aneel.spans import MODALITIES, SUBGROUPS
 from ..aneel.typed_fields import parse_file, parse_owners_terms
 from ..aneel.updates import Updates
 from ..device.errors import InvalidInputError
 from ..helpers import Attempt
 from ..presentation.tariff_text import effect, listed
 from ..presentation.wording import load_wording
+from ..typed_input.tariffs import MODALITIES, SUBGROUPS
 from ..typed_input.times import parse_since
 from .base_flow import OptionsSteps
 from .form_fields import TextField, labelled_choices, named_choices

@@ -11,26 +11,11 @@ import voluptuous as vol
 from ..billing.prices import NO_PRICE, Tariff, in_force
 from ..device.errors import InvalidInputError
 from ..helpers import Attempt
-from ..typed_input.tariffs import CONTRACTS
+from ..typed_input.tariffs import CONTRACTS, MODALITIES
 from ..typed_input.text import is_blank
 from .form_fields import named_choices
 from .tariff_flow import SIMPLE_FIELDS, TariffSteps
 
-_PEAK = ("peak_te", "peak_tusd", "peak_start")
-_GREEN = ("te", "tusd", *_PEAK, "contracted_demand", "demand_price")
-# By modality: what must be given, and what may be.
-_FIELDS = {
-    "conventional": (("te", "tusd"), ("minimum", "reading_day")),
-    "white": (
-        ("te", "tusd", "shoulder_te", "shoulder_tusd", *_PEAK),
-        ("shoulder_before", "shoulder_after", "minimum", "reading_day", "holidays"),
-    ),
-    "green": (_GREEN, ("reactive_price", "holidays")),
-    "blue": (
-        (*_GREEN, "peak_contracted_demand", "peak_demand_price"),
-        ("reactive_price", "holidays"),
-    ),
-}
 _EVERY_BILL = ("icms", "pis", "cofins", "flags", "lighting")
 _NO_SOLAR = "none"
 _SOLAR_FIELDS = {
@@ -70,7 +55,7 @@ class BillTermsSteps(TariffSteps):
         fields: VolDictType = {
             vol.Required(name, default=default): named_choices(name, options)
             for name, default, options in (
-                ("modality", tariff.modality, _FIELDS),
+                ("modality", tariff.modality, MODALITIES),
                 (_SOLAR, tariff.net_metering or _NO_SOLAR, _SOLAR_FIELDS),
             )
         }
@@ -98,7 +83,8 @@ class BillTermsSteps(TariffSteps):
 
     def _keys(self) -> Iterator[vol.Marker]:
         """Yield the kind's fields, and any other term that the tariff has."""
-        needed, optional = _FIELDS[self._modality]
+        modality = MODALITIES[self._modality]
+        needed, optional = modality.required, modality.optional
         own = self._tariff.terms() if self._is_same_kind else {}
         if own:
             # It may have whole prices in the place of the two parts, or no shoulder.

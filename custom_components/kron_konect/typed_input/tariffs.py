@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import permutations
 from math import inf
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
@@ -79,6 +79,45 @@ _LEAP_YEAR = 2024
 _HIGHEST_LIKELY_PRICE = 10
 # How long before and after now a tariff is likely to begin.
 _LIKELY_STARTS = range(-20 * YEAR, YEAR)
+
+
+class Modality(NamedTuple):
+    """Who can have a modality, and its terms in the order of their form."""
+
+    subgroups: tuple[str, ...]
+    required: tuple[str, ...]
+    optional: tuple[str, ...]
+
+    @property
+    def prices(self) -> list[str]:
+        """Return the required terms that ANEEL publishes."""
+        return [name for name in self.required if name in MODALITY_PRICES]
+
+    @property
+    def needs(self) -> list[str]:
+        """Return the required terms that only the owner knows."""
+        return [name for name in self.required if name not in MODALITY_PRICES]
+
+
+_GROUP_B = ("B1", "B2", "B3")
+_GROUP_A = ("A4", "A3a", "A3", "A2", "A1", "AS")
+SUBGROUPS = (*_GROUP_B, *_GROUP_A)
+_PEAK = ("peak_te", "peak_tusd", "peak_start")
+_GREEN = ("te", "tusd", *_PEAK, "contracted_demand", "demand_price")
+MODALITIES = {
+    "conventional": Modality(_GROUP_B, ("te", "tusd"), ("minimum", "reading_day")),
+    "white": Modality(
+        _GROUP_B,
+        ("te", "tusd", "shoulder_te", "shoulder_tusd", *_PEAK),
+        ("shoulder_before", "shoulder_after", "minimum", "reading_day", "holidays"),
+    ),
+    "green": Modality(_GROUP_A, _GREEN, ("reactive_price", "holidays")),
+    "blue": Modality(
+        _GROUP_A,
+        (*_GREEN, "peak_contracted_demand", "peak_demand_price"),
+        ("reactive_price", "holidays"),
+    ),
+}
 
 
 def parse_tariff(hass: HomeAssistant, typed: object) -> Tariff:
