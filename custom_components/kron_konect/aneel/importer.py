@@ -1,7 +1,7 @@
 """An import: all is read first, and only then is anything changed."""
 
-from collections.abc import Awaitable, Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -22,7 +22,7 @@ from ..typed_input.text import quoted
 from .csv_file import TariffFile
 from .distributors import Distributor, find
 from .merge import Merge
-from .rows import MODALITY_NAMES, Price
+from .rows import MODALITY_NAMES
 from .service import ServiceError, get_service
 from .spans import Spans
 
@@ -58,9 +58,9 @@ class Import:
     distributor: Distributor
     kind: Kind
     merge: Merge
-    flags: dict[str, float] = field(default_factory=dict)
+    flags: dict[str, float]
     # Why the flags or Fio B could not be read, by the key of the note that says so.
-    failures: dict[str, ServiceError] = field(default_factory=dict)
+    failures: dict[str, ServiceError]
 
     async def save(self, history: History) -> int:
         """Change the tariffs and the flags; return how many tariffs changed."""
@@ -140,16 +140,10 @@ class Source:
         """Read all that one distributor has for the owner of some tariffs."""
         spellings, service = find(typed, self.distributors), get_service(self.hass)
         subgroup, modality = kind.subgroup, MODALITIES[kind.modality]
-        subgroups = [subgroup, *["B1"] * ("demand_price" in modality.prices)]
-        failures: dict[str, ServiceError] = {}
-
-        async def extra[T](note: str, search: Awaitable[T]) -> T | None:
-            try:
-                return await search
-            except ServiceError as err:
-                failures[note] = err
-                return None
-
+        # Reactive excess, which only those with a demand pay, has the TE of B1.
+        subgroups = (
+            [subgroup, "B1"] if "demand_price" in modality.prices else [subgroup]
+        )
         if self.file:
             prices = await self.hass.async_add_executor_job(
                 self.file.prices, spellings, subgroups
@@ -162,26 +156,29 @@ class Source:
             distributor,
             kind,
         )
-        flags: dict[str, float] | None = None
-        fio_b: set[Price] | None = None
+        flags, fio_b, failures = {}, set(), {}
         if not self.file:
-            flags = await extra("common.aneel_no_flags", service.flags())
+            try:
+                flags = await service.flags()
+            except ServiceError as err:
+                failures["common.aneel_no_flags"] = err
             if any(dated.tariff.net_metering == "gd2" for dated in known):
-                fio_b = await extra(
-                    "common.aneel_no_fio_b", service.fio_b(spellings, subgroup)
-                )
+                try:
+                    fio_b = await service.fio_b(spellings, subgroup)
+                except ServiceError as err:
+                    failures["common.aneel_no_fio_b"] = err
         twin = TWINS[kind.modality]
         merge = Merge(
             kind.modality,
             own,
             Spans.of(prices, subgroup, twin, MODALITIES[twin].prices),
-            Spans.of(fio_b or (), subgroup, kind.modality, ["fio_b"]),
+            Spans.of(fio_b, subgroup, kind.modality, ["fio_b"]),
             Spans.of(prices, "B1", "conventional", ["te"]),
             dt_util.get_default_time_zone(),
             given,
             since or DAWN,
         )
-        return Import(distributor, kind, merge, flags or {}, failures)
+        return Import(distributor, kind, merge, flags, failures)
 
 
 def _usable(spans: Spans, distributor: Distributor, kind: Kind) -> Spans:
