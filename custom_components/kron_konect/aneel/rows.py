@@ -86,34 +86,34 @@ class CellError(ValueError):
         self.cell = decoded(cell)
 
 
+def read_cell[T](row: Mapping[str, str], key: str, reader: Callable[[str], T]) -> T:
+    """Read one cell of a row, or raise CellError."""
+    try:
+        return reader(row[key])
+    except ValueError, KeyError:
+        raise CellError(key, row[key]) from None
+
+
 def prices_in(
     row: Mapping[str, str],
     read_day: Callable[[str], date],
     read_number: Callable[[str], Decimal],
 ) -> list[Price]:
     """Return the prices in a row, whose keys are those of COLUMNS, if it applies."""
-
-    def read[T](key: str, reader: Callable[[str], T]) -> T:
-        try:
-            return reader(row[key])
-        except ValueError, KeyError:
-            raise CellError(key, row[key]) from None
-
     modality = MODALITY_NAMES.get(word(row["modality"]))
     # An unknown period gives no term of ours, and so leaves its tariff incomplete.
     prefix = _PREFIXES.get(word(row["period"]), "unknown_")
     is_ordinary = all(word(row[key]) in words for key, words in _ORDINARY.items())
     if not is_ordinary or modality is None:
         return []
-    start, end = read("start", read_day), read("end", read_day)
+    start, end = read_cell(row, "start", read_day), read_cell(row, "end", read_day)
     if end < start:
         raise CellError("end", row["end"])
-    size, terms = read("unit", lambda cell: _UNITS[word(cell)])
+    size, terms = read_cell(row, "unit", lambda cell: _UNITS[word(cell)])
     subgroup = word(row["subgroup"])
-    return [
-        Price(
-            subgroup, modality, start, end, prefix + term, read(key, read_number) / size
-        )
+    values = {
+        prefix + term: read_cell(row, key, read_number) / size
         for key, term in terms.items()
         if key in row
-    ]
+    }
+    return [Price(subgroup, modality, start, end, *item) for item in values.items()]

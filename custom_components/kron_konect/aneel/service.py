@@ -17,7 +17,14 @@ from homeassistant.util.json import json_loads
 from ..const import DOMAIN
 from .cells import day, number
 from .distributors import Distributor
-from .rows import COMPONENT_COLUMNS, TARIFF_COLUMNS, CellError, Price, prices_in
+from .rows import (
+    COMPONENT_COLUMNS,
+    TARIFF_COLUMNS,
+    CellError,
+    Price,
+    prices_in,
+    read_cell,
+)
 
 URL = "https://dadosabertos.aneel.gov.br/api/3/action/datastore_search"
 TARIFFS = "fcf2906c-7c32-4b9b-a637-054e7a5234f4"
@@ -128,10 +135,8 @@ class Service:
         read: Callable[[_Row], Iterable[T]],
     ) -> frozenset[T]:
         # Without an order, pages may overlap and leave records out.
-        query, now = (
-            {"resource_id": table, "sort": "_id", **query},
-            self._hass.loop.time(),
-        )
+        query = {"resource_id": table, "sort": "_id", **query}
+        now = self._hass.loop.time()
         self._cache = {key: kept for key, kept in self._cache.items() if kept[0] > now}
         if kept := self._cache.get(key := json.dumps(query)):
             return kept[1]
@@ -207,9 +212,5 @@ def _read_page[T](
 
 
 def _flag_in(row: _Row) -> list[tuple[str, float]]:
-    key = "month"
-    try:
-        month, key = day(row[key]), "amount"
-        return [(f"{month:%Y-%m}", float(_number(row[key]) / 1000))]
-    except ValueError:
-        raise CellError(key, row[key]) from None
+    month, per_mwh = read_cell(row, "month", day), read_cell(row, "amount", _number)
+    return [(f"{month:%Y-%m}", float(per_mwh / 1000))]
