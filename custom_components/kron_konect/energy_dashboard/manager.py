@@ -179,9 +179,8 @@ def _save_kept(db: Connection, kept: Kept) -> None:
 
 async def is_the_grid(hass: HomeAssistant, entry: KonectEntry) -> bool:
     """Return whether a grid source counts a meter's import."""
-    own = _statistic(hass, entry, IMPORT)
     counted = counted_as("grid", _preferences(await _watched_manager(hass)))
-    return not counted.isdisjoint((own.energy, own.replaces))
+    return _statistic(hass, entry, IMPORT).is_among(counted)
 
 
 async def follow_tariffs(hass: HomeAssistant, entry: KonectEntry) -> None:

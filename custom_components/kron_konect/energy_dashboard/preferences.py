@@ -36,6 +36,10 @@ class Direction:
         """Return whether the dashboard can work out the cost from a price."""
         return ":" not in self.energy
 
+    def is_among(self, ids: Container[str | None]) -> bool:
+        """Return whether some ids have this energy, under either of its own."""
+        return self.energy in ids or self.replaces in ids
+
 
 @dataclass(frozen=True)
 class MeterIds:
@@ -119,10 +123,9 @@ def counted_as(kind: str, preferences: Mapping[str, Any]) -> set[str]:
 
 def solar_wiring(preferences: Mapping[str, Any], meter: MeterIds) -> bool | None:
     """Return whether a solar source has a meter's export. None: neither, or both."""
-    has_import, has_export = (
-        bool({one.energy, one.replaces} & counted_as("solar", preferences))
-        for one in (meter.imported, meter.exported)
-    )
+    solar = counted_as("solar", preferences)
+    has_import = meter.imported.is_among(solar)
+    has_export = meter.exported.is_among(solar)
     return None if has_import == has_export else has_export
 
 
@@ -209,10 +212,7 @@ class Editor:
         left = {imported.replaces, exported.replaces} & _counted_in(self.sources)
         if role is Role.SOLAR:
             staying = [s for s in self.sources if s["type"] not in ("grid", "solar")]
-            generated = self._meter.generated
-            is_counted = bool(
-                {generated.energy, generated.replaces} & _counted_in(staying)
-            )
+            is_counted = self._meter.generated.is_among(_counted_in(staying))
         elif role:
             is_elsewhere = self._is_source(imported) and not self._grid_with(imported)
             is_counted = is_elsewhere or imported.replaces in left
@@ -229,7 +229,7 @@ class Editor:
         return next((s for s in self._grids if direction.energy in s.values()), None)
 
     def _is_source(self, direction: Direction) -> bool:
-        return bool({direction.energy, direction.replaces} & _counted_in(self.sources))
+        return direction.is_among(_counted_in(self.sources))
 
     def _replace_sensors(self) -> None:
         new_ids = {
