@@ -54,9 +54,7 @@ def parse_price(name: str, value: object) -> float:
     return found[0]
 
 
-def parse_amount(
-    hass: HomeAssistant, name: str, value: object, unit: str = ""
-) -> float:
+def parse_amount(hass: HomeAssistant, name: str, value: object, unit: str) -> float:
     """Read a quantity in a unit, or without one an amount of money."""
     bare = value
     if (

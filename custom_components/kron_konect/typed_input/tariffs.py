@@ -33,6 +33,7 @@ PRICES = (
 )
 TAXES = ("icms", "pis", "cofins")
 CONTRACTS = ("contracted_demand", "peak_contracted_demand")
+_AMOUNTS = (*DEMAND_PRICES, *CONTRACTS, "lighting")
 CHOICES = {
     "flags": flag(0),
     "net_metering": choice(0, *LAST_SET_YEAR),
@@ -127,7 +128,9 @@ def parse_tariff(hass: HomeAssistant, typed: object) -> Tariff:
         name: parse_term(hass, name, value) for name, value in given.items()
     }
     _check_together(terms, _NEEDS)
-    check_federal_taxes(terms.get("pis", 0), terms.get("cofins", 0))
+    # Two such rates would leave nothing of the price.
+    if terms.get("pis", 0) + terms.get("cofins", 0) >= 100:
+        raise InvalidInputError("impossible_taxes", name="cofins")
     if other := dict(terms.get("other_prices", ())):
         _check_together(other, [n for n in _NEEDS if {*n} <= {*MODALITY_PRICES}])
         if ("demand_price" in terms) != ("demand_price" in other):
@@ -146,21 +149,15 @@ def _check_together(terms: Mapping[str, Any], pairs: Iterable[tuple[str, ...]]) 
     has = {f"{p}price": f"{p}te" for p in _PREFIXES if f"{p}te" in terms}
     has |= {name: name for name in terms}
     needs = [(has[other], name) for other, name in pairs if other in has]
-    needs += [("net_metering", "fio_b")] * (terms.get("net_metering") == "gd2")
-    needs += [("credit_refunds_icms", "te")] * (
-        terms.get("credit_refunds_icms") == "te"
-    )
+    if terms.get("net_metering") == "gd2":
+        needs.append(("net_metering", "fio_b"))
+    if terms.get("credit_refunds_icms") == "te":
+        needs.append(("credit_refunds_icms", "te"))
     for other, name in needs:
         if name not in has:
             raise InvalidInputError("needs_field", name=name, other=other)
     if "price" not in has:
         raise InvalidInputError("missing_field", name="price")
-
-
-def check_federal_taxes(pis: float, cofins: float) -> None:
-    """Refuse two rates that would leave nothing of the price."""
-    if pis + cofins >= 100:
-        raise InvalidInputError("impossible_taxes", name="cofins")
 
 
 def parse_tax(hass: HomeAssistant, name: str, value: object) -> float:
@@ -201,12 +198,11 @@ def as_typed(
     def text(name: str, value: Any) -> object:
         if isinstance(value, bool):
             return value
-        if name in (*PRICES, *DEMAND_PRICES, *TAXES, *CONTRACTS, "lighting"):
+        if name in (*PRICES, *TAXES, *_AMOUNTS):
             digits = f"{Decimal(str(value)).normalize():f}"
-            # Three decimals would read as thousands too.
-            digits = (
-                digits if name in PRICES else re.sub(r"\.\d{3}$", r"\g<0>0", digits)
-            )
+            if name not in PRICES:
+                # Three decimals would read as thousands too.
+                digits = re.sub(r"\.\d{3}$", r"\g<0>0", digits)
             return digits.replace(".", decimal_mark)
         if name == "since":
             moment = dt_util.as_local(dt_util.utc_from_timestamp(value))
@@ -227,7 +223,7 @@ def parse_term(hass: HomeAssistant, name: str, value: object) -> object:
         return parse_value(hass, name, kind, value)
     if name in TAXES:
         return parse_tax(hass, name, value)
-    if name in (*DEMAND_PRICES, *CONTRACTS, "lighting"):
+    if name in _AMOUNTS:
         return parse_amount(hass, name, value, "kW" if name in CONTRACTS else "")
     if name == "other_prices":
         given = known_fields(name, value, MODALITY_PRICES)
