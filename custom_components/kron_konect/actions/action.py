@@ -6,10 +6,7 @@ from functools import partial
 from typing import Any
 
 from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
-from homeassistant.core import (
-    ServiceCall,
-    SupportsResponse,
-)
+from homeassistant.core import ServiceCall, SupportsResponse
 from homeassistant.helpers.typing import VolDictType
 
 from ..coordinator import KonectEntry

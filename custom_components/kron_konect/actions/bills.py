@@ -1,18 +1,15 @@
 """The actions on a meter's bills."""
 
-from collections.abc import Mapping
 from itertools import islice
-from typing import Any
 
 from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.const import ATTR_DEVICE_ID
-from homeassistant.core import HomeAssistant, ServiceCall, SupportsResponse
+from homeassistant.core import ServiceCall, SupportsResponse
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol
 
-from ..billing.prices import Tariff
 from ..billing.site import Role
 from ..common.permissions import async_check_permission
 from ..coordinator import KonectEntry
@@ -27,7 +24,7 @@ from ..site.handout import hand_out
 from ..site.members import device_id_of, submeters
 from ..site.splitting import split
 from ..typed_input.bills import parse_printed, parse_reading
-from ..typed_input.tariffs import parse_tariff
+from ..typed_input.tariffs import parse_what_if
 from .action import Action, Response, value_of
 from .history import FORMAT
 
@@ -38,16 +35,12 @@ _FIELDS: VolDictType = {
 _CYCLES_OFFERED = 25
 
 
-def _what_if(hass: HomeAssistant, data: Mapping[str, Any]) -> Tariff | None:
-    return parse_tariff(hass, data["tariff"]) if data.get("tariff", {}) != {} else None
-
-
 async def _request(entry: KonectEntry, call: ServiceCall) -> Request:
     hass, data = call.hass, call.data
     return Request(
         parse_reading(hass, "previous_reading", data.get("previous_reading")),
         parse_reading(hass, "reading", data.get("reading")),
-        _what_if(hass, data),
+        parse_what_if(hass, data),
         parse_printed(hass, data.get("printed")),
         await submeters(entry, Role.SOLAR),
     )
@@ -139,7 +132,7 @@ async def _get_bills(entry: KonectEntry, call: ServiceCall) -> Response:
 
 
 async def _get_advice(entry: KonectEntry, call: ServiceCall) -> Response:
-    other = _what_if(call.hass, call.data)
+    other = parse_what_if(call.hass, call.data)
     return await advise(await _bills(entry), other, await load_wording(call.hass))
 
 

@@ -1,9 +1,6 @@
 """The actions on the archive."""
 
-from homeassistant.core import (
-    ServiceCall,
-    SupportsResponse,
-)
+from homeassistant.core import ServiceCall, SupportsResponse
 from homeassistant.helpers import config_validation as cv
 import voluptuous as vol
 

@@ -4,10 +4,7 @@ import asyncio
 from dataclasses import asdict
 
 from homeassistant.const import CONF_TYPE
-from homeassistant.core import (
-    ServiceCall,
-    SupportsResponse,
-)
+from homeassistant.core import ServiceCall, SupportsResponse
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import VolDictType
 import voluptuous as vol

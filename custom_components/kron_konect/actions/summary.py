@@ -23,7 +23,7 @@ from ..presentation.wording import load_wording
 from ..site.members import submeters
 from ..timeline.span import DAWN
 from ..typed_input.questions import parse_range, parse_standard
-from ..typed_input.tariffs import parse_tariff
+from ..typed_input.tariffs import parse_what_if
 from .action import Action, Response
 
 FIELDS: VolDictType = {
@@ -44,13 +44,12 @@ async def answer(
     standard = parse_standard(hass, nominal, data.get("voltage_limits"))
     history, coordinator = entry.runtime_data.history, entry.runtime_data.coordinator
     await history.tariffs.load()
-    tariffs = history.tariffs.data
-    if is_what_if := data.get("tariff", {}) != {}:
-        tariffs = [DatedTariff(0, DAWN, parse_tariff(hass, data["tariff"]))]
+    what_if = parse_what_if(hass, data)
+    tariffs = [DatedTariff(0, DAWN, what_if)] if what_if else history.tariffs.data
     zone = dt_util.get_default_time_zone()
     tariffs = with_flags(tariffs, history.tariffs.flags, zone)
     panels = await submeters(entry, Role.SOLAR)
-    question = Question(span, zone, tariffs, standard, is_what_if, panels)
+    question = Question(span, zone, tariffs, standard, bool(what_if), panels)
     return await summarise(history, question, fetch=coordinator.last_update_success)
 
 

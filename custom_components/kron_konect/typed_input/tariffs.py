@@ -140,6 +140,12 @@ def parse_tariff(hass: HomeAssistant, typed: object) -> Tariff:
     return Tariff(**terms)
 
 
+def parse_what_if(hass: HomeAssistant, typed: Mapping[str, object]) -> Tariff | None:
+    """Read the field tariff, which stands in for the meter's own, if it is given."""
+    terms = typed.get("tariff", {})
+    return None if terms == {} else parse_tariff(hass, terms)
+
+
 def _check_together(terms: Mapping[str, Any], pairs: Iterable[tuple[str, ...]]) -> None:
     """Refuse terms that exclude each other, or lack the second of a pair."""
     for name, other in _EXCLUSIVE:
