@@ -44,9 +44,7 @@ class AneelSteps(OptionsSteps):
                     # First, so that it also works while the site is down.
                     await updates.stop()
                 self._aneel_source = await Source.open(self.hass, path)
-                # A changed energy_price is a tariff too.
-                await self.keep_options()
-                await self.runtime.history.tariffs.load()
+                await self.load_tariffs()
                 return await self.async_step_aneel_distributor()
         followed = await updates.subscription()
         subgroups = {name: name for name in SUBGROUPS}

@@ -14,7 +14,7 @@ from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 import voluptuous as vol
 
-from ..billing.tariff_edits import flat
+from ..billing.tariff_edits import Tariffs, flat
 from ..const import CONF_ENERGY_PRICE
 from ..coordinator import Runtime
 from ..device._modules import find_groups
@@ -33,9 +33,14 @@ class OptionsSteps(OptionsFlowWithReload):
     _read_error: HomeAssistantError
     _groups: list[str] | None = None
 
+    @property
+    def is_loaded(self) -> bool:
+        """Return whether the entry is loaded."""
+        return self.config_entry.state is ConfigEntryState.LOADED
+
     def check_loaded(self) -> None:
         """End the flow if the entry is not loaded, with the options saved."""
-        if self.config_entry.state is not ConfigEntryState.LOADED:
+        if not self.is_loaded:
             self._save_options()
             raise AbortFlow(reason="not_loaded")
 
@@ -49,6 +54,13 @@ class OptionsSteps(OptionsFlowWithReload):
         """Put the options in force now: without its meter, the flow may never end."""
         if self._save_options():
             await self.hass.config_entries.async_reload(self.config_entry.entry_id)
+
+    async def load_tariffs(self) -> Tariffs:
+        """Return the list, once it has what the first form changed."""
+        # Saved first: a changed energy_price is a tariff too, and belongs in the list.
+        await self.keep_options()
+        await self.runtime.history.tariffs.load()
+        return self.runtime.history.tariffs.data
 
     async def fitted_groups(self) -> list[str]:
         """Return the groups of settings that this meter has the hardware for."""

@@ -117,9 +117,7 @@ class LoggerSteps(OptionsSteps):
         self._outlook = await read_outlook(memory, self._logger)
 
     async def _show_logger(
-        self,
-        values: dict[str, Any] | None = None,
-        error: HomeAssistantError | None = None,
+        self, values: dict[str, Any] | None, error: HomeAssistantError | None
     ) -> ConfigFlowResult:
         now, memory = self._logger, self.runtime.meter.memory
         fields: VolDictType = {

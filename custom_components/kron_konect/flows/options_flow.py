@@ -2,7 +2,7 @@
 
 from typing import Any, override
 
-from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult
+from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.const import CONF_SCAN_INTERVAL
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.selector import TextSelectorConfig
@@ -113,13 +113,9 @@ class KonectOptionsFlow(
 
     def _check_new_price(self, options: dict[str, Any], typed: dict[str, Any]) -> None:
         now = dt_util.utcnow()
-        if self._is_loaded and self.runtime.history.tariffs.tariff_at(now).is_detailed:
+        if self.is_loaded and self.runtime.history.tariffs.tariff_at(now).is_detailed:
             raise InvalidInputError("tariff_has_periods", name=CONF_ENERGY_PRICE)
         self.question(surprises(options, typed, now.timestamp()))
-
-    @property
-    def _is_loaded(self) -> bool:
-        return self.config_entry.state is ConfigEntryState.LOADED
 
     async def _show_options(
         self, values: dict[str, Any], error: HomeAssistantError | None = None
@@ -127,9 +123,9 @@ class KonectOptionsFlow(
         options = self.config_entry.options
         interval = options.get(CONF_SCAN_INTERVAL, DEFAULT_SCAN_INTERVAL)
         is_synced = options.get(CONF_SYNC_HISTORY, True)
-        is_limited = self._is_loaded and is_read_only(self.config_entry)
+        is_limited = self.is_loaded and is_read_only(self.config_entry)
         steps = [s for s in _NEXT_STEPS if not is_limited or s in _FOR_READ_ONLY]
-        if self._is_loaded and self.runtime.history.doubts.found:
+        if self.is_loaded and self.runtime.history.doubts.found:
             steps.append("doubtful_steps")
         fields: VolDictType = {
             vol.Required(CONF_SCAN_INTERVAL, default=interval): field_for(_SECONDS),

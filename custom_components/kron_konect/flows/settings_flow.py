@@ -92,10 +92,7 @@ class SettingsSteps(OptionsSteps):
             await self.ask_for_restart()
 
     async def _show_group(
-        self,
-        group: str,
-        values: Mapping[str, Any],
-        error: HomeAssistantError | None = None,
+        self, group: str, values: Mapping[str, Any], error: HomeAssistantError | None
     ) -> ConfigFlowResult:
         fields: VolDictType = {}
         for name, value in self._shown.items():

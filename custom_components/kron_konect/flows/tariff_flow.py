@@ -119,13 +119,6 @@ class TariffSteps(OptionsSteps):
             placeholders={"effect": told, "tariffs": listed(new, wording)},
         )
 
-    async def load_tariffs(self) -> Tariffs:
-        """Return the list, once it has what the first form changed."""
-        # Saved first: a changed energy_price is a tariff too, and belongs in the list.
-        await self.keep_options()
-        await self.runtime.history.tariffs.load()
-        return self.runtime.history.tariffs.data
-
     async def take_terms(self, typed: dict[str, Any]) -> ConfigFlowResult:
         """Check what was typed, and go on to say what it does."""
         tariff, since = parse_tariff(self.hass, typed), parse_since(self.hass, typed)
