@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from ..billing.costs import IMPORT, PRICED, priced_hours, series_starts
 from ..billing.flags import month_range, with_flags
 from ..device.quantities import QUANTITIES
-from ..timeline.dating import Basis
 from ..timeline.energy import Curve
 from ..timeline.hours import Hour, curve_of, mean_hours, total_hours
 from ..timeline.span import DAWN, DUSK, hour_of, next_hour
@@ -57,7 +56,7 @@ class Derivation:
         }
         self._sources: dict[str, Any] = {
             "pieces": [
-                [piece.run, piece.first, piece.shift, piece.basis is Basis.UNDATED]
+                [piece.run, piece.first, piece.shift, not piece.is_dated]
                 for piece in pieces
             ],
             "zone": str(zone),

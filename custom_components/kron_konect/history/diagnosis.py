@@ -4,7 +4,7 @@ from typing import Any
 
 from homeassistant.util import dt as dt_util
 
-from ..timeline.dating import Basis, zone_shift
+from ..timeline.dating import zone_shift
 from ..timeline.span import iso_time
 from .archive import stored_hours, stored_stretches
 from .errors import ArchiveError
@@ -35,14 +35,12 @@ async def explain_history(history: History) -> dict[str, Any]:
         }
         for piece in pieces
         if (correction := piece.shift - zone_shift(piece.end - piece.shift, zone, 1))
-        or piece.basis is Basis.UNDATED
+        or not piece.is_dated
     ]
     return {
         "corrected_times": corrected[-_MOST_LISTED:],
         "undated_records": sum(
-            piece.last - piece.first + 1
-            for piece in pieces
-            if piece.basis is Basis.UNDATED
+            piece.last - piece.first + 1 for piece in pieces if not piece.is_dated
         ),
         "gaps_and_steps": [
             {

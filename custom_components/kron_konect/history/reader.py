@@ -18,7 +18,7 @@ from ..device.settings_table import SETTINGS
 from ..device.wire.turns import Priority
 from ..issues import Issue, raise_issue, set_issue
 from ..roster import roster_of
-from ..timeline.dating import Basis, Piece
+from ..timeline.dating import Piece
 from ..timeline.span import DAY, HOUR, MINUTE, Span
 from .archive import bookmarks, handovers, observations, runs, stored_stretches
 from .archive.access import Archive
@@ -92,7 +92,7 @@ class Reader:
         is_writable = self._archive.gate.is_open
         run = self._archive.write if is_writable else self._archive.read
         pieces = await run(stored_stretches.timeline, zone, save=is_writable)
-        if ends := [piece.end for piece in pieces if piece.basis is not Basis.UNDATED]:
+        if ends := [piece.end for piece in pieces if piece.is_dated]:
             self._status.change(newest_record=dt_util.utc_from_timestamp(ends[-1]))
         return pieces
 

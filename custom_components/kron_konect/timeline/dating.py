@@ -50,6 +50,11 @@ class Piece:
     basis: Basis
 
     @property
+    def is_dated(self) -> bool:
+        """Return whether its times are known."""
+        return self.basis is not Basis.UNDATED
+
+    @property
     def is_stray(self) -> bool:
         """Return whether it is one record, whose stamp fits none of the others."""
         return self.first == self.last and self.basis is Basis.ADJOINED

@@ -72,7 +72,7 @@ def arrival(
             starts[stretch.run, stretch.first],
             ends[stretch.run, stretch.last],
         )
-        if last.basis is Basis.UNDATED:
+        if not last.is_dated:
             continue
         is_placed = last.basis is not Basis.ADJOINED and handover.old_serial is not None
         if is_placed and free <= start <= gone + _SOON and start < last.end <= seen:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...device.records import RecordTable
 from ...supply.streaks import Records
-from ...timeline.dating import Basis, Piece
+from ...timeline.dating import Piece
 from ...timeline.span import Span
 from ...timeline.stretches import Layout
 from .dated_log import first_from
@@ -27,8 +27,8 @@ def chunks_of(db: Connection, pieces: Sequence[Piece], span: Span) -> list[Chunk
     """Return where a range's records are, in the order of the flash."""
     found = []
     for piece in pieces:
-        is_dated = piece.basis is not Basis.UNDATED and not piece.is_stray
-        if is_dated and piece.start < span.end and piece.end >= span.start:
+        is_usable = piece.is_dated and not piece.is_stray
+        if is_usable and piece.start < span.end and piece.end >= span.start:
             first, stop = (first_from(db, piece, end) for end in (span.start, span.end))
             found += [
                 Chunk(piece, range(at, min(at + _MOST_RECORDS, stop)))

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...device.quantities import QUANTITIES, Measure
 from ...device.records import Floats, RecordTable, record_stamp
-from ...timeline.dating import Basis, Piece, index_at
+from ...timeline.dating import Piece, index_at
 from ...timeline.energy import Curve, energy_curve
 from ...timeline.readings import NO_READINGS, Readings, Times
 from ...timeline.span import DAWN, DUSK, HOUR, Span, hour_of
@@ -68,7 +68,7 @@ def _nearest(db: Connection, piece: Piece, position: int, order: str) -> int:
 
 def with_records_at_ends(db: Connection, pieces: Sequence[Piece], span: Span) -> Span:
     """Widen a span to its opening and its closing record, which give its energy."""
-    dated = [piece for piece in pieces if piece.basis is not Basis.UNDATED]
+    dated = [piece for piece in pieces if piece.is_dated]
     if not dated or dated[-1].end < span.start or dated[0].start >= span.end:
         return span
     start, end = span.start, span.end
@@ -206,8 +206,7 @@ class DatedLog:
         self.pieces = [
             piece
             for piece in pieces
-            if piece.basis is not Basis.UNDATED
-            and set(keys) <= set(layouts[piece.run].keys)
+            if piece.is_dated and set(keys) <= set(layouts[piece.run].keys)
         ]
         self._layouts = layouts
 

@@ -7,7 +7,7 @@ from itertools import dropwhile, islice
 from sqlite3 import Connection
 
 from ...device.records import record_stamp
-from ...timeline.dating import Basis, Piece, date_log
+from ...timeline.dating import Piece, date_log
 from ...timeline.sightings import Sighting, repeats
 from ...timeline.span import DAWN, MINUTE
 from ...timeline.stretches import Layout, Stamped, Stretch, cut
@@ -70,7 +70,7 @@ def _dated(
         seen = [one for one in sightings if handovers.meter_of(known, one.run) == meter]
         pieces = date_log(own, seen, zone, local_zone)
         if meter:
-            ends = (piece.end for piece in found if piece.basis is not Basis.UNDATED)
+            ends = (piece.end for piece in found if piece.is_dated)
             since = arrival(known[meter - 1], max(ends, default=DAWN), own, pieces)
             elsewhere = surely_elsewhere(known[meter - 1], pieces)
             pieces = [] if since is None else _since(db, pieces, since)
@@ -79,7 +79,7 @@ def _dated(
 
 
 def _since(db: Connection, pieces: list[Piece], time: int) -> list[Piece]:
-    kept = list(dropwhile(lambda p: p.basis is Basis.UNDATED or p.end < time, pieces))
+    kept = list(dropwhile(lambda p: not p.is_dated or p.end < time, pieces))
     return [from_time_on(db, kept[0], time), *kept[1:]] if kept else []
 
 
