@@ -12,6 +12,7 @@ from ...timeline.dating import Piece
 from ...timeline.span import Span
 from ...timeline.stretches import Layout
 from .dated_log import first_from
+from .runs import records_in
 
 _MOST_RECORDS = 20_000
 
@@ -42,11 +43,7 @@ def read_chunk(
 ) -> Records | None:
     """Return a chunk's sound records, if any, with the values of some keys."""
     piece, layout = chunk.piece, layouts[chunk.piece.run]
-    rows = db.execute(
-        """SELECT position, raw FROM records WHERE run = ? AND position >= ?
-        AND position < ? AND raw NOTNULL ORDER BY position""",
-        (piece.run, chunk.positions.start, chunk.positions.stop),
-    ).fetchall()
+    rows = records_in(db, piece.run, chunk.positions).fetchall()
     if not rows:
         return None
     table = RecordTable.of([raw for _, raw in rows])

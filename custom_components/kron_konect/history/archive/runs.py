@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
 import json
-from sqlite3 import Connection
+from sqlite3 import Connection, Cursor
 from typing import NamedTuple
 
 from ...device.memory import Ring
@@ -121,7 +121,9 @@ def witnesses(db: Connection, run: Run, window: range) -> dict[int, bytes]:
 
     The newest is the last to be overwritten. The others stand in if its flash is bad.
     """
-    newest, oldest = (_records(db, run, window, order) for order in ("DESC", "ASC"))
+    newest, oldest = (
+        records_in(db, run.id, window, order) for order in ("DESC", "ASC")
+    )
     found = dict(islice(newest, 1))
     if found and not any(map(has_good_checksum, found.values())):
         sound = (row for row in islice(newest, _SAMPLE) if has_good_checksum(row[1]))
@@ -157,7 +159,7 @@ def gaps(db: Connection, run: Run, window: range) -> list[Gap]:
         window = range(max(window.start, last), window.stop)
 
     def mark(positions: range, order: str) -> Mark | None:
-        for position, raw in islice(_records(db, run, positions, order), _SAMPLE):
+        for position, raw in islice(records_in(db, run.id, positions, order), _SAMPLE):
             if (stamp := sound_stamp(raw)) is not None:
                 return Mark(position, stamp)
         return None
@@ -180,17 +182,18 @@ def refused(db: Connection, run: Run, window: range) -> dict[int, bool]:
 
 def are_spoiled(db: Connection, run: Run, window: range) -> bool:
     """Return whether the newest records all have a wrong checksum or no time."""
-    newest = list(islice(_records(db, run, window, "DESC"), _SAMPLE))
+    newest = list(islice(records_in(db, run.id, window, "DESC"), _SAMPLE))
     return len(newest) >= _LEAST_SAMPLE and all(
         sound_stamp(raw) is None for _, raw in newest
     )
 
 
-def _records(
-    db: Connection, run: Run, positions: range, order: str
-) -> Iterator[tuple[int, bytes]]:
+def records_in(
+    db: Connection, run: int, positions: range, order: str = "ASC"
+) -> Cursor:
+    """Return the position and the bytes of each record at some positions of a run."""
     return db.execute(
         f"""SELECT position, raw FROM records WHERE run = ? AND position >= ?
         AND position < ? AND raw NOTNULL ORDER BY position {order}""",
-        (run.id, positions.start, positions.stop),
+        (run, positions.start, positions.stop),
     )

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from decimal import Decimal
 from itertools import repeat
@@ -15,7 +15,7 @@ from ...device.records import RecordTable, resolution
 from ...timeline.dating import Piece
 from ...timeline.span import DUSK, Span
 from ...timeline.stretches import Layout
-from ..archive import handovers, stored_stretches
+from ..archive import handovers, runs, stored_stretches
 from ..archive.dated_log import first_from
 
 _BATCH = 2000
@@ -108,15 +108,10 @@ class CsvFile:
             self._partial.rename(self._path)
             return False
         rows = self._left.pop()
-        found = db.execute(
-            """SELECT position, raw FROM records WHERE run = ? AND raw NOTNULL
-            AND position BETWEEN ? AND ? ORDER BY position LIMIT ?""",
-            (rows.layout.run, rows.first, rows.last, _BATCH),
-        ).fetchall()
+        positions = range(rows.first, rows.last + 1)
+        found = runs.records_in(db, rows.layout.run, positions).fetchmany(_BATCH)
         if len(found) == _BATCH:
-            self._left.append(
-                _Rows(rows.layout, found[-1][0] + 1, rows.last, rows.shift)
-            )
+            self._left.append(replace(rows, first=found[-1][0] + 1))
         records, keys = RecordTable.of([raw for _, raw in found]), rows.layout.keys
         checks = records.good_checksums().tolist()
         self.records += len(found)
