@@ -5,6 +5,8 @@ import json
 from sqlite3 import Connection
 from typing import Any
 
+from ...timeline.span import hour_of, next_hour
+
 # The first run and position that the stretches, and the hours, do not yet take in.
 UNCUT = "uncut"
 UNDERIVED = "underived"
@@ -47,10 +49,12 @@ def move_back(db: Connection, name: str, place: Sequence[int]) -> None:
     save(db, name, min(list(place), load(db, name, None) or list(place)))
 
 
-def outdate(db: Connection, within: range, overruled: Sequence[str] = ()) -> None:
-    """Have the totals' hours of a range worked out again.
+def outdate(
+    db: Connection, start: int, end: int, overruled: Sequence[str] = ()
+) -> None:
+    """Have the totals' hours that a range touches worked out again.
 
     In the overruled series they then replace even a correction by hand.
     """
     ranges = load(db, OUTDATED, [])
-    save(db, OUTDATED, [*ranges, [within.start, within.stop, overruled]])
+    save(db, OUTDATED, [*ranges, [hour_of(start), next_hour(end), overruled]])

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import json
 from sqlite3 import Connection
 
-from ...timeline.span import DAWN, DUSK, hour_of
+from ...timeline.span import DAWN, DUSK
 from ...timeline.succession import Handover
 from . import bookmarks
 
@@ -47,7 +47,7 @@ def add(db: Connection, handovers: Sequence[Handover]) -> None:
         db.execute("INSERT INTO handovers VALUES (?, ?)", (handover.first_run, facts))
         # Only the meter that is gone could have confirmed these.
         db.execute("DELETE FROM unconfirmed")
-        bookmarks.outdate(db, range(hour_of(handover.time), DUSK))
+        bookmarks.outdate(db, handover.time, DUSK)
 
 
 def last_signs(db: Connection) -> tuple[int, dict[str, tuple[float, float]]]:

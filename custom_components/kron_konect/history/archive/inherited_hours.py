@@ -16,7 +16,7 @@ def add(db: Connection, key: str, hours: Sequence[Hour]) -> None:
     rows = [(key, hour.start, hour.amount) for hour in hours]
     statement = "INSERT OR IGNORE INTO inherited_hours VALUES (?, ?, ?)"
     if db.executemany(statement, rows).rowcount > 0:
-        bookmarks.outdate(db, range(hours[0].start, hours[-1].start + HOUR))
+        bookmarks.outdate(db, hours[0].start, hours[-1].start + HOUR)
 
 
 def between(db: Connection, key: str, start: int, end: int) -> list[Hour]:

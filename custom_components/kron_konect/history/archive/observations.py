@@ -13,7 +13,7 @@ from ...device.records import record_stamp
 from ...supply.watches import Sight, Watch
 from ...timeline.readings import Readings
 from ...timeline.sightings import Sighting
-from ...timeline.span import DUSK, Span, hour_of
+from ...timeline.span import DUSK, Span
 from ...timeline.steps import RatioChange
 from . import bookmarks
 
@@ -115,7 +115,7 @@ def add_setup(db: Connection, time: int, ratio: float, demand_minutes: int) -> N
         (time, ratio, demand_minutes),
     )
     if last and last.ratio != ratio:
-        bookmarks.outdate(db, range(hour_of(min(last.last_seen, time)), DUSK))
+        bookmarks.outdate(db, min(last.last_seen, time), DUSK)
 
 
 def ratio_changes(db: Connection) -> list[RatioChange]:

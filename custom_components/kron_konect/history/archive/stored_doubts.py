@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from ...billing.costs import PRICED_SERIES
 from ...timeline.energy import ANSWERED, Event, Note
-from ...timeline.span import hour_of, next_hour
 from . import bookmarks
 
 
@@ -58,5 +57,4 @@ def answer(db: Connection, given: Iterable[tuple[Doubt, bool]]) -> None:
             "INSERT OR REPLACE INTO answers VALUES (?, ?, ?, ?)",
             [(key, n.before, n.after, is_energy) for key, n in doubt.notes.items()],
         )
-        within = range(hour_of(doubt.start), next_hour(doubt.end))
-        bookmarks.outdate(db, within, [*doubt.notes, *PRICED_SERIES])
+        bookmarks.outdate(db, doubt.start, doubt.end, [*doubt.notes, *PRICED_SERIES])

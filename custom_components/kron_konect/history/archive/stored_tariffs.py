@@ -8,7 +8,6 @@ from ...billing.costs import PRICED_SERIES
 from ...billing.flags import SHIPPED, Flags
 from ...billing.prices import DatedTariff, Tariff, in_force, repriced
 from ...billing.tariff_edits import PriceOption, Tariffs, flat, with_option
-from ...timeline.span import hour_of, next_hour
 from . import bookmarks
 
 
@@ -48,8 +47,7 @@ def edit(
         ],
     )
     for times in repriced(old, new):
-        within = range(hour_of(times.start), next_hour(times.stop))
-        bookmarks.outdate(db, within, PRICED_SERIES if reprice else ())
+        bookmarks.outdate(db, times.start, times.stop, PRICED_SERIES if reprice else ())
 
 
 def note_option(
