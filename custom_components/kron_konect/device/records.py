@@ -27,6 +27,11 @@ _SIXTY_BY_BYTE = np.array([_SIXTY.get(byte & 0x7F, np.nan) for byte in range(256
 type Floats = NDArray[np.float64]
 
 
+def logs_at(interval: int) -> bool:
+    """Return whether the logger runs when it is set to so many minutes."""
+    return 0 < interval <= LONGEST_INTERVAL
+
+
 def record_size(quantities: int) -> int:
     """Return the bytes in a record, padded to whole registers."""
     size = _TIME_SIZE + _VALUE_SIZE * quantities + 1

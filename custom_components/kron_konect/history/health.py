@@ -8,6 +8,7 @@ from homeassistant.core import HomeAssistant
 
 from ..billing.costs import IMPORT
 from ..device.memory import MassMemory
+from ..device.records import logs_at
 from ..issues import Issue, clear_issue, raise_issue, set_issue
 from .copying.tracker import Tracker
 from .errors import ArchiveError
@@ -19,7 +20,7 @@ async def report_logger(
     hass: HomeAssistant, entry: ConfigEntry, tracker: Tracker, memory: MassMemory
 ) -> None:
     """Raise or clear the repairs for a logger that cannot fill holes."""
-    logs_energy = tracker.is_logging and IMPORT in tracker.run.keys
+    logs_energy = logs_at(tracker.interval) and IMPORT in tracker.run.keys
     set_issue(hass, entry, Issue.NO_ENERGY_LOGGED, not logs_energy)
     is_full = len(tracker.window) >= _NEARLY_FULL * tracker.run.ring.size > 0
     will_stop = is_full and await memory.read_mode() == "linear"

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..device.errors import InvalidInputError, MemoryUnreadableError
 from ..device.memory import Logger, MassMemory
-from ..device.records import LONGEST_INTERVAL, record_size
+from ..device.records import logs_at, record_size
 from ..device.settings_table import LOGGING_MODE
 from ..device.wire.errors import LinkError
 from ..storage import PendingChanges
@@ -91,8 +91,7 @@ async def logged_keys(history: History) -> Sequence[str]:
         if not (known := await history.archive.read(runs.all_runs)):
             raise
         return known[-1].keys
-    is_logging = 0 < logger.interval <= LONGEST_INTERVAL
-    return history.memory.loggable_keys(logger) if is_logging else ()
+    return history.memory.loggable_keys(logger) if logs_at(logger.interval) else ()
 
 
 async def propose_energy_logging(history: History) -> LoggerChange:
@@ -120,8 +119,7 @@ async def read_outlook(memory: MassMemory, change: LoggerChange) -> Outlook:
     ring = await memory.read_ring(control.sectors)
     size = record_size(len(change.keys) if change.keys else control.quantities)
     capacity = ring.size * record_size(control.quantities) // size
-    is_logging = 0 < change.interval <= LONGEST_INTERVAL
-    interval = change.interval if is_logging else _USUAL_INTERVAL
+    interval = change.interval if logs_at(change.interval) else _USUAL_INTERVAL
     return Outlook(control.records, interval, timedelta(minutes=capacity * interval))
 
 

@@ -16,7 +16,7 @@ from ..device.errors import (
 from ..device.memory import MassMemory
 from ..device.meter import Meter
 from ..device.quantities import QUANTITIES
-from ..device.records import LONGEST_INTERVAL, has_good_checksum, record_values
+from ..device.records import has_good_checksum, logs_at, record_values
 from ..device.settings_table import SETTINGS
 from ..device.totals import TotalGuard
 from ..device.wire.turns import Priority
@@ -62,8 +62,7 @@ async def read_successor(meter: Meter, in_use: Collection[str]) -> Successor:
     with suppress(RefusedError, MemoryUnreadableError):
         last_logged = (await _newest_record(meter.memory)).get(IMPORT)
     time, totals = await _steady_totals(meter, keys, last_logged)
-    is_logging = 0 < logger.interval <= LONGEST_INTERVAL
-    logged = meter.memory.loggable_keys(logger) if is_logging else ()
+    logged = meter.memory.loggable_keys(logger) if logs_at(logger.interval) else ()
     return Successor(time, totals, logged, logger.interval, ratio)
 
 

@@ -10,7 +10,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from ..device.quantities import QUANTITIES, Measure
-from ..device.records import LONGEST_INTERVAL, record_values, resolution
+from ..device.records import logs_at, record_values, resolution
 from .span import MINUTE
 
 # How many seconds a stamp may be early or late.
@@ -119,7 +119,7 @@ def _interval(older: Stamped | None, newer: Stamped | None) -> int | None:
         return None
     seconds = (newer.stamp - older.stamp) / (newer.position - older.position)
     minutes = round(seconds / MINUTE)
-    return minutes * MINUTE if 0 < minutes <= LONGEST_INTERVAL else None
+    return minutes * MINUTE if logs_at(minutes) else None
 
 
 def _shows_use(

@@ -14,7 +14,7 @@ from homeassistant.util import dt as dt_util
 
 from ...device.clock import read_clock
 from ...device.memory import Control, MassMemory, Ring
-from ...device.records import LONGEST_INTERVAL, is_erased
+from ...device.records import is_erased, logs_at
 from ...device.wire.turns import Priority
 from ..archive import observations, runs
 from ..archive.access import Archive
@@ -64,11 +64,6 @@ class Tracker:
             len(self.unconfirmed) >= _BATCH
             and self._loop.time() - self._confirmed_at >= _BATCH_SECONDS
         )
-
-    @property
-    def is_logging(self) -> bool:
-        """Return whether the meter's interval is one at which it logs."""
-        return 0 < self.interval <= LONGEST_INTERVAL
 
     async def start(self) -> None:
         """Find the meter's memory in the archive, and note how its clock stands."""
@@ -151,7 +146,7 @@ class Tracker:
     async def _store(
         self, run: Run, window: range, records: Mapping[int, bytes | None]
     ) -> None:
-        interval = self.interval if self.is_logging else run.interval
+        interval = self.interval if logs_at(self.interval) else run.interval
         self.run = replace(run, start=window.start, interval=interval)
         self.window = window
         if records or self.run != run:
