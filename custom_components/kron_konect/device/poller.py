@@ -13,7 +13,7 @@ from .encodings import Value, decode_float
 from .errors import CrowdedOutError, FloatOrderError, RefusedError, UnsupportedError
 from .floats import FloatOrder
 from .plan import Block, plan_blocks
-from .quantities import QUANTITIES, Quantity
+from .quantities import QUANTITIES, TOTALS, Quantity
 from .unit import Unit
 from .wire.turns import Priority
 from .witnesses import Witnesses
@@ -25,9 +25,7 @@ _FLOATS = frozenset(
     key for key, quantity in QUANTITIES.items() if quantity.encoding is encodings.FLOAT
 )
 _FAST_TOTALS = frozenset(
-    key
-    for key in _FLOATS
-    if QUANTITIES[key].measure.is_total and not QUANTITIES[key].is_slow
+    key for key in TOTALS if key in _FLOATS and not QUANTITIES[key].is_slow
 )
 # Seconds between two reads of a slow value, of the clock, and of what was never there.
 _SLOW_PERIOD = 60.0

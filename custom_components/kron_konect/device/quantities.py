@@ -231,5 +231,6 @@ MAC_ADDRESSES = (
 # fmt: on
 
 QUANTITIES = {quantity.key: quantity for quantity in _ALL}
+TOTALS = tuple(quantity.key for quantity in _ALL if quantity.measure.is_total)
 # The logger names a quantity by its address.
 BY_ADDRESS = {quantity.address: quantity for quantity in _ALL}

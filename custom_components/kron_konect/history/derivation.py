@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..billing.costs import IMPORT, PRICED, priced_hours, series_starts
 from ..billing.flags import month_range, with_flags
-from ..device.quantities import QUANTITIES
+from ..device.quantities import QUANTITIES, TOTALS
 from ..timeline.energy import Curve
 from ..timeline.hours import Hour, curve_of, mean_hours, total_hours
 from ..timeline.span import DAWN, DUSK, hour_of, next_hour
@@ -20,8 +20,6 @@ from .archive import (
     stored_tariffs,
 )
 from .archive.dated_log import DatedLog, Place, Window, logged_together
-
-_TOTALS = {key for key, one in QUANTITIES.items() if one.measure.is_total}
 
 
 class _Job(NamedTuple):
@@ -154,7 +152,7 @@ class Derivation:
     def _outdated_jobs(self, db: Connection, old: dict[str, Any]) -> Iterator[_Job]:
         """Yield the work that tariffs, answers and the like ask of the totals."""
         logged = (key for layout in self._layouts.values() for key in layout.keys)
-        for key in {*PRICED, *logged} & _TOTALS:
+        for key in {*PRICED, *logged}.intersection(TOTALS):
             log = DatedLog(self._pieces, self._layouts, [key])
             for start, stop, overruled in self._outdated:
                 if key in overruled or not overruled:

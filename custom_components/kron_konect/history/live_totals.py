@@ -4,7 +4,7 @@ from homeassistant.util import dt as dt_util
 
 from ..billing.costs import EXPORT, IMPORT
 from ..device.meter import Meter
-from ..device.quantities import QUANTITIES
+from ..device.quantities import TOTALS
 from ..timeline.span import QUARTER
 from .archive import observations, runs
 from .archive.access import Archive
@@ -17,9 +17,7 @@ async def keep_live_totals(meter: Meter, archive: Archive) -> None:
     """Read the totals that the meter logs."""
     logged = await archive.read(runs.all_runs)
     keys = logged[-1].keys if logged else (IMPORT, EXPORT)
-    if totals := [
-        k for k in keys if k in QUANTITIES and QUANTITIES[k].measure.is_total
-    ]:
+    if totals := [key for key in keys if key in TOTALS]:
         values = await meter.read_totals(totals)
         now = int(dt_util.utcnow().timestamp())
         time = now - late if (late := now % QUARTER) <= _ON_TIME else now

@@ -17,7 +17,7 @@ from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError, WrongMeterError
 from ..device.meter import Meter
 from ..device.models import KONECT, Identity
-from ..device.quantities import QUANTITIES
+from ..device.quantities import QUANTITIES, TOTALS
 from ..device.wire.turns import Priority
 from ..entity import sensor_of
 from ..helpers import dismiss, notify, quoted_name, translate
@@ -36,7 +36,7 @@ from ..timeline.succession import Handover
 from .buses import open_unit
 from .following import moving_lock
 from .places import Place, entry_of_meter, is_answering, paused
-from .successor import TOTALS, Successor, read_successor
+from .successor import Successor, read_successor
 
 
 @dataclass(frozen=True)

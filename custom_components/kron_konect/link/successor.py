@@ -15,13 +15,12 @@ from ..device.errors import (
 )
 from ..device.memory import MassMemory
 from ..device.meter import Meter
-from ..device.quantities import QUANTITIES
+from ..device.quantities import QUANTITIES, TOTALS
 from ..device.records import has_good_checksum, logs_at, record_values
 from ..device.settings_table import SETTINGS
 from ..device.totals import TotalGuard
 from ..device.wire.turns import Priority
 
-TOTALS = [key for key, quantity in QUANTITIES.items() if quantity.measure.is_total]
 _RATIOS = {
     name: SETTINGS["measurement"][name] for name in ("voltage_ratio", "current_ratio")
 }
