@@ -34,6 +34,9 @@ from .places import (
 )
 from .relocation import clear_moves, load_pending, planned_move
 
+# The data that each entry will have.
+type _Targets = dict[KonectEntry, Place]
+
 # A meter may still answer for a moment after it has confirmed a restart.
 _TIME_TO_GO_DOWN = 2.5
 _PAUSE_BETWEEN_CALLS = 0.5
@@ -76,14 +79,14 @@ async def follow(
             others = await entries_on_link(hass, entry.data, but=entry.unique_id)
             await _check_ready(hass, others, line)
         entries = [entry, *others]
-        targets = {each.entry_id: await _target(hass, each, line) for each in entries}
+        targets = {each: await _target(hass, each, line) for each in entries}
         needs_port = line and sets_the_line(entry.data)
         async with paused(hass, entries if needs_port else []):
-            await _restart_all(hass, entries, targets, always=always_restart)
-            missing = await _find_all(hass, entries, targets)
+            await _restart_all(hass, targets, always=always_restart)
+            missing = await _find_all(hass, targets)
             # The port takes the speed of the first that is loaded.
             entries.sort(key=missing.__contains__)
-            await _explain(hass, missing, targets)
+            await _explain(hass, missing)
 
 
 @singleton(f"{DOMAIN}_following")
@@ -119,27 +122,19 @@ async def _check_ready(
         )
 
 
-async def _restart_all(
-    hass: HomeAssistant,
-    entries: list[KonectEntry],
-    targets: dict[str, Place],
-    *,
-    always: bool,
-) -> None:
+async def _restart_all(hass: HomeAssistant, targets: _Targets, *, always: bool) -> None:
     """Restart those that have not yet moved, unless that would leave one behind."""
-    here = [each for each in entries if await _answers(hass, each, each.data)]
+    here = [each for each in targets if await _answers(hass, each, each.data)]
     lost = [
         each
-        for each in entries
-        if here
-        and each not in here
-        and not await _has_gone_ahead(hass, each, targets[each.entry_id])
+        for each, target in targets.items()
+        if here and each not in here and not await _has_gone_ahead(hass, each, target)
     ]
     if lost:
         raise InvalidInputError("line_incomplete", meters=serial_numbers(hass, lost))
     for entry in here:
         pending = await load_pending(hass, entry)
-        is_moving = _takes_a_restart(entry, targets[entry.entry_id])
+        is_moving = _takes_a_restart(entry, targets[entry])
         if always or is_moving or pending.needs_restart:
             await _restart(hass, entry, moves=True)
     if here:
@@ -167,16 +162,14 @@ async def _note_restart(hass: HomeAssistant, entry: KonectEntry) -> None:
     dismiss(hass, entry, "restart")
 
 
-async def _find_all(
-    hass: HomeAssistant, entries: list[KonectEntry], targets: dict[str, Place]
-) -> list[KonectEntry]:
+async def _find_all(hass: HomeAssistant, targets: _Targets) -> _Targets:
     """Move each entry when its meter answers; return those whose meter does not."""
-    missing, end = list(entries), hass.loop.time() + RESTART_TIME
+    missing, end = dict(targets), hass.loop.time() + RESTART_TIME
     while True:
         is_last = hass.loop.time() >= end
-        for entry in list(missing):
-            if await _answers(hass, entry, target := targets[entry.entry_id]):
-                missing.remove(entry)
+        for entry, target in list(missing.items()):
+            if await _answers(hass, entry, target):
+                del missing[entry]
                 await _arrive(hass, entry, target)
         if is_last or not missing:
             return missing
@@ -200,13 +193,10 @@ def _takes_a_restart(entry: KonectEntry, place: Place) -> bool:
     return {**place, CONF_UNIT_ID: entry.data[CONF_UNIT_ID]} != entry.data
 
 
-async def _explain(
-    hass: HomeAssistant, missing: list[KonectEntry], targets: dict[str, Place]
-) -> None:
+async def _explain(hass: HomeAssistant, missing: _Targets) -> None:
     """Raise for the meters that are not at their new place, if they ever will be."""
     silent, unmoved = [], []
-    for entry in missing:
-        target = targets[entry.entry_id]
+    for entry, target in missing.items():
         if not await _answers(hass, entry, entry.data):
             silent.append(entry)
         elif target.get(CONF_HOST) != entry.data.get(CONF_HOST) or (
