@@ -132,8 +132,7 @@ def entry_with_mac(hass: HomeAssistant, mac_address: str) -> ConfigEntry | None:
     connection = dr.CONNECTION_NETWORK_MAC, dr.format_mac(mac_address)
     registry = dr.async_get(hass)
     for entry in hass.config_entries.async_entries(DOMAIN):
-        devices = dr.async_entries_for_config_entry(registry, entry.entry_id)
-        if any(connection in device.connections for device in devices):
+        if registry.async_get_device_by_connection(connection, entry.entry_id):
             return entry
     return None
 
