@@ -44,7 +44,13 @@ class _Record:
 type _Stored = dict[str, dict[str, Any]]
 
 
-class _Store(Store[_Stored]):
+class _File(Store[_Stored]):
+    """The records of all meters, by serial number."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        super().__init__(hass, _VERSION, _KEY, minor_version=_MINOR_VERSION)
+        self.records: dict[str, _Record] = {}
+
     @override
     async def _async_migrate_func(
         self, old_major_version: int, old_minor_version: int, old_data: _Stored
@@ -56,20 +62,8 @@ class _Store(Store[_Stored]):
             for key, record in old_data.items()
         }
 
-
-class _File:
-    """The records of all meters, by serial number."""
-
-    def __init__(self, hass: HomeAssistant) -> None:
-        self._store = _Store(hass, _VERSION, _KEY, minor_version=_MINOR_VERSION)
-        self.records: dict[str, _Record] = {}
-
-    async def load(self) -> None:
-        stored = await self._store.async_load() or {}
-        self.records = {key: _Record(**record) for key, record in stored.items()}
-
     async def save(self) -> None:
-        await self._store.async_save(
+        await self.async_save(
             {
                 serial_number: asdict(record)
                 for serial_number, record in self.records.items()
@@ -168,7 +162,8 @@ class PendingChanges:
 @singleton(_KEY)
 async def _async_get_file(hass: HomeAssistant) -> _File:
     file = _File(hass)
-    await file.load()
+    stored = await file.async_load() or {}
+    file.records = {key: _Record(**record) for key, record in stored.items()}
     return file
 
 
