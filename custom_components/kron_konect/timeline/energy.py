@@ -79,13 +79,13 @@ def energy_curve(
     live: Readings,
     measure: Measure,
     pace_at: Callable[[int], float],
-    evidence: Evidence | None = None,
+    evidence: Evidence,
 ) -> Curve:
     """Return the use that a total shows. The pace is the seconds between records."""
     logged, live = logged.without_glitches(), live.without_glitches()
     if (count := len(logged.times)) < 2:
         return NO_CURVE
-    breaks = list(_breaks(logged, measure, pace_at, evidence or Evidence()))
+    breaks = list(_breaks(logged, measure, pace_at, evidence))
     # From one break to the next, all the total's growth is energy.
     edges = [0, *(one.step + 1 for one in breaks), count]
     parts = [logged.only(slice(*ends)) for ends in pairwise(edges)]
