@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, tzinfo
 import logging
 from typing import override
 
@@ -37,7 +37,8 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
         super().__init__(hass, _LOGGER, config_entry=entry, name=name)
         self.data = []
         self.flags: Flags = SHIPPED
-        self._priced: list[DatedTariff] = []
+        # With their flags, whose months begin by the zone. The owner can change that.
+        self._priced: dict[tzinfo, list[DatedTariff]] = {}
         # Each is awaited whenever the tariffs have been loaded or changed.
         self.followers: list[Callable[[], Awaitable[None]]] = []
         self._archive = archive
@@ -52,7 +53,9 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
         if not self.data:
             return None
         start, zone = moment.timestamp(), dt_util.get_default_time_zone()
-        slot = next(slots(self._priced, zone, start, start + 1))
+        if zone not in self._priced:
+            self._priced[zone] = with_flags(self.data, self.flags, zone)
+        slot = next(slots(self._priced[zone], zone, start, start + 1))
         return None if slot.tariff is NO_PRICE else slot
 
     def tariff_at(self, moment: datetime) -> Tariff:
@@ -104,8 +107,7 @@ class TariffBook(DataUpdateCoordinator[list[DatedTariff]]):
         found = await self._archive.read(stored_tariffs.all_tariffs)
         flags = await self._archive.read(stored_tariffs.all_flags)
         if (found, flags) != (self.data, self.flags):
-            zone = dt_util.get_default_time_zone()
-            self.flags, self._priced = flags, with_flags(found, flags, zone)
+            self.flags, self._priced = flags, {}
             self.async_set_updated_data(found)
         with suppress(BackupError):
             async with self._archive.gate.unless_closed():

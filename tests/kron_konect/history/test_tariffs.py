@@ -7,6 +7,7 @@ from freezegun import freeze_time
 from homeassistant.components.recorder import statistics
 from homeassistant.core import Context
 from homeassistant.exceptions import ServiceValidationError, Unauthorized
+from homeassistant.helpers.entity_component import async_update_entity
 from homeassistant.util import dt as dt_util
 import pytest
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
@@ -194,6 +195,18 @@ async def test_the_sensors_follow_the_periods_without_the_meter(hass, rig):
             assert rig.state("tariff_price") == price
     price = hass.states.get(rig.entity_id("tariff_price"))
     assert price.attributes["unit_of_measurement"] == "EUR/kWh"
+
+
+async def test_a_months_flag_begins_by_the_zone_that_is_set_now(hass, rig):
+    await rig.act("set_tariff", price=1, flags=True)
+    await hass.async_block_till_done()
+    await hass.config.async_update(time_zone="America/Manaus")
+    # In São Paulo, May and its yellow flag begin an hour earlier.
+    for time, price in (("2025-04-30 23:30", 1), ("2025-05-01 00:00", 1.01885)):
+        now = dt_util.as_utc(datetime.fromisoformat(time))
+        with patch.object(dt_util, "utcnow", return_value=now):
+            await async_update_entity(hass, rig.entity_id("tariff_price"))
+            assert float(rig.state("tariff_price")) == price
 
 
 async def test_bad_input_names_its_field_and_stores_nothing(rig, hass_read_only_user):
