@@ -20,7 +20,6 @@ from ..billing.terms import ZERO, Terms, exact, total
 from ..device.errors import InvalidInputError
 from ..history.archive.stored_bills import StoredBill
 from ..presentation.wording import Wording
-from ..timeline.dating import Basis
 from ..timeline.span import DAWN
 from .bills import Bills, today
 from .measuring import measure
@@ -64,16 +63,11 @@ async def advise(bills: Bills, other: Tariff | None, say: Wording) -> dict[str, 
 
 async def _years(bills: Bills, tariffs: Sequence[Tariff]) -> list[_Year]:
     """Return the whole cycles, oldest first: as billed, and under each tariff."""
-    history, zone, closed = (
-        bills.history,
-        dt_util.get_default_time_zone(),
-        await bills.closed(),
-    )
+    history, zone = bills.history, dt_util.get_default_time_zone()
+    closed = await bills.closed()
     if bills.is_meter_there():
         await history.sight_clock()
-    pieces = [
-        p for p in await history.reader.timeline() if p.basis is not Basis.UNDATED
-    ]
+    pieces = [piece for piece in await history.reader.timeline() if piece.is_dated]
     logged_to = min(pieces[-1].end if pieces else DAWN, dt_util.utcnow().timestamp())
     ends = [cycle.span(zone).end for cycle in closed]
 

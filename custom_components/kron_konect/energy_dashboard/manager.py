@@ -27,6 +27,7 @@ from ..entity import is_read_only, sensor_of
 from ..helpers import notify, quoted_name, translate
 from ..history.archive import bookmarks, stored_hours
 from ..history.logger_setup import logged_keys
+from ..history.outputs.statistics import id_prefix
 from ..history.sync import History
 from ..issues import Issue, set_issue
 from ..timeline.span import DUSK
@@ -280,7 +281,7 @@ async def _directions(
 def _statistic(
     hass: HomeAssistant, entry: ConfigEntry, key: str, tariffs: Sequence[Tariff] = ()
 ) -> Direction:
-    prefix, found = f"{DOMAIN}:{entry.unique_id}_", sensor_of(hass, entry, key)
+    prefix, found = id_prefix(entry), sensor_of(hass, entry, key)
     sensor = found.entity_id if found else None
     if key == EXPORT:
         is_paid = any(tariff.export_price is not None for tariff in tariffs)

@@ -34,6 +34,11 @@ def meter_name(hass: HomeAssistant, entry: ConfigEntry) -> str:
     return next(filter(None, (device.name_by_user for device in devices)), entry.title)
 
 
+def id_prefix(entry: ConfigEntry) -> str:
+    """Return what a series' name follows in the id of a meter's statistic."""
+    return f"{DOMAIN}:{entry.unique_id}_"
+
+
 class Statistics:
     """One meter's long-term statistics."""
 
@@ -46,7 +51,7 @@ class Statistics:
         self._hass = hass
         self._entry = entry
         self._archive = archive
-        self._prefix = f"{DOMAIN}:{entry.unique_id}_"
+        self._prefix = id_prefix(entry)
 
     async def update(self, *, afresh: bool = False) -> bool:
         """Write each hour that the recorder lacks; return whether it has them all.
