@@ -39,7 +39,7 @@ async def read_range(
         for group in groups:
             log, start = DatedLog(pieces, layouts, group), hour_of(span.start)
             while start < min(span.end, DUSK):
-                start = await history.archive.read(_count, log, start, tally)
+                start = await history.archive.read(_count, log, start, span.end, tally)
         return was_fetched, logged
 
     return await history.jobs.run(read())
@@ -54,9 +54,11 @@ async def fetch_range(history: History, span: Span) -> bool:
     return False
 
 
-def _count(db: Connection, log: DatedLog, start: int, tally: Tally) -> int:
+def _count(
+    db: Connection, log: DatedLog, start: int, until: float, tally: Tally
+) -> int:
     """Count the window that begins at an hour; return its end."""
-    window = log.window(db, start)
+    window = log.window(db, start, until)
     for key in log.keys:
         excerpt = Excerpt(key, Span(window.start, window.end), window.pace_at)
         if QUANTITIES[key].measure.is_total:

@@ -217,11 +217,14 @@ class DatedLog:
             return DAWN
         return hour_of(int(parts[-1].times[0]))
 
-    def window(self, db: Connection, start: int) -> Window:
-        """Return the window that begins at an hour. The last one ends at DUSK."""
+    def window(self, db: Connection, start: int, until: float = DUSK) -> Window:
+        """Return the window that begins at an hour. The last one ends at DUSK.
+
+        It reads little beyond the time until which it is wanted.
+        """
         place = self.place_of(db, start)
         before = list(self._read(db, place, CONTEXT, backwards=True))[::-1]
-        count = self._window_size(place) + CONTEXT
+        count = self._window_size(place, until + HOUR - start) + CONTEXT
         parts = [*before, *self._read(db, place, count, backwards=False)]
         times = np.concatenate([np.empty(0, np.int64), *(part.times for part in parts)])
         # Around a setting of the clock, two pieces can overlap by an interval.
@@ -233,11 +236,12 @@ class DatedLog:
         is_first = len(times) - own < CONTEXT
         return Window(start, end, times, parts, self._layouts, is_first)
 
-    def _window_size(self, place: Place) -> int:
+    def _window_size(self, place: Place, seconds: float) -> int:
         if not self.pieces:
             return 0
         pace = self.pieces[index_at(self.pieces, *place)].pace
-        return max(CONTEXT, min(_MOST_RECORDS, int(_MOST_SECONDS / max(pace, 1))))
+        wanted = int(min(seconds, _MOST_SECONDS) / max(pace, 1))
+        return max(CONTEXT, min(_MOST_RECORDS, wanted))
 
     def place_of(self, db: Connection, time: int) -> Place:
         """Return the place of the first record that is not before a time."""
