@@ -36,6 +36,7 @@ def world():
     world = World()
     with (
         patch("homeassistant.util.dt.utcnow", world.host_time),
+        patch("homeassistant.helpers.event.time_tracker_utcnow", world.timers_time),
         patch.object(meter, "datetime", wraps=datetime, now=world.host_time),
     ):
         yield world

@@ -19,7 +19,11 @@ class World:
         self.now = ORIGIN
         self.host_error = timedelta()
         self.truth = {}
-        self._timers_at = datetime.now(UTC)
+        # Later than any test ends, so that no real quarter of an hour begins in one.
+        self._timers_at = datetime.now(UTC) + HOUR / 12
+
+    def timers_time(self):
+        return self._timers_at
 
     def host_time(self, zone=UTC):
         return (self.now + self.host_error).astimezone(zone)
