@@ -43,10 +43,9 @@ def read_chunk(
 ) -> Records | None:
     """Return a chunk's sound records, if any, with the values of some keys."""
     piece, layout = chunk.piece, layouts[chunk.piece.run]
-    rows = records_in(db, piece.run, chunk.positions).fetchall()
-    if not rows:
+    if not (raws := dict(records_in(db, piece.run, chunk.positions))):
         return None
-    table = RecordTable.of([raw for _, raw in rows])
+    table = RecordTable.of(list(raws.values()))
     stamps = table.stamps()
     if not (is_sound := table.good_checksums() & ~np.isnan(stamps)).any():
         return None
@@ -55,7 +54,7 @@ def read_chunk(
     return Records(
         piece,
         layout.interval,
-        np.array([position for position, _ in rows])[is_sound],
+        np.array(list(raws))[is_sound],
         stamps[is_sound].astype(np.int64) + piece.shift,
         {key: np.where(np.isinf(own), np.nan, own) for key, own in columns.items()},
     )

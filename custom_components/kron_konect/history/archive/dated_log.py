@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import compress, islice
 from sqlite3 import Connection
 
 import numpy as np
@@ -264,7 +264,8 @@ class DatedLog:
                 AND raw NOTNULL ORDER BY position {order}""",
                 (piece.run, *_within(piece, place, backwards)),
             )
-            while count and (batch := rows.fetchmany(count)):
+            # Rows that are kept as tuples set the garbage collector off.
+            while batch := [raw for (raw,) in islice(rows, count)]:
                 part = _sound(piece, batch[::-1] if backwards else batch)
                 count -= len(part.times)
                 if part.times.size:
@@ -283,8 +284,8 @@ def _within(piece: Piece, place: Place, backwards: bool) -> tuple[int, int]:
     return max(piece.first, position), piece.last
 
 
-def _sound(piece: Piece, rows: list[tuple[bytes]]) -> _Part:
-    records = RecordTable.of([raw for (raw,) in rows])
+def _sound(piece: Piece, raws: list[bytes]) -> _Part:
+    records = RecordTable.of(raws)
     stamps = records.stamps()
     is_sound = records.good_checksums() & ~np.isnan(stamps)
     times = stamps[is_sound].astype(np.int64) + piece.shift
