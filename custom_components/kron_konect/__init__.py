@@ -31,7 +31,7 @@ from .documents.bills import Bills
 from .documents.downloads import ExportView
 from .documents.outlook import OutlookCoordinator
 from .energy_dashboard.manager import follow_tariffs, watch_double_counting
-from .helpers import dismiss, translated_errors
+from .helpers import device_of, dismiss, translated_errors
 from .history.archive.access import Archive
 from .history.inventory import inventory_store
 from .history.schedule import Schedule
@@ -140,9 +140,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: KonectEntry) -> None:
 
 def _remembered_identity(hass: HomeAssistant, entry: KonectEntry) -> Identity | None:
     """Return what the meter was when it last answered, which decides its entities."""
-    device = dr.async_get(hass).async_get_device_by_identifier(
-        (DOMAIN, str(entry.unique_id)), entry.entry_id
-    )
+    device = device_of(hass, entry)
     if not (device and device.model and device.sw_version):
         return None
     return recall_identity(serial_of(hass, entry), device.model, device.sw_version)

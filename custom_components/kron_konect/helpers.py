@@ -8,6 +8,7 @@ from homeassistant.components import persistent_notification
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers import device_registry as dr
 
 from .const import DOMAIN
 from .device.errors import InvalidInputError, NotAppliedError
@@ -88,6 +89,13 @@ async def error_text(
         details[name] = ", ".join(labels.get(key, key) for key in keys)
     key = f"exceptions.{error.translation_key}.message"
     return await translate(hass, key, **details)
+
+
+def device_of(hass: HomeAssistant, entry: ConfigEntry) -> dr.DeviceEntry | None:
+    """Return an entry's device, if it has been made."""
+    return dr.async_get(hass).async_get_device_by_identifier(
+        (DOMAIN, str(entry.unique_id)), entry.entry_id
+    )
 
 
 def quoted_name(hass: HomeAssistant, entry: ConfigEntry) -> str:

@@ -75,7 +75,7 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
         client: ConditionerClient[StateT],
     ) -> None:
         """Take charge of the client, until the entry is unloaded."""
-        self._scan_interval = timedelta(
+        self.scan_interval = timedelta(
             seconds=entry.options.get(CONF_SCAN_INTERVAL, DEFAULT_SCAN_INTERVAL)
         )
         super().__init__(
@@ -83,7 +83,7 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
             _LOGGER,
             config_entry=entry,
             name=family.domain,
-            update_interval=self._scan_interval,
+            update_interval=self.scan_interval,
         )
         self.family = family
         self.client = client
@@ -188,7 +188,7 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
             self._failures_left -= 1
             self.update_interval = min(self._next_interval(), _RETRY_INTERVAL)
             if self._failures_left <= 0:
-                err.retry_after = min(self._scan_interval, _RETRY_INTERVAL).seconds
+                err.retry_after = min(self.scan_interval, _RETRY_INTERVAL).seconds
                 self.client.note_outage()
                 raise
             _LOGGER.debug("Keeping the last state: %s", err)
@@ -206,8 +206,8 @@ class ConditionerCoordinator[StateT: ConditionerState](DataUpdateCoordinator[Sta
 
     def _next_interval(self) -> timedelta:
         if self.client.is_settling:
-            return min(self._scan_interval, _QUICK_INTERVAL)
-        return self._scan_interval
+            return min(self.scan_interval, _QUICK_INTERVAL)
+        return self.scan_interval
 
     @callback
     def _publish(self) -> None:

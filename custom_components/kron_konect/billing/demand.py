@@ -10,7 +10,7 @@ from ..device._evidence import Flags
 from ..device.records import Floats, resolution, resolutions
 from ..timeline.energy import Curve, Event
 from ..timeline.excerpt import Excerpt
-from ..timeline.readings import Readings, Times
+from ..timeline.readings import LIVE_STEP, Readings, Times
 from ..timeline.span import DAY, HOUR, MINUTE, QUARTER, Span, whole_steps
 
 DEMAND = "active_demand"
@@ -23,8 +23,6 @@ _MOST_DOUBT = 0.25
 _AGREEMENT = 1.1
 # With steps of less than this share of it, a total tells the highest quarter apart.
 _FINE = 0.01
-# A live total has eight bits more than a record.
-_LIVE_STEP = 2**-8
 
 
 class Demand(NamedTuple):
@@ -149,7 +147,7 @@ def _means(curve: Curve, starts: Times, seconds: int) -> tuple[Floats, Floats, F
     readings = np.interp(ends[1], curve.times, curve.readings)
     is_live = _has_any(curve.live_times, ends - MINUTE, ends + MINUTE).all(axis=0)
     steps = np.where(readings, resolutions(readings), 0)
-    steps[is_live] *= _LIVE_STEP
+    steps[is_live] *= LIVE_STEP
     return ((after - before) * rate).round(9), steps * rate, np.asarray(is_live)
 
 

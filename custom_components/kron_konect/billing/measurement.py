@@ -11,7 +11,7 @@ from ..device._evidence import Flags
 from ..device.records import Floats
 from ..timeline.excerpt import Excerpt
 from ..timeline.readings import Times
-from ..timeline.span import HOUR, QUARTER, Span
+from ..timeline.span import HOUR, QUARTER, Span, overlap
 from .bill import Quantities
 from .costs import EXPORT, IMPORT
 from .demand import Demand, Demands
@@ -58,7 +58,7 @@ class Measurement:
     def add(self, excerpt: Excerpt) -> None:
         """Count the next part of a total, and look for the highest demands in it."""
         key, curve, window = excerpt.key, excerpt.curve, excerpt.window
-        if window.end <= self.span.start or self.span.end <= window.start:
+        if not overlap(window, self.span):
             return
         for demands in self._demands.values():
             demands.add(excerpt)

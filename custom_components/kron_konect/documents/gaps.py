@@ -6,8 +6,8 @@ from heapq import nlargest
 from typing import NamedTuple
 
 from ..billing.usage import Gap, GapKind, Usage
-from ..supply.outages import Interruption, Reason, Uncertain
-from ..timeline.span import Span
+from ..supply.outages import Reason, Uncertain
+from ..timeline.span import Lasting, Span, overlap
 from .surveying import Survey
 
 _MOST_LISTED = 20
@@ -74,5 +74,5 @@ def _times_of(supply: Survey, reason: Reason) -> list[Uncertain]:
     return [one for one in supply.outages.uncertain if one.reason is reason]
 
 
-def _meets(one: Span | Gap, others: Iterable[Gap | Interruption | Uncertain]) -> bool:
-    return any(other.start < one.end and one.start < other.end for other in others)
+def _meets(one: Lasting, others: Iterable[Lasting]) -> bool:
+    return any(overlap(one, other) for other in others)

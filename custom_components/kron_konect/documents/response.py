@@ -5,13 +5,10 @@ from datetime import tzinfo
 from typing import Any
 
 from ..billing.prices import Period
-from ..billing.usage import Gap
 from ..presentation.wording import Wording
-from ..supply.outages import Interruption, Uncertain
 from ..supply.voltage import Phase, Verdict
 from ..supply.weeks import Week
-from ..timeline.energy import Note
-from ..timeline.span import HOUR, MINUTE, Span, iso_time
+from ..timeline.span import HOUR, MINUTE, Lasting, iso_time
 from .summary import Summary
 from .supply_text import outage_notes, voltage_notes
 
@@ -166,7 +163,5 @@ def _outages(summary: Summary, wording: Wording) -> dict[str, Any]:
     }
 
 
-def _times(
-    one: Span | Gap | Note | Week | Interruption | Uncertain, zone: tzinfo
-) -> dict[str, str]:
+def _times(one: Lasting, zone: tzinfo) -> dict[str, str]:
     return {"start": iso_time(one.start, zone), "end": iso_time(one.end, zone)}

@@ -65,7 +65,7 @@ class Summary:
     @property
     def owed(self) -> Decimal:
         """Return what the distributor would owe for the voltage, as far as is known."""
-        return sum((claim.owed.amount for claim in self.claims), Decimal(0))
+        return total(claim.owed.amount for claim in self.claims)
 
     @property
     def left_out(self) -> list[tuple[str, Note]]:

@@ -23,7 +23,7 @@ from ..supply.watches import Watch
 from ..supply.weeks import Weeks
 from ..timeline.dating import Basis, Piece
 from ..timeline.readings import NO_READINGS, Readings
-from ..timeline.span import DAY, Span
+from ..timeline.span import DAY, Span, overlap
 from ..timeline.stretches import Layout
 from .ranges import fetch_range
 
@@ -142,9 +142,7 @@ class _Log:
         critical = [
             spell
             for spell in spells(streaks)
-            if spell.state is State.CRITICAL
-            and spell.start < span.end
-            and spell.end > span.start
+            if spell.state is State.CRITICAL and overlap(spell, span)
         ]
         return outages, critical, unlogged(streaks, span)
 

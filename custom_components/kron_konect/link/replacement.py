@@ -20,7 +20,7 @@ from ..device.models import KONECT, Identity
 from ..device.quantities import QUANTITIES, TOTALS
 from ..device.wire.turns import Priority
 from ..entity import sensor_of
-from ..helpers import dismiss, notify, quoted_name, translate
+from ..helpers import device_of, dismiss, notify, quoted_name, translate
 from ..history.archive import bookmarks, handovers, observations, runs
 from ..history.archive.access import Archive, BackupGate
 from ..history.archive.replacements import last_records, still_since
@@ -124,7 +124,7 @@ async def _identify(
     _check_is_free(hass, entry, found.serial_number)
     if expected not in (None, found.serial_number):
         raise WrongMeterError(str(found.serial_number))
-    device = _device_of(hass, entry)
+    device = device_of(hass, entry)
     if found.model.is_read_only and device and device.model == KONECT.name:
         raise InvalidInputError("successor_read_only", model=found.model.name)
     return found
@@ -239,7 +239,7 @@ def forget_old_meter(hass: HomeAssistant, entry: KonectEntry) -> None:
     serial_number = serial_of(hass, entry)
     if not (known := roster_of(hass).handovers(str(entry.unique_id))):
         return
-    device = _device_of(hass, entry)
+    device = device_of(hass, entry)
     if device and device.serial_number == str(serial_number):
         return
     # A name that the owner gave stays.
@@ -278,10 +278,3 @@ async def note_new_post(hass: HomeAssistant, entry: KonectEntry) -> None:
             old_utc_offset=legacy.utc_offset,
         )
         await roster.add(str(entry.unique_id), handover, {})
-
-
-@callback
-def _device_of(hass: HomeAssistant, entry: KonectEntry) -> dr.DeviceEntry | None:
-    return dr.async_get(hass).async_get_device_by_identifier(
-        (DOMAIN, str(entry.unique_id)), entry.entry_id
-    )

@@ -5,13 +5,13 @@ from itertools import combinations
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers import device_registry as dr
 
 from ..billing.site import Member, Role
 from ..const import DOMAIN
 from ..coordinator import KonectEntry
 from ..device.errors import InvalidInputError
 from ..documents.submeters import Submeter
+from ..helpers import device_of
 from ..history.archive import stored_site
 from ..history.outputs.statistics import meter_name
 
@@ -30,9 +30,7 @@ def loaded_entry(hass: HomeAssistant, meter: str) -> KonectEntry | None:
 def device_id_of(hass: HomeAssistant, meter: str) -> str | None:
     """Return the id of a meter's device, unless that was removed."""
     entry = entry_of(hass, meter)
-    device = entry and dr.async_get(hass).async_get_device_by_identifier(
-        (DOMAIN, meter), entry.entry_id
-    )
+    device = entry and device_of(hass, entry)
     return device.id if device else None
 
 

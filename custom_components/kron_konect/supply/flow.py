@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..device.records import resolution
-from ..timeline.readings import Readings
+from ..timeline.readings import LIVE_STEP, Readings
 from ..timeline.span import DAY, HOUR
 from .watches import Watch
 
@@ -26,8 +26,6 @@ _BESIDE = 4
 _REACH = 12
 # How far the load may pass the lowest and the highest that were seen beside a gap.
 _LEEWAY = 1.25
-# A live total has eight bits more than a logged one.
-_LIVE_STEPS = 256
 
 
 class Motion(Enum):
@@ -123,7 +121,7 @@ def polled_flow(older: Watch, newer: Watch) -> Flow | None:
     return Flow(
         newer.start - older.end,
         after - before,
-        resolution(after) / _LIVE_STEPS,
+        resolution(after) * LIVE_STEP,
         min(powers) / _LEEWAY,
         max(powers) * _LEEWAY,
     )

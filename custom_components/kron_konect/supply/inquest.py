@@ -13,7 +13,7 @@ from dataclasses import replace
 from itertools import groupby
 from math import inf
 
-from ..timeline.span import MINUTE, Span
+from ..timeline.span import MINUTE, Span, overlap
 from .flow import Motion, Totals, has_grown, logged_flow, polled_flow
 from .outages import SHORTEST, Evidence, Interruption, Outages, Reason, Uncertain
 from .streaks import Break, Gap, Spell, State, Streak, gaps, spells
@@ -168,13 +168,13 @@ class _Inquest:
                 self._blank(a, b, reason) for a, b in left if b - a >= SHORTEST
             )
         return Outages(
-            [cut for cut in cuts if cut.is_long_enough and _touches(cut, span)],
-            sorted(one for one in uncertain if _touches(one, span)),
-            max((s.pace for s in self._streaks if _touches(s, span)), default=0),
+            [cut for cut in cuts if cut.is_long_enough and overlap(cut, span)],
+            sorted(one for one in uncertain if overlap(one, span)),
+            max((s.pace for s in self._streaks if overlap(s, span)), default=0),
         )
 
     def _is_in_swap(self, start: float, end: float) -> bool:
-        return any(swap.start < end and start < swap.end for swap in self._swaps)
+        return any(overlap(swap, Span(start, end)) for swap in self._swaps)
 
     def _blank(self, start: float, end: float, reason: Reason) -> Uncertain:
         """Tell a new meter's memory from one that was erased."""
@@ -198,7 +198,7 @@ class _Inquest:
         """
         pace = lapse.pace
         around = Span(lapse.first - pace, lapse.last + pace)
-        near = [watch for watch in self._watches if _touches(watch, around)]
+        near = [watch for watch in self._watches if overlap(watch, around)]
         covers = covered(near, *powered)
         for seen, again in uncovered(lapse.seen, lapse.seen_again, covers):
             # The first and the last record that was due in this part.
@@ -211,9 +211,7 @@ class _Inquest:
             missed = [
                 min(max(time, low), high)
                 for watch in near
-                if watch.sight not in _RUNNING
-                and watch.start < high
-                and watch.end > low
+                if watch.sight not in _RUNNING and overlap(watch, Span(low, high))
                 for time in (watch.start, watch.end)
                 if low - _SKEW <= time <= high + _SKEW
             ]
@@ -302,7 +300,3 @@ def _goes_on(older: Interruption, newer: Interruption) -> bool:
     return newer.seen < older.seen_again and (
         -inf < newer.seen <= older.last or newer.first <= older.seen_again < inf
     )
-
-
-def _touches(one: Interruption | Uncertain | Streak | Watch, span: Span) -> bool:
-    return one.start < span.end and one.end > span.start

@@ -146,17 +146,12 @@ class VoltageTally:
 
 
 @dataclass(frozen=True)
-class Phase:
-    """One phase's figures. Interruptions are not among its readings."""
+class Counts:
+    """How many valid readings there are, and how many of them are not adequate."""
 
     readings: int
     precarious: int
     critical: int
-    interruptions: int
-    low: float
-    mean: float
-    high: float
-    spreads: Mapping[int, Spread]
 
     @property
     def drp(self) -> float:
@@ -167,6 +162,17 @@ class Phase:
     def drc(self) -> float:
         """Return the share of critical readings, in percent."""
         return 100 * self.critical / self.readings
+
+
+@dataclass(frozen=True)
+class Phase(Counts):
+    """One phase's figures. Interruptions are not among its readings."""
+
+    interruptions: int
+    low: float
+    mean: float
+    high: float
+    spreads: Mapping[int, Spread]
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..timeline.span import MINUTE, Span
 from .streaks import Records
-from .voltage import STANDARD_PACE, STANDARD_READINGS, Limits, Verdict
+from .voltage import STANDARD_PACE, STANDARD_READINGS, Counts, Limits, Verdict
 
 # What each point of DRP and of DRC over its limit costs, in percent of the TUSD charge.
 _DRP_FACTOR = 3
@@ -17,32 +17,19 @@ _DRC_FACTOR_LOW, _DRC_FACTOR_MEDIUM = 7, 5
 
 
 @dataclass(frozen=True)
-class Week:
+class Week(Counts):
     """A set of valid readings. Each count is that of the phase which has the most."""
 
     start: int
     last: int
     # The seconds from one reading to the next.
     step: int
-    readings: int
-    precarious: int
-    critical: int
     limits: Limits
 
     @property
     def end(self) -> int:
         """Return when the reading after its last was due."""
         return self.last + self.step
-
-    @property
-    def drp(self) -> float:
-        """Return the share of precarious readings, in percent."""
-        return 100 * self.precarious / self.readings
-
-    @property
-    def drc(self) -> float:
-        """Return the share of critical readings, in percent."""
-        return 100 * self.critical / self.readings
 
     @property
     def is_within_limits(self) -> bool:
@@ -101,7 +88,7 @@ class Weeks:
             most_precarious, most_critical = self._counts.max(axis=1).tolist()
             ends = int(start), int(times[taken - 1])
             self.rest = Week(
-                *ends, step, had + taken, most_precarious, most_critical, limits
+                had + taken, most_precarious, most_critical, *ends, step, limits
             )
             if self.rest.readings == STANDARD_READINGS:
                 self.full.append(self.rest)

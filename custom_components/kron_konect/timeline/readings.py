@@ -11,6 +11,8 @@ from .span import HOUR
 
 # Between live readings further apart than this, the records say more.
 _LIVE_REACH = 2 * HOUR
+# A live total has eight bits more than a record, so its step is this share of that.
+LIVE_STEP = 2**-8
 
 type Times = NDArray[np.int64]
 

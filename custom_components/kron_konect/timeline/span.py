@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
 from math import ceil
+from typing import Protocol
 
 MINUTE = 60
 HOUR = 60 * MINUTE
@@ -24,6 +25,23 @@ class Span:
     def __contains__(self, time: float) -> bool:
         """Return whether a moment lies within."""
         return self.start <= time < self.end
+
+
+class Lasting(Protocol):
+    """Anything that lasts from one moment to another."""
+
+    @property
+    def start(self) -> float:
+        """Return when it begins."""
+
+    @property
+    def end(self) -> float:
+        """Return when it is over."""
+
+
+def overlap(one: Lasting, other: Lasting) -> bool:
+    """Return whether each begins before the other is over."""
+    return one.start < other.end and other.start < one.end
 
 
 def hour_of(time: float) -> int:

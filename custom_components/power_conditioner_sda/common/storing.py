@@ -6,14 +6,13 @@ import math
 from typing import Any, ClassVar, override
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_SCAN_INTERVAL, EVENT_HOMEASSISTANT_STOP
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.storage import Store
 
 from .coordinator import ConditionerCoordinator
 from .entity import ConditionerEntity
-from .entry_data import DEFAULT_SCAN_INTERVAL
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -45,8 +44,7 @@ class StoringEntity[CoordinatorT: ConditionerCoordinator[Any]](
 
     @property
     def _scan_interval(self) -> float:
-        options = self.coordinator.config_entry.options
-        return float(options.get(CONF_SCAN_INTERVAL, DEFAULT_SCAN_INTERVAL))
+        return self.coordinator.scan_interval.total_seconds()
 
     def _restore(self, stored: dict[str, Any]) -> None:
         """Take up what `_to_store` once returned."""
